@@ -1,0 +1,1 @@
+"""What the observatory knows, and how it enters and leaves. Internal: see docs/architecture.md for what is public."""

@@ -1,0 +1,73 @@
+"""Records from several files, joined into one set."""
+
+from dataclasses import dataclass, field, replace
+
+from catalog.records import DelaysRecord, EventRecord, ModelRecord, Note, Record, StationRecord, TraceRecord
+
+# Two catalogues may both number their events from 1. An id names the same event only within this time.
+SAME_EVENT_S = 3600.0
+
+
+@dataclass
+class Contents:
+    stations: list[StationRecord] = field(default_factory=list)
+    events: list[EventRecord] = field(default_factory=list)
+    models: list[ModelRecord] = field(default_factory=list)
+    delays_s: dict[str, tuple[float, float]] = field(default_factory=dict)
+    traces: list[TraceRecord] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    _places: dict[str, list[int]] = field(default_factory=dict)
+
+    def add(self, record: Record) -> None:
+        match record:
+            case StationRecord():
+                self.stations.append(record)
+            case EventRecord():
+                self._add_event(record)
+            case ModelRecord():
+                self.models.append(record)
+            case DelaysRecord():
+                self.delays_s.update(record.delays_s)
+            case TraceRecord():
+                self.traces.append(record)
+            case Note():
+                self.notes.append(record.text)
+
+    def _add_event(self, event: EventRecord) -> None:
+        places = self._places.setdefault(event.id, [])
+        for place in places:
+            if same_time(self.events[place].time_s, event.time_s):
+                self.events[place] = _joined(self.events[place], event)
+                return
+        places.append(len(self.events))
+        self.events.append(event)
+
+
+def same_time(one_s: float | None, other_s: float | None) -> bool:
+    return one_s is None or other_s is None or abs(one_s - other_s) <= SAME_EVENT_S
+
+
+def _joined(first: EventRecord, second: EventRecord) -> EventRecord:
+    """One event from two files. A pick that both hold counts once, and every pick keeps an id of its own."""
+    known = {(pick.station, pick.phase, round(pick.time_s, 6)): pick.id for pick in first.picks}
+    taken = {pick.id for pick in first.picks}
+    picks, renamed = list(first.picks), {}
+    for pick in second.picks:
+        new_id = known.get((pick.station, pick.phase, round(pick.time_s, 6)))
+        if new_id is None:
+            new_id = f"{pick.id}+{len(picks)}" if pick.id in taken else pick.id
+            picks.append(replace(pick, id=new_id))
+        renamed[pick.id] = new_id
+    origins = [
+        replace(origin, arrivals=tuple(each._replace(pick_id=renamed[each.pick_id]) for each in origin.arrivals))
+        for origin in second.origins
+    ]
+    return EventRecord(
+        id=first.id,
+        picks=tuple(picks),
+        origins=(*first.origins, *(origin for origin in origins if origin not in first.origins)),
+        magnitudes=tuple(dict.fromkeys(first.magnitudes + second.magnitudes)),
+        type=first.type or second.type,
+        status=first.status or second.status,
+        description=first.description or second.description,
+    )

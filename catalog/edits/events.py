@@ -1,0 +1,119 @@
+"""Events, and which of their origins is preferred."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+from django.contrib.auth.models import User
+from django.db import connection, transaction
+
+from catalog.edits import journal
+from catalog.errors import ConflictError
+from catalog.models import Event, JournalEntry, Origin, Project, Run
+from catalog.records import OriginRecord
+from catalog.store.events import current_picks, store_origins
+from catalog.times import to_datetime
+
+UNREVIEWED = ("preliminary", "confirmed")
+
+
+def free_name(wanted: str, taken: Collection[str]) -> str:
+    name, count = wanted, 1
+    while name in taken:
+        count += 1
+        name = f"{wanted}-{count}"
+    return name
+
+
+@transaction.atomic
+def create_from_window(project: Project, user: User | None, start_s: float, end_s: float) -> Event:
+    project.lock()
+    start, end = to_datetime(start_s), to_datetime(end_s)
+    wanted = f"{start:%Y%m%d-%H%M%S}"
+    name = free_name(wanted, set(project.events.filter(name__startswith=wanted).values_list("name", flat=True)))
+    event = project.events.create(name=name, source_id=name, time=start, window_start=start, window_end=end)
+    journal.record(project, user, "event created", f"from {end_s - start_s:.0f} s of waveforms", event)
+    return event
+
+
+def prefer_by_rule(origin_keys: Sequence[int]) -> int:
+    """Make origins preferred, but not over a pinned one, and not an automatic over an analyst's. Returns how many."""
+    with connection.cursor() as cursor:
+        # Locking first makes the rule see what an analyst has committed while we waited.
+        cursor.execute(
+            """SELECT 1 FROM catalog_event WHERE id IN (SELECT event_id FROM catalog_origin WHERE id = ANY(%s))
+               ORDER BY id FOR NO KEY UPDATE""",
+            (list(origin_keys),),
+        )
+        cursor.execute(
+            """UPDATE catalog_event AS event SET preferred_origin_id = new.id, time = new.time, updated = now()
+               FROM catalog_origin AS new
+               WHERE new.id = ANY(%s) AND new.event_id = event.id AND NOT event.origin_pinned AND (new.manual
+                   OR NOT EXISTS (SELECT 1 FROM catalog_origin WHERE id = event.preferred_origin_id AND manual))""",
+            (list(origin_keys),),
+        )
+        return int(cursor.rowcount)
+
+
+def add_run_origins(run: Run, origins: Mapping[int, OriginRecord], prefer: bool) -> int:
+    """Store a run's origins. Returns how many became preferred."""
+    keys = store_origins(list(origins.items()), run.pk)
+    entries = (
+        JournalEntry(
+            project=run.project,
+            event_id=event,
+            user=run.user,
+            action="origin added",
+            summary=f"{origin.method}, run {run.pk}",
+            detail={"origin": key},
+        )
+        for key, (event, origin) in zip(keys, origins.items(), strict=True)
+    )
+    JournalEntry.objects.bulk_create(entries, batch_size=2000)
+    return prefer_by_rule(keys) if prefer else 0
+
+
+def _lock_at(event: Event, version: int) -> Event:
+    stored = Event.objects.select_for_update(no_key=True).get(pk=event.pk)
+    if stored.version != version:
+        entries = stored.journal.filter(action="event changed")[: max(stored.version - version, 1)]
+        what = "; ".join(f"{entry.user or 'an import'} changed {entry.summary}" for entry in entries)
+        raise ConflictError(f"Since you opened this event, {what}.", stored.version)
+    return stored
+
+
+@transaction.atomic
+def reject(event: Event, user: User, version: int) -> None:
+    _lock_at(event, version)
+    journal.update(event.project, user, event, version, {"status": "rejected"})
+
+
+@transaction.atomic
+def commit_origin(event: Event, user: User, version: int, run: Run, origin: OriginRecord, status: str) -> None:
+    """Store an origin that the analyst has seen, as preferred. It must rest on the picks that stand now."""
+    stored = _lock_at(event, version)
+    if {arrival.pick_id for arrival in origin.arrivals} != {pick.id for pick in current_picks(event)}:
+        raise ConflictError("Someone has changed the picks since this location was made.", stored.version)
+    run.save()
+    [key] = store_origins([(event.pk, replace(origin, manual=True, author=user.username))], run.pk)
+    journal.record(
+        event.project, user, "origin committed", f"{origin.method}, RMS {origin.rms_s:.3f} s", event, origin=key
+    )
+    row = Origin.objects.get(pk=key)
+    journal.update(
+        event.project, user, event, version, {"preferred_origin": row, "origin_pinned": False, "status": status}
+    )
+    Event.objects.filter(pk=event.pk).update(time=row.time)
+
+
+@transaction.atomic
+def pin_origin(event: Event, user: User, version: int, origin: Origin | None) -> None:
+    """Hold an origin as preferred whatever comes later; with none, let the rule choose again from now on."""
+    values = {"origin_pinned": origin is not None, "preferred_origin": origin or event.preferred_origin}
+    if journal.update(event.project, user, event, version, values) and origin:
+        Event.objects.filter(pk=event.pk).update(time=origin.time)
+
+
+def next_unreviewed(event: Event) -> Event | None:
+    """The next in time, starting again from the earliest after the last."""
+    waiting = event.project.events.filter(status__in=UNREVIEWED).exclude(pk=event.pk).order_by("time", "id")
+    return waiting.filter(time__gte=event.time).first() or waiting.first()

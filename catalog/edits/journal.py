@@ -1,0 +1,54 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import models, transaction
+
+from catalog.errors import ConflictError
+from catalog.models import Channel, Event, JournalEntry, Project, Station
+
+
+def record(
+    project: Project, user: User | None, action: str, summary: str, event: Event | None = None, **detail: Any
+) -> None:
+    JournalEntry.objects.create(project=project, user=user, action=action, summary=summary, event=event, detail=detail)
+
+
+def differences(row: models.Model, values: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """For each field that would change, what it is and what it would be."""
+    return {name: (getattr(row, name), value) for name, value in values.items() if getattr(row, name) != value}
+
+
+def _shown(value: Any) -> Any:
+    return value.pk if isinstance(value, models.Model) else value
+
+
+def describe(changes: Mapping[str, tuple[Any, Any]]) -> str:
+    def brief(value: Any) -> str:
+        return "none" if value in (None, "") else str(value)[:60]
+
+    return "; ".join(f"{name.replace('_', ' ')} {brief(old)} → {brief(new)}" for name, (old, new) in changes.items())
+
+
+@transaction.atomic
+def update(
+    project: Project,
+    user: User | None,
+    row: Project | Station | Channel | Event,
+    version: int | None,
+    values: Mapping[str, Any],
+) -> bool:
+    """Change a row that was read at `version`, keeping the old values in the journal. Says whether anything changed."""
+    stored = type(row).objects.select_for_update(no_key=True).get(pk=row.pk)
+    changes, kind = differences(stored, values), row._meta.model_name
+    if not changes:
+        return False
+    if version is not None and stored.version != version:
+        raise ConflictError(f"This {kind} was changed while you were editing it.", (stored.version, changes))
+    touched = {"updated": models.functions.Now()} if isinstance(row, Event) else {}
+    type(row).objects.filter(pk=row.pk).update(**values, **touched, version=stored.version + 1)
+    detail = {name: [_shown(old), _shown(new)] for name, (old, new) in changes.items()}
+    event = row if isinstance(row, Event) else None
+    record(project, user, f"{kind} changed", f"{stored}: {describe(changes)}", event, key=row.pk, changes=detail)
+    row.refresh_from_db()
+    return True

@@ -1,0 +1,35 @@
+"""Projects and their members."""
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils.text import slugify
+
+from catalog.edits import journal
+from catalog.errors import InputError
+from catalog.models import Project, Role
+
+
+def slug_of(name: str) -> str:
+    slug = slugify(name)[:60]
+    if not slug or len(name) > 200:
+        raise InputError("a project's name needs a Latin letter or a digit, and at most 200 characters")
+    return slug
+
+
+def find(name: str) -> Project | None:
+    return Project.objects.filter(slug=slug_of(name)).first() or Project.objects.filter(name=name).first()
+
+
+def find_or_create(name: str) -> Project:
+    return find(name) or Project.objects.get_or_create(slug=slug_of(name), defaults={"name": name})[0]
+
+
+@transaction.atomic
+def set_role(project: Project, admin: User, member: User, role: Role | None) -> None:
+    if member == admin and role != Role.ADMIN and not admin.is_superuser:
+        raise InputError("You cannot take away your own role of admin. Ask another admin to.")
+    if role:
+        project.memberships.update_or_create(user=member, defaults={"role": role})
+    else:
+        project.memberships.filter(user=member).delete()
+    journal.record(project, admin, "member changed", f"{member}: {role.label.lower() if role else 'removed'}")

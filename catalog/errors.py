@@ -1,0 +1,27 @@
+"""Failures that are the input's fault and not the program's. Their messages are written for users."""
+
+from typing import Any
+
+
+class InputError(Exception):
+    """Bad input, with the file and line where they are known."""
+
+    def __init__(self, cause: str, line: int | None = None, file: str = "") -> None:
+        super().__init__(cause, line, file)
+        self.cause, self.line, self.file = cause, line, file
+
+    def __str__(self) -> str:
+        place = ", ".join(part for part in (self.file, f"line {self.line}" if self.line else "") if part)
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+class UnrecognisedError(InputError):
+    """A file in no format that Nido reads."""
+
+
+class ConflictError(Exception):
+    """A save based on a version that has since changed. `current` is what stands now."""
+
+    def __init__(self, message: str, current: Any = None) -> None:
+        super().__init__(message)
+        self.current = current

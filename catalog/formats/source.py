@@ -1,0 +1,79 @@
+"""An open input file, and the one place where bytes become text."""
+
+import codecs
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import BinaryIO, Literal
+
+from catalog.errors import InputError
+
+_HEAD_BYTES = 65536
+_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user says to settle a file that could be read in two ways."""
+
+    date_order: Literal["dmy", "mdy"] | None = None
+
+
+@dataclass
+class Source:
+    _stream: BinaryIO
+    name: str
+    options: Options
+
+    def stream(self) -> BinaryIO:
+        self._stream.seek(0)
+        return self._stream
+
+    @property
+    def stem(self) -> str:
+        return self.name.removesuffix(".gz").rsplit(".", 1)[0] or self.name
+
+    @cached_property
+    def head(self) -> bytes:
+        return self.stream().read(_HEAD_BYTES)
+
+    @cached_property
+    def head_lines(self) -> list[str]:
+        """The first whole lines, or none if the file is not text."""
+        text = _decode(self.head, whole=False)
+        return [] if "\0" in text else _split(text)[: -1 if len(self.head) == _HEAD_BYTES else None]
+
+    def lines(self) -> list[str]:
+        return _split(_decode(self.stream().read(), whole=True))
+
+    def rows(self, comment: str | tuple[str, ...] = "#") -> Iterator[tuple[int, list[str]]]:
+        """The words of each line, with its number, less blank lines and comments."""
+        for number, line in enumerate(self.lines(), 1):
+            words = line.split()
+            if words and not words[0].startswith(comment):
+                yield number, words
+
+
+def _split(text: str) -> list[str]:
+    return (
+        text.rstrip("\x1a")
+        .replace("\ufeff", "")
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+        .split("\n")
+    )
+
+
+def _decode(data: bytes, whole: bool) -> str:
+    """By the byte-order mark; else as UTF-16 if every other byte is zero; else as UTF-8; else as Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    sample = data[:200]
+    if not encoding and sample.count(0) > len(sample) // 3 and (0 in sample[::2]) != (0 in sample[1::2]):
+        encoding = "utf-16-be" if 0 in sample[::2] else "utf-16-le"
+    try:
+        return codecs.getincrementaldecoder(encoding or "utf-8")().decode(data, final=whole)
+    except UnicodeError:
+        if encoding and whole:
+            raise InputError(f"the text is not valid {encoding.upper()}; the file may be cut short") from None
+        return data.decode("cp1252", errors="replace")

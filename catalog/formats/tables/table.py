@@ -1,0 +1,161 @@
+"""A delimited text file as rows of named cells, however it was saved."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from catalog.errors import InputError
+from catalog.formats import values
+from catalog.formats.source import Source
+from catalog.formats.tables import columns
+
+Value = TypeVar("Value")
+
+_DELIMITERS = (",", ";", "\t", "|", " ")
+_TITLE_LINES = 40
+_BLANKS = {"", "-", "nan", "NaN", "N/A", "n/a", "#N/A", "null", "NULL", "None", "NA"}
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:([.,' \u00a0\u202f])\d{3})+(?:[.,]\d+)?")
+_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int
+    delimiter: str
+    headings: list[str]
+    places: dict[str, int]
+    units: dict[str, str]
+
+
+def _cells(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row's cells, after how many lines it ends."""
+    if delimiter == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield reader.line_num, [cell.strip() for cell in cells]
+    except csv.Error:
+        raise InputError("a quotation mark is never closed, or a cell is far too long") from None
+
+
+def headers(source: Source) -> Iterator[Header]:
+    """Every reading of the first lines as a header with two known columns or more."""
+    for number, line in enumerate(source.head_lines[:_TITLE_LINES], 1):
+        for delimiter in _DELIMITERS:
+            text = re.sub(r"\s+([(\[])", r"\1", line.lstrip("# ")) if delimiter == " " else line
+            if delimiter == " " and re.search("[,;|]", line):
+                continue
+            headings = next(_cells([text], delimiter), (0, []))[1]
+            places: dict[str, int] = {}
+            units = {}
+            for place, heading in enumerate(headings):
+                name, unit = columns.identify(heading) or ("", "")
+                if name and (name not in places or heading.lower() == name):
+                    places[name], units[name] = place, unit
+            if len(places) >= 2:
+                yield Header(number, delimiter, headings, places, units)
+
+
+class Table:
+    def __init__(self, source: Source, header: Header) -> None:
+        self.source, self.header, self.places = source, header, header.places
+        self.rows = list(self._rows())
+
+    def _rows(self) -> Iterator["Row"]:
+        width, previous = len(self.header.headings), 0
+        for count, cells in _cells(self.source.lines()[self.header.line :], self.header.delimiter):
+            line, previous = self.header.line + previous + 1, count
+            if not any(cells) or cells[0].startswith("#") or cells == self.header.headings:
+                continue
+            if self.header.delimiter == " " and len(cells) > width and "time" in self.places:
+                place = self.places["time"]
+                cells[place : place + 2] = [" ".join(cells[place : place + 2])]
+            if any(cells[width:]) or (self.header.delimiter == " " and len(cells) < width):
+                hint = "; with decimal commas, separate cells by semicolons" if self.header.delimiter == "," else ""
+                raise InputError(f"{len(cells)} cells under {width} headings{hint}", line)
+            yield Row(self, line, cells + [""] * (width - len(cells)))
+
+    def column(self, name: str) -> list[str]:
+        return [row.cells[self.places[name]] for row in self.rows] if name in self.places else []
+
+    @cached_property
+    def date_order(self) -> str | None:
+        dates = (text for name in ("date", "time", "start", "end") for text in self.column(name))
+        return self.source.options.date_order or next(filter(None, map(values.date_order, dates)), None)
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        return "," if any("," in text for name in ("latitude", "vp") for text in self.column(name)) else "."
+
+
+@dataclass(slots=True)
+class Row:
+    table: Table
+    line: int
+    cells: list[str]
+
+    def text(self, name: str) -> str:
+        place = self.table.places.get(name)
+        return "" if place is None else self.cells[place]
+
+    def code(self, name: str) -> str:
+        """A code or name as it stands: NA may well be a station. The guard that exports put before a formula goes."""
+        text = self.text(name)
+        return self._parse(name, values.label, text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text)
+
+    def get(self, name: str, parse: Callable[[str], Value]) -> Value | None:
+        text = self.text(name)
+        return None if text in _BLANKS else self._parse(name, parse, text)
+
+    def need(self, name: str, parse: Callable[[str], Value]) -> Value:
+        if not self.text(name):
+            raise InputError(f"the {name.replace('_', ' ')} is missing", self.line)
+        return self._parse(name, parse, self.text(name))
+
+    def _parse(self, name: str, parse: Callable[[str], Value], text: str) -> Value:
+        try:
+            return parse(text)
+        except ValueError as error:
+            heading = self.table.header.headings[self.table.places[name]] if name in self.table.places else name
+            raise InputError(f"{heading}: {error}", self.line) from None
+
+    def length(self, name: str, unit: str, low: float, high: float) -> float | None:
+        """A length, or a speed, in `unit`: converted if the heading gives another."""
+        given = self.table.header.units.get(name) or unit
+
+        def parse(text: str) -> float:
+            grouped = _GROUPED.fullmatch(text)
+            if given != "km" and grouped and grouped[1] != self.table.decimal_mark:
+                text = text.replace(grouped[1], "")
+            value = values.number(text)
+            if given != unit:
+                value = round(value * _METRES.get(given, 1.0) / _METRES[unit], 9)
+            if not low <= value <= high:
+                raise ValueError(f"{text} {given} is out of range; if the unit is another, give it in the heading")
+            return value
+
+        return self.get(name, parse)
+
+    def moment(self, name: str) -> float | None:
+        """The start or end of an epoch, for which a date alone will do."""
+        order = self.table.date_order
+        return self.get(name, lambda text: values.time(text if ":" in text else f"{text} 00:00", order))
+
+    def time(self) -> float:
+        """The row's time, from one column, from a date and a time of day, or from six columns."""
+        places, order = self.table.places, self.table.date_order
+        clock = self.text("time") or self.text("hour")
+        if "time" in places and (len(clock) > 15 or not {"date", "year"} & places.keys()):
+            return self.need("time", lambda text: values.time(text, order))
+        date = self.text("date") or "-".join(self._calendar(name) for name in ("year", "month", "day"))
+        if "minute" in places:
+            clock = f"{self._calendar('hour')}:{self._calendar('minute')}:{self.text('second') or 0}"
+        return self._parse("time", lambda text: values.time(text, order), f"{date} {clock}".strip())
+
+    def _calendar(self, name: str) -> str:
+        value = self.need(name, lambda text: values.whole_number(text, 0, 9000))
+        return str(values.full_year(value) if name == "year" else value)

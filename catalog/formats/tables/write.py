@@ -1,0 +1,123 @@
+"""Our own tables, as CSV. Each reads back to the same records."""
+
+import csv
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TextIO
+
+from catalog.formats.tables.columns import COVARIANCE_COLUMNS
+from catalog.records import EventRecord, ModelRecord, OriginRecord, PickRecord, StationRecord, stated_uncertainty_s
+from catalog.times import iso
+
+Cell = str | float | None
+
+ORIGIN_COLUMNS = ("time", "latitude", "longitude", "depth_km", "rms_s")
+QUALITY_COLUMNS = (
+    *COVARIANCE_COLUMNS,
+    "gap_deg",
+    "nearest_km",
+    "station_count",
+    "phase_count",
+    "time_error_s",
+    "flags",
+)
+
+
+def write_rows(out: TextIO, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows([_cell(value) for value in row] for row in rows)
+
+
+def _cell(value: Cell) -> str:
+    if isinstance(value, str):  # a spreadsheet would run text that begins like a formula
+        return f"'{value}" if value[:1] in ("=", "+", "-", "@", "\t", "\r") else value
+    return "" if value is None else f"{value:.10g}"
+
+
+def _moment(time_s: float | None) -> str:
+    return "" if time_s is None else iso(time_s)
+
+
+def rounded(value: float | None, digits: int) -> float | None:
+    return None if value is None else round(value, digits)
+
+
+def origin_cells(origin: OriginRecord | None) -> list[Cell]:
+    if origin is None:
+        return [None] * len(ORIGIN_COLUMNS)
+    position = round(origin.latitude, 7), round(origin.longitude, 7), rounded(origin.depth_km, 5)
+    return [iso(origin.time_s), *position, rounded(origin.rms_s, 5)]
+
+
+def quality_cells(origin: OriginRecord | None) -> list[Cell]:
+    if origin is None:
+        return [None] * len(QUALITY_COLUMNS)
+    geometry = rounded(origin.gap_deg, 1), rounded(origin.nearest_km, 3), origin.station_count, origin.phase_count
+    return [*(origin.covariance_km2 or [None] * 6), *geometry, rounded(origin.time_error_s, 4), "; ".join(origin.flags)]
+
+
+def write_events(out: TextIO, events: Iterable[EventRecord]) -> None:
+    def row(event: EventRecord) -> list[Cell]:
+        origin, magnitude = next(iter(event.origins), None), next(iter(event.magnitudes), None)
+        size = (magnitude.value, magnitude.type) if magnitude else (None, None)
+        source = (origin.method, "manual" if origin.manual else "", origin.author) if origin else ("", "", "")
+        about = event.type, event.status, event.description
+        return [
+            event.id,
+            *origin_cells(origin),
+            "ok" if origin else "not located",
+            *size,
+            *quality_cells(origin),
+            *about,
+            *source,
+        ]
+
+    more = ("event_type", "review_status", "description", "method", "mode", "author")
+    header = ("event_id", *ORIGIN_COLUMNS, "status", "magnitude", "magnitude_type", *QUALITY_COLUMNS, *more)
+    write_rows(out, header, map(row, events))
+
+
+def write_picks(out: TextIO, events: Iterable[EventRecord]) -> None:
+    def row(event_id: str, pick: PickRecord) -> list[Cell]:
+        reading = pick.station, pick.phase, iso(pick.time_s), stated_uncertainty_s(pick)
+        stream = pick.network, pick.location, pick.channel
+        mode = "automatic" if pick.automatic else "manual"
+        return [event_id, *reading, *stream, pick.weight_code, pick.onset, pick.polarity, mode, pick.author]
+
+    header = "event_id station phase time uncertainty_s network location channel weight_code onset polarity mode author"
+    write_rows(out, header.split(), (row(event.id, pick) for event in events for pick in event.picks))
+
+
+def write_stations(out: TextIO, stations: Iterable[StationRecord]) -> None:
+    rows = (
+        (
+            each.code,
+            each.latitude,
+            each.longitude,
+            each.elevation_m,
+            each.network,
+            each.name,
+            _moment(each.start_s),
+            _moment(each.end_s),
+        )
+        for each in stations
+    )
+    write_rows(out, ("station", "latitude", "longitude", "elevation_m", "network", "name", "start", "end"), rows)
+
+
+def write_model(out: TextIO, model: ModelRecord) -> None:
+    general = model.velocities
+    models = {"": general, **general.station_models}
+    more = 2 if any(each.gradient for each in models.values()) else 1 if general.station_models else 0
+
+    def rows() -> Iterator[Sequence[Cell]]:
+        for station, layers in models.items():
+            for index, depth_km in enumerate(layers.depth_km):
+                speeds = layers.vp_km_s[index], layers.vs_km_s[index] if layers.vs_km_s else None
+                yield (depth_km, *speeds, station, "linear" if layers.gradient else "constant")[: 3 + more]
+
+    write_rows(out, ("depth_km", "vp_km_s", "vs_km_s", "station", "interpolation")[: 3 + more], rows())
+
+
+def write_delays(out: TextIO, delays_s: Mapping[str, tuple[float, float]]) -> None:
+    write_rows(out, ("station", "p_delay_s", "s_delay_s"), ((code, *pair) for code, pair in delays_s.items()))

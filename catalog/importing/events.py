@@ -1,0 +1,177 @@
+"""Merging events into a project. What is there already is recognised, and an analyst's work is never displaced."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+
+from django.contrib.auth.models import User
+from django.db.models import OuterRef, Q, Subquery
+from django.db.models.functions import Now
+
+from catalog.contents import same_time
+from catalog.edits.events import free_name, prefer_by_rule
+from catalog.edits.picks import same_slot
+from catalog.importing.report import Report
+from catalog.models import Event, JournalEntry, Magnitude, Origin, Pick, Project
+from catalog.records import STATUSES, EventRecord, OriginRecord, PickRecord, stated_uncertainty_s
+from catalog.store.bulk import reserve_ids
+from catalog.store.events import pick_records, store_origins, store_picks
+from catalog.times import to_datetime, to_seconds
+
+Pairs = list[tuple[Event, EventRecord]]
+
+
+def merge_events(
+    project: Project, user: User | None, records: Sequence[EventRecord], report: Report, publish: bool
+) -> None:
+    pairs = _match(project, records, report)
+    keys = [event.pk for event, _ in pairs]
+    list(Event.objects.filter(pk__in=keys).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+    pick_keys, changed = _merge_picks(project, pairs, report)
+    changed |= _merge_origins(pairs, pick_keys, report) | _merge_magnitudes(pairs, report)
+    entries = (
+        JournalEntry(project=project, event_id=key, user=user, action="imported", summary="from a file")
+        for key in sorted(changed)
+    )
+    JournalEntry.objects.bulk_create(entries, batch_size=2000)
+    Event.objects.filter(pk__in=changed).update(updated=Now())
+    if publish:
+        report.count(
+            "newly published event",
+            Event.objects.filter(pk__in=keys, published=False).update(published=True, updated=Now()),
+        )
+
+
+def _match(project: Project, records: Sequence[EventRecord], report: Report) -> Pairs:
+    """Each record with its event, which is created unless one of the same id lies close in time."""
+    known, ids = defaultdict(list), [record.id for record in records]
+    for event in project.events.filter(Q(source_id__in=ids) | Q(name__in=ids)):
+        for name in {event.source_id, event.name}:
+            known[name].append(event)
+    taken = set(project.events.values_list("name", flat=True)) if records else set()
+    pairs, fresh, empty = [], [], []
+    for record in records:
+        time_s = record.time_s
+        found = next((each for each in known[record.id] if same_time(to_seconds(each.time), time_s)), None)
+        if found is None and time_s is not None:
+            found = Event(
+                project=project, name=free_name(record.id, taken), source_id=record.id, time=to_datetime(time_s)
+            )
+            found.type, found.status, found.description = record.type, record.status or STATUSES[0], record.description
+            taken.add(found.name)
+            fresh.append(found)
+        if found:
+            pairs.append((found, record))
+        else:
+            empty.append(record.id)
+    Event.objects.bulk_create(fresh, batch_size=2000)
+    report.count("event", len(fresh))
+    if renamed := [event.name for event in fresh if event.name != event.source_id]:
+        report.notes.append(
+            f"{len(renamed)} events have the id of another at a different time, and were named like {renamed[0]}"
+        )
+    if empty:
+        report.notes.append(
+            f"{len(empty)} events have no origin and no pick, and were passed over: {', '.join(empty[:20])}"
+        )
+    return pairs
+
+
+def _identity(pick: PickRecord) -> tuple[str, str, float]:
+    return pick.station, pick.phase, round(pick.time_s, 5)
+
+
+def _merge_picks(project: Project, pairs: Pairs, report: Report) -> tuple[dict[tuple[int, str], int], set[int]]:
+    """Returns the key of every pick by its event and its id in the file, and the events that gained picks."""
+    rows = Pick.objects.filter(event_id__in=[event.pk for event, record in pairs if record.picks])
+    standing = dict(rows.filter(withdrawn=None).values_list("id", "user_id"))
+    known: dict[int, dict[tuple[str, str, float], int]] = defaultdict(dict)
+    current = defaultdict(list)
+    for event_key, pick in pick_records(rows):
+        known[event_key][_identity(pick)] = int(pick.id)
+        if int(pick.id) in standing:
+            current[event_key].append(pick)
+
+    spare = iter(
+        reserve_ids(
+            Pick, sum(_identity(pick) not in known[event.pk] for event, record in pairs for pick in record.picks)
+        )
+    )
+    keys, fresh, withdrawn, overruled = {}, [], [], 0
+    for event, record in pairs:
+        restated = set(map(_identity, record.picks))
+        for pick in record.picks:
+            if _identity(pick) not in known[event.pk]:
+                key = known[event.pk][_identity(pick)] = next(spare)
+                rival = next(
+                    (old for old in current[event.pk] if same_slot(old, pick) and _identity(old) not in restated), None
+                )
+                supersedes = int(rival.id) if rival else None
+                if rival and (standing[int(rival.id)] or (pick.automatic and not rival.automatic)):
+                    supersedes, overruled = None, overruled + 1
+                    withdrawn.append(key)
+                elif supersedes:
+                    withdrawn.append(supersedes)
+                stated = (
+                    replace(pick, uncertainty_s=stated_uncertainty_s(pick, project.weight_table_s))
+                    if pick.uncertainty_s is None
+                    else pick
+                )
+                fresh.append((key, event.pk, stated, supersedes))
+            keys[event.pk, pick.id] = known[event.pk][_identity(pick)]
+    store_picks(fresh)
+    Pick.objects.filter(pk__in=withdrawn).update(withdrawn=Now())
+    report.count("pick", len(fresh))
+    if overruled:
+        report.notes.append(
+            f"{overruled} picks went into the history only, because an analyst has picked the same phases"
+        )
+    return keys, {event_key for _, event_key, _, _ in fresh}
+
+
+def _merge_origins(pairs: Pairs, pick_keys: dict[tuple[int, str], int], report: Report) -> set[int]:
+    def identity(event: int, time_s: float, *position: float | None) -> tuple[float | None, ...]:
+        return (
+            event,
+            round(time_s, 3),
+            *(each and round(each, digits) for each, digits in zip(position, (7, 7, 5), strict=True)),
+        )
+
+    rows = Origin.objects.filter(event_id__in=[event.pk for event, _ in pairs])
+    known = {
+        identity(event, to_seconds(time), *position)
+        for event, time, *position in rows.values_list("event_id", "time", "latitude", "longitude", "depth_km")
+    }
+    fresh: list[tuple[int, OriginRecord]] = []
+    preferred = []
+    for event, record in pairs:
+        for rank, origin in enumerate(record.origins):
+            if identity(event.pk, origin.time_s, origin.latitude, origin.longitude, origin.depth_km) not in known:
+                preferred += [len(fresh)] if rank == 0 else []
+                fresh.append((event.pk, origin))
+    keys = store_origins(fresh, pick_keys=pick_keys)
+    committed = set(
+        Event.objects.filter(
+            pk__in=[event for event, _ in fresh], preferred_origin__manual=True, preferred_origin__run__isnull=False
+        ).values_list("pk", flat=True)
+    )
+    prefer_by_rule([keys[index] for index in preferred if fresh[index][0] not in committed])
+    report.count("origin", len(fresh))
+    return {event for event, _ in fresh}
+
+
+def _merge_magnitudes(pairs: Pairs, report: Report) -> set[int]:
+    known = set(
+        Magnitude.objects.filter(event_id__in=[event.pk for event, _ in pairs]).values_list("event_id", "type", "value")
+    )
+    fresh, preferred = [], []
+    for event, record in pairs:
+        for rank, magnitude in enumerate(record.magnitudes):
+            if (event.pk, magnitude.type, magnitude.value) not in known:
+                fresh.append(Magnitude(event_id=event.pk, **asdict(magnitude)))
+                preferred += fresh[-1:] if rank == 0 else []
+    Magnitude.objects.bulk_create(fresh, batch_size=2000)
+    chosen = Magnitude.objects.filter(pk__in=[each.pk for each in preferred], event=OuterRef("pk")).values("pk")[:1]
+    Event.objects.filter(pk__in=[each.event_id for each in preferred]).update(preferred_magnitude=Subquery(chosen))
+    report.count("magnitude", len(fresh))
+    return {each.event_id for each in fresh}

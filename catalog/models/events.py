@@ -1,0 +1,99 @@
+from django.contrib.auth.models import User
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models.functions import Now
+
+from catalog.models.base import Immutable
+from catalog.models.picks import Pick
+from catalog.models.projects import Project
+from catalog.models.velocity import VelocityModel
+from catalog.records import CODE_LENGTH, STATUSES
+
+
+class Event(models.Model):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="events", db_index=False)
+    name = models.TextField()  # the id that people and files use
+    source_id = models.TextField(blank=True)  # the id it was imported under, which another event may have taken
+    time = models.DateTimeField()  # of the preferred origin; until there is one, of the first pick or the window
+    window_start = models.DateTimeField(null=True)
+    window_end = models.DateTimeField(null=True)
+    type = models.TextField(blank=True)
+    status = models.CharField(max_length=CODE_LENGTH, choices=[(each, each) for each in STATUSES], default=STATUSES[0])
+    description = models.TextField(blank=True)
+    published = models.BooleanField(default=False)
+    preferred_origin = models.ForeignKey("Origin", models.SET_NULL, null=True, related_name="+")
+    origin_pinned = models.BooleanField(default=False)
+    preferred_magnitude = models.ForeignKey("Magnitude", models.SET_NULL, null=True, related_name="+")
+    version = models.PositiveIntegerField(default=1)  # counts people's changes to the fields above
+    updated = models.DateTimeField(db_default=Now())
+
+    class Meta:
+        indexes = (models.Index(fields=("project", "time")), models.Index(fields=("project", "source_id")))
+        constraints = (models.UniqueConstraint(fields=("project", "name"), name="one_event_a_name"),)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Run(Immutable):
+    """A method's finished work: what went in, and a version of the catalogue in its origins."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="runs")
+    method = models.TextField()
+    settings = models.JSONField()
+    model = models.ForeignKey(VelocityModel, models.RESTRICT, null=True, related_name="runs")
+    stations = models.JSONField()  # positions as they were; the picks are those of the arrivals
+    software_version = models.TextField()
+    summary = models.JSONField()
+    left_out = models.JSONField()  # [event key, its name, the reason]
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    created = models.DateTimeField(auto_now_add=True)
+
+
+class Origin(Immutable):
+    """The fields are those of catalog.records.OriginRecord."""
+
+    event = models.ForeignKey(Event, models.CASCADE, related_name="origins")
+    run = models.ForeignKey(Run, models.RESTRICT, null=True, related_name="origins")
+    time = models.DateTimeField()
+    latitude = models.FloatField()
+    longitude = models.FloatField()
+    depth_km = models.FloatField(null=True)
+    method = models.TextField(blank=True)
+    manual = models.BooleanField()
+    author = models.TextField(blank=True)
+    rms_s = models.FloatField(null=True)
+    gap_deg = models.FloatField(null=True)
+    nearest_km = models.FloatField(null=True)
+    station_count = models.IntegerField(null=True)
+    phase_count = models.IntegerField(null=True)
+    covariance_km2 = ArrayField(models.FloatField(), size=6, null=True)
+    horizontal_error_km = models.FloatField(null=True)
+    depth_error_km = models.FloatField(null=True)
+    time_error_s = models.FloatField(null=True)
+    flags = models.JSONField(default=list)
+    quality = models.JSONField(default=dict)
+    created = models.DateTimeField(db_default=Now())
+
+    def __str__(self) -> str:
+        return f"origin {self.pk}"
+
+
+class Arrival(Immutable):
+    origin = models.ForeignKey(Origin, models.CASCADE, related_name="arrivals")
+    pick = models.ForeignKey(Pick, models.RESTRICT, related_name="arrivals")
+    residual_s = models.FloatField(null=True)
+    weight = models.FloatField(null=True)
+    distance_km = models.FloatField(null=True)
+    azimuth_deg = models.FloatField(null=True)
+    takeoff_deg = models.FloatField(null=True)
+    note = models.TextField(blank=True)
+
+
+class Magnitude(Immutable):
+    event = models.ForeignKey(Event, models.CASCADE, related_name="magnitudes")
+    value = models.FloatField()
+    type = models.CharField(max_length=CODE_LENGTH, blank=True)
+    uncertainty = models.FloatField(null=True)
+    station_count = models.IntegerField(null=True)
+    created = models.DateTimeField(db_default=Now())

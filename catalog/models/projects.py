@@ -1,0 +1,56 @@
+from django.contrib.auth.models import AnonymousUser, User
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+
+from catalog.records import WEIGHT_TABLE_S
+
+
+class Role(models.IntegerChoices):
+    """Each role may do all that those below it may."""
+
+    VIEWER = 1
+    ANALYST = 2
+    ADMIN = 3
+
+
+def default_weight_table() -> list[float]:
+    return list(WEIGHT_TABLE_S)
+
+
+class Project(models.Model):
+    """One network or study. It scopes everything else."""
+
+    slug = models.SlugField(max_length=60, unique=True)
+    name = models.CharField(max_length=200)
+    description = models.TextField(blank=True)
+    simulated = models.BooleanField(default=False)
+    public = models.BooleanField(default=False)
+    weight_table_s = ArrayField(models.FloatField(), size=4, default=default_weight_table)
+    default_model = models.ForeignKey("VelocityModel", models.SET_NULL, null=True, blank=True, related_name="+")
+    version = models.PositiveIntegerField(default=1)
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ("name",)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def role_of(self, user: User | AnonymousUser) -> Role | None:
+        if user.is_superuser:
+            return Role.ADMIN
+        role = self.memberships.filter(user_id=user.pk or 0).values_list("role", flat=True).first()
+        return Role(role) if role else None
+
+    def lock(self) -> None:
+        """Queue behind others who add events, stations or models to this project, until the transaction ends."""
+        Project.objects.select_for_update(no_key=True).get(pk=self.pk)
+
+
+class Membership(models.Model):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    role = models.SmallIntegerField(choices=Role)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=("project", "user"), name="one_role_a_project"),)

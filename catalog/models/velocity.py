@@ -1,0 +1,27 @@
+from django.contrib.auth.models import User
+from django.db import models
+
+from catalog.models.base import Immutable
+from catalog.models.projects import Project
+from catalog.records import NAME_LENGTH
+
+
+class VelocityModel(Immutable):
+    """One version of a model, with its station delays. An edit stores the next version under the same name."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="velocity_models")
+    name = models.CharField(max_length=NAME_LENGTH)
+    version = models.PositiveIntegerField()
+    parent = models.ForeignKey("self", models.RESTRICT, null=True, related_name="+")
+    definition = models.JSONField()  # see catalog.store.velocity
+    digest = models.CharField(max_length=64)
+    note = models.TextField(blank=True)
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ("name", "-version")
+        constraints = (models.UniqueConstraint(fields=("project", "name", "version"), name="one_model_a_version"),)
+
+    def __str__(self) -> str:
+        return f"{self.name} v{self.version}"

@@ -1,0 +1,177 @@
+"""The plain records that pass between file formats, the database and the methods."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from locator.traveltime import LayeredModel
+
+WEIGHT_TABLE_S = (0.05, 0.1, 0.2, 0.4)
+UNUSED_WEIGHT_CODE = 4
+STATUSES = ("preliminary", "confirmed", "reviewed", "final", "rejected")
+ONSETS = ("impulsive", "emergent", "questionable")
+POLARITIES = ("positive", "negative", "undecidable")
+
+# The longest network, station, location or channel code, phase name, and event id or other label.
+CODE_LENGTH, NAME_LENGTH = 16, 255
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ChannelRecord:
+    location: str
+    code: str
+    start_s: float | None = None
+    end_s: float | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation_m: float | None = None
+    depth_m: float = 0.0
+    azimuth_deg: float | None = None
+    dip_deg: float | None = None  # down from the horizontal, so -90 points up
+    sample_rate_hz: float | None = None
+    sensor: str = ""
+    sensitivity: float | None = None
+    input_units: str = ""
+    response_xml: str = ""  # StationXML's Response element, whole
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StationRecord:
+    """One epoch of a station. The network is empty where the source names none."""
+
+    network: str = ""
+    code: str
+    latitude: float
+    longitude: float
+    elevation_m: float = 0.0
+    name: str = ""
+    start_s: float | None = None
+    end_s: float | None = None
+    channels: tuple[ChannelRecord, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PickRecord:
+    id: str = ""
+    network: str = ""
+    station: str
+    location: str = ""
+    channel: str = ""
+    phase: str
+    time_s: float
+    uncertainty_s: float | None = None
+    weight_code: int | None = None
+    onset: str = ""
+    polarity: str = ""
+    automatic: bool = False
+    author: str = ""
+
+
+class ArrivalRecord(NamedTuple):
+    """A pick as one origin used it. One that was left out has no weight, and a note that says why."""
+
+    pick_id: str
+    residual_s: float | None = None
+    weight: float | None = None
+    distance_km: float | None = None
+    azimuth_deg: float | None = None
+    takeoff_deg: float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OriginRecord:
+    time_s: float
+    latitude: float
+    longitude: float
+    depth_km: float | None = None
+    method: str = ""
+    manual: bool = False  # an analyst vouches for it
+    author: str = ""
+    rms_s: float | None = None
+    gap_deg: float | None = None
+    nearest_km: float | None = None
+    station_count: int | None = None
+    phase_count: int | None = None
+    covariance_km2: tuple[float, ...] | None = None  # ee, en, ez, nn, nz, zz
+    horizontal_error_km: float | None = None  # the major half-axis of the 68% ellipse
+    depth_error_km: float | None = None
+    time_error_s: float | None = None
+    flags: tuple[str, ...] = ()
+    quality: dict[str, float] = field(default_factory=dict)  # figures that only some methods give
+    arrivals: tuple[ArrivalRecord, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MagnitudeRecord:
+    value: float
+    type: str = ""
+    uncertainty: float | None = None
+    station_count: int | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class EventRecord:
+    """An event, or the part of one that a file holds. Preferred origins and magnitudes come first."""
+
+    id: str
+    picks: tuple[PickRecord, ...] = ()
+    origins: tuple[OriginRecord, ...] = ()
+    magnitudes: tuple[MagnitudeRecord, ...] = ()
+    type: str = ""
+    status: str = ""
+    description: str = ""
+
+    @property
+    def time_s(self) -> float | None:
+        return self.origins[0].time_s if self.origins else min((pick.time_s for pick in self.picks), default=None)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ModelRecord:
+    name: str
+    velocities: LayeredModel
+    delays_s: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # P and S, by station code
+
+
+@dataclass(frozen=True, slots=True)
+class DelaysRecord:
+    """Station terms that came without their model."""
+
+    delays_s: Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class TraceRecord:
+    """Evenly spaced samples with no gap."""
+
+    network: str
+    station: str
+    location: str
+    channel: str
+    start_s: float
+    sample_rate_hz: float
+    samples: NDArray[Any]
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + (len(self.samples) - 1) / self.sample_rate_hz
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """Something that a reader assumed or passed over, to be shown to the user."""
+
+    text: str
+
+
+Record = StationRecord | EventRecord | ModelRecord | DelaysRecord | TraceRecord | Note
+
+
+def stated_uncertainty_s(pick: PickRecord, weight_table_s: Sequence[float] = WEIGHT_TABLE_S) -> float | None:
+    """The pick's own uncertainty, or else the one that its weight code stands for."""
+    if pick.uncertainty_s is not None or pick.weight_code in (None, UNUSED_WEIGHT_CODE):
+        return pick.uncertainty_s
+    return weight_table_s[pick.weight_code or 0]

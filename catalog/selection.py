@@ -1,0 +1,76 @@
+"""Which events: one filter for the catalogue, the map, jobs and exports. It lives in the URL."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Literal
+
+from django.db.models import Q, QuerySet
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from catalog.edits.events import UNREVIEWED
+from catalog.models import Event, Project
+
+Moment = Annotated[datetime, AfterValidator(lambda moment: moment if moment.tzinfo else moment.replace(tzinfo=UTC))]
+_FOLDED = {"folded": True}
+
+_LOOKUPS = {
+    "start": "time__gte",
+    "end": "time__lte",
+    "min_latitude": "preferred_origin__latitude__gte",
+    "max_latitude": "preferred_origin__latitude__lte",
+    "min_depth_km": "preferred_origin__depth_km__gte",
+    "max_depth_km": "preferred_origin__depth_km__lte",
+    "min_magnitude": "preferred_magnitude__value__gte",
+    "max_magnitude": "preferred_magnitude__value__lte",
+    "max_rms_s": "preferred_origin__rms_s__lte",
+    "max_gap_deg": "preferred_origin__gap_deg__lte",
+    "min_stations": "preferred_origin__station_count__gte",
+    "max_error_km": "preferred_origin__horizontal_error_km__lte",
+    "run": "origins__run",
+    "event": "pk",
+}
+
+
+class Selection(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    text: str | None = Field(None, title="Id or description", pattern=r"^[^\x00]*$")
+    start: Moment | None = Field(None, title="From (UTC)")
+    end: Moment | None = Field(None, title="To (UTC)")
+    status: Literal["unreviewed", "preliminary", "confirmed", "reviewed", "final", "rejected"] | None = Field(
+        None, title="Status"
+    )
+    min_magnitude: float | None = Field(None, title="Magnitude from")
+    max_magnitude: float | None = Field(None, title="Magnitude to", json_schema_extra=_FOLDED)
+    located: Literal["yes", "no"] | None = Field(None, title="Located", json_schema_extra=_FOLDED)
+    min_depth_km: float | None = Field(None, title="Depth from (km)", json_schema_extra=_FOLDED)
+    max_depth_km: float | None = Field(None, title="Depth to (km)", json_schema_extra=_FOLDED)
+    min_latitude: float | None = Field(None, title="South (°)", ge=-90, le=90, json_schema_extra=_FOLDED)
+    max_latitude: float | None = Field(None, title="North (°)", ge=-90, le=90, json_schema_extra=_FOLDED)
+    min_longitude: float | None = Field(None, title="West (°)", ge=-180, le=180, json_schema_extra=_FOLDED)
+    max_longitude: float | None = Field(None, title="East (°)", ge=-180, le=180, json_schema_extra=_FOLDED)
+    max_rms_s: float | None = Field(None, title="RMS up to (s)", ge=0, json_schema_extra=_FOLDED)
+    max_gap_deg: float | None = Field(None, title="Gap up to (°)", ge=0, json_schema_extra=_FOLDED)
+    min_stations: int | None = Field(None, title="Stations from", ge=0, json_schema_extra=_FOLDED)
+    max_error_km: float | None = Field(None, title="Error up to (km)", ge=0, json_schema_extra=_FOLDED)
+    run: int | None = Field(None, title="Run", ge=1, json_schema_extra=_FOLDED)
+    event: int | None = Field(None, ge=1, json_schema_extra={"hidden": True})
+
+    def events(self, project: Project) -> QuerySet[Event]:
+        given = self.model_dump(exclude_none=True)
+        found = project.events.filter(
+            self._longitudes(), **{_LOOKUPS[name]: given[name] for name in given.keys() & _LOOKUPS.keys()}
+        )
+        if self.text:
+            found = found.filter(Q(name__icontains=self.text) | Q(description__icontains=self.text))
+        if self.status:
+            found = found.filter(status__in=UNREVIEWED if self.status == "unreviewed" else [self.status])
+        if self.located:
+            found = found.filter(preferred_origin__isnull=self.located == "no")
+        return found
+
+    def _longitudes(self) -> Q:
+        """A box whose west side is east of its east side crosses the date line."""
+        west, east = self.min_longitude, self.max_longitude
+        from_west = Q() if west is None else Q(preferred_origin__longitude__gte=west)
+        to_east = Q() if east is None else Q(preferred_origin__longitude__lte=east)
+        return from_west | to_east if west is not None and east is not None and west > east else from_west & to_east

@@ -1,0 +1,36 @@
+"""PostgreSQL's COPY, which stores rows some ten times faster than the ORM's bulk_create."""
+
+import io
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any
+
+from django.db import connection, models
+
+_ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r", "\0": ""})
+_BATCH = 50_000
+
+
+def reserve_ids(model: type[models.Model], count: int) -> list[int]:
+    """Ids for rows not yet stored, so that other rows can point to them."""
+    with connection.cursor() as cursor:
+        query = "SELECT nextval((SELECT pg_get_serial_sequence(%s, 'id'))::regclass) FROM generate_series(1, %s)"
+        cursor.execute(query, (model._meta.db_table, count))
+        return [row[0] for row in cursor.fetchall()]
+
+
+def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Store rows. A tuple in a row is an array of numbers; JSON comes as text."""
+    statement = f"COPY {model._meta.db_table} ({', '.join(map(connection.ops.quote_name, columns))}) FROM STDIN"
+    lines = ("\t".join(map(_field, row)) + "\n" for row in rows)
+    with connection.cursor() as cursor:
+        while batch := "".join(islice(lines, _BATCH)):
+            cursor.copy_expert(statement, io.StringIO(batch))
+
+
+def _field(value: Any) -> str:
+    if value is None:
+        return "\\N"
+    if isinstance(value, str):
+        return value.translate(_ESCAPES)
+    return "{" + ",".join(map(str, value)) + "}" if isinstance(value, tuple) else str(value)

@@ -1,0 +1,33 @@
+"""Stations and channels between records and rows."""
+
+from collections import defaultdict
+from dataclasses import fields
+from typing import Any
+
+from catalog.models import Channel, Project
+from catalog.records import ChannelRecord, StationRecord
+from catalog.times import optional_datetime, optional_seconds
+
+
+def _plain_fields(record: type[StationRecord] | type[ChannelRecord]) -> list[str]:
+    return [field.name for field in fields(record) if field.name not in ("start_s", "end_s", "channels")]
+
+
+def row_values(record: StationRecord | ChannelRecord) -> dict[str, Any]:
+    plain = {name: getattr(record, name) for name in _plain_fields(type(record))}
+    return plain | {"start": optional_datetime(record.start_s), "end": optional_datetime(record.end_s)}
+
+
+def _record_values(row: Any) -> dict[str, Any]:
+    return {"start_s": optional_seconds(row.pop("start")), "end_s": optional_seconds(row.pop("end")), **row}
+
+
+def load_stations(project: Project, responses: bool = False) -> list[StationRecord]:
+    names = [name for name in _plain_fields(ChannelRecord) if responses or name != "response_xml"]
+    channels = defaultdict(list)
+    for row in Channel.objects.filter(station__project=project).values("station_id", "start", "end", *names):
+        channels[row.pop("station_id")].append(ChannelRecord(**_record_values(row)))
+    return [
+        StationRecord(channels=tuple(channels[row.pop("id")]), **_record_values(row))
+        for row in project.stations.values("id", "start", "end", *_plain_fields(StationRecord))
+    ]

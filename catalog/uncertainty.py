@@ -1,0 +1,23 @@
+"""An origin's covariance, which records hold as its upper triangle: ee, en, ez, nn, nz, zz."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from locator.location import Ellipse, error_ellipse
+
+
+def ellipse_of(covariance_km2: Sequence[float]) -> Ellipse:
+    ee, en, _, nn, _, _ = covariance_km2
+    return error_ellipse(np.array([[ee, en], [en, nn]]))
+
+
+def error_fields(covariance_km2: Sequence[float]) -> dict[str, Any]:
+    """The fields of an OriginRecord that follow from a covariance."""
+    return {
+        "covariance_km2": tuple(covariance_km2),
+        "horizontal_error_km": ellipse_of(covariance_km2).major_km,
+        "depth_error_km": math.sqrt(max(covariance_km2[5], 0.0)),
+    }

@@ -1,0 +1,121 @@
+"""Geiger's iteration, and the searches that free it from its starting point."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locator._geodesy import move
+from locator._jit import Floats, kernel
+from locator.location._misfit import DEPTH, LATITUDE, LONGITUDE, ORIGIN, Problem, linear_step, misfit
+from locator.traveltime._medium import BY_EAST, RAY_COLUMNS, TIME, Medium, trace
+
+COARSE_KM, FINE_KM = 0.1, 0.005
+_LONGEST_STEP_KM = 150.0
+
+
+class Trial(NamedTuple):
+    """A hypocentre, its rays and its misfit."""
+
+    hypocentre: Floats
+    rays: Floats
+    misfit: float
+
+
+@kernel
+def start_at(medium: Medium, problem: Problem, loss: int, latitude: float, longitude: float, depth_km: float) -> Trial:
+    """A trial at a point, with the median of the origin times that the picks imply."""
+    hypocentre, rays = np.empty(4), np.zeros((len(problem.paths), RAY_COLUMNS))
+    depth_km = min(max(depth_km, problem.top_km), problem.bottom_km)
+    trace(medium, problem.paths, latitude, longitude, depth_km, rays)
+    origins = np.empty(len(rays))
+    for row in range(len(rays)):
+        origins[row] = problem.times_s[row] - rays[row, TIME]
+    hypocentre[LATITUDE], hypocentre[LONGITUDE], hypocentre[DEPTH] = latitude, longitude, depth_km
+    hypocentre[ORIGIN] = median(origins)
+    return Trial(hypocentre, rays, misfit(problem, loss, rays, hypocentre[ORIGIN], np.zeros(4)))
+
+
+@kernel
+def median(values: Floats) -> float:
+    """Sorts in place. Lists are short, and numpy's own median takes seconds to compile."""
+    for index in range(1, len(values)):
+        value = values[index]
+        while index > 0 and values[index - 1] > value:
+            values[index] = values[index - 1]
+            index -= 1
+        values[index] = value
+    return 0.5 * (values[(len(values) - 1) // 2] + values[len(values) // 2])
+
+
+@kernel
+def take_step(medium: Medium, problem: Problem, loss: int, start: Trial, step: Floats, linear_km: float) -> Trial:
+    """The trial one step on. A step shorter than `linear_km` extrapolates the rays and does not trace them again."""
+    size_km = math.sqrt(step[0] ** 2 + step[1] ** 2 + step[2] ** 2 + 1e-24)
+    shrink = min(1.0, _LONGEST_STEP_KM / size_km)
+    origin, hypocentre, rays = start.hypocentre, np.empty(4), start.rays.copy()
+    latitude, longitude = move(origin[LATITUDE], origin[LONGITUDE], shrink * step[0], shrink * step[1])
+    hypocentre[LATITUDE], hypocentre[LONGITUDE] = latitude, longitude
+    hypocentre[DEPTH] = min(max(origin[DEPTH] + shrink * step[2], problem.top_km), problem.bottom_km)
+    hypocentre[ORIGIN] = origin[ORIGIN] + shrink * step[3]
+    if size_km < linear_km:
+        for row in range(len(rays)):
+            for axis in range(3):
+                rays[row, TIME] += rays[row, BY_EAST + axis] * step[axis]
+    else:
+        trace(medium, problem.paths, latitude, longitude, hypocentre[DEPTH], rays)
+    return Trial(hypocentre, rays, misfit(problem, loss, rays, hypocentre[ORIGIN], np.zeros(4)))
+
+
+@kernel
+def descend(medium: Medium, problem: Problem, loss: int, start: Trial, tolerance_km: float) -> Trial:
+    """Geiger's (1912) iteration with Levenberg's damping, down to the nearest minimum.
+
+    The misfit has a crease wherever a layer boundary or a change of ray type is crossed. A failed step therefore
+    shortens the reach in depth first, so that the epicentre can still converge along the crease.
+    """
+    step = np.zeros(4)
+    best = Trial(start.hypocentre, start.rays, misfit(problem, loss, start.rays, start.hypocentre[ORIGIN], step))
+    damping, reach_km = 0.0, 30.0
+    for _ in range(60):
+        depth = best.hypocentre[DEPTH]
+        up, down = max(problem.top_km - depth, -reach_km), min(problem.bottom_km - depth, reach_km)
+        step = np.zeros(4)
+        linear_step(problem, loss, best.rays, best.hypocentre[ORIGIN], damping, up, down, step)
+        size_km = math.sqrt(step[0] ** 2 + step[1] ** 2 + step[2] ** 2)
+        trial = take_step(medium, problem, loss, best, step, tolerance_km)
+        if trial.misfit < best.misfit:
+            best, damping, reach_km = trial, damping / 5.0, min(1.5 * reach_km, 100.0)
+        else:
+            reach_km = max(abs(step[2]) / 4.0, 0.25 * tolerance_km)
+            if abs(step[2]) < 0.7 * size_km:
+                damping = max(8.0 * damping, 2e-3)
+        if size_km < tolerance_km and abs(step[3]) < tolerance_km:
+            break
+    return best
+
+
+@kernel
+def scan_depths(
+    medium: Medium, problem: Problem, loss: int, best: Trial, first_km: float, tolerance_km: float
+) -> Trial:
+    """Probe ever wider depth intervals above and below a minimum, and descend in those that promise a lower one."""
+    centre = best
+    for direction in (-1.0, 1.0):
+        probe, width_km, hopeless = centre, first_km, 0
+        edge = centre.hypocentre[DEPTH] + 0.25 * direction * first_km
+        while hopeless < 2 and (edge > problem.top_km if direction < 0 else edge < problem.bottom_km):
+            far = min(max(edge + direction * width_km, problem.top_km), problem.bottom_km)
+            half_km, step = 0.5 * abs(far - edge), np.zeros(4)
+            down = 0.5 * (edge + far) - probe.hypocentre[DEPTH]
+            linear_step(problem, loss, probe.rays, probe.hypocentre[ORIGIN], 1e-4, down, down, step)
+            probe, step = take_step(medium, problem, loss, probe, step, 0.0), np.zeros(4)
+            linear_step(problem, loss, probe.rays, probe.hypocentre[ORIGIN], 0.0, -half_km, half_km, step)
+            promise = misfit(problem, loss, probe.rays, probe.hypocentre[ORIGIN], step)
+            if promise < best.misfit - 1e-3:
+                trial = descend(medium, problem, loss, probe, tolerance_km)
+                if trial.misfit < best.misfit:
+                    best = trial
+            hopeless = hopeless + 1 if promise > best.misfit + 0.5 * abs(best.misfit) + 10.0 else 0
+            edge, width_km = far, 1.6 * width_km
+    return best

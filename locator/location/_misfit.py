@@ -1,0 +1,164 @@
+"""How badly a residual counts, and the linearised least-squares step that lowers the sum."""
+
+import math
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from locator._jit import Floats, Integers, inner, kernel
+from locator.traveltime._medium import BY_DEPTH, BY_EAST, BY_NORTH, TIME
+
+# As numpy integers: numba would compile every kernel once more for each literal.
+SQUARED, ABSOLUTE, MIXTURE = cast(list[int], list(np.arange(3)))
+
+# In the mixture, a pick is a blunder with this prior probability. Its residual then follows a Cauchy law this wide.
+BLUNDER_SHARE = 0.05
+BLUNDER_WIDTH_S = 1.5
+
+# A vague prior on each coordinate keeps the normal equations regular when the picks leave a direction free.
+VAGUE_KM = 200.0
+
+# The places in a hypocentre array. A step is in km east, north and down, and seconds.
+LATITUDE, LONGITUDE, DEPTH, ORIGIN = range(4)
+
+
+class Problem(NamedTuple):
+    """One event's picks and depth limits. A pick with infinite sigma is ignored."""
+
+    paths: Integers
+    times_s: Floats
+    sigmas_s: Floats
+    top_km: float
+    bottom_km: float
+
+
+@kernel
+def with_sigmas(problem: Problem, sigmas_s: Floats) -> Problem:
+    return Problem(problem.paths, problem.times_s, sigmas_s, problem.top_km, problem.bottom_km)
+
+
+@inner
+def mixture(residual_s: float, sigma_s: float) -> tuple[float, float, float]:
+    """The residual's density as a sound pick and as a blunder, each times its prior, and the blunder's weight."""
+    width = max(BLUNDER_WIDTH_S, 5.0 * sigma_s)
+    tail = 1.0 / (width * width + residual_s * residual_s)
+    sound = (1.0 - BLUNDER_SHARE) / math.sqrt(2.0 * math.pi) / sigma_s * math.exp(-0.5 * (residual_s / sigma_s) ** 2)
+    return sound, BLUNDER_SHARE / math.pi * width * tail, 2.0 * tail
+
+
+@inner
+def weigh(residual_s: float, sigma_s: float, loss: int) -> float:
+    """The weight that makes least squares descend the loss: its slope divided by the residual."""
+    if sigma_s == math.inf:
+        return 0.0
+    if loss == SQUARED:
+        return 1.0 / (sigma_s * sigma_s)
+    if loss == ABSOLUTE:
+        return 1.0 / (sigma_s * math.sqrt(sigma_s * sigma_s + residual_s * residual_s))
+    sound, blunder, tail = mixture(residual_s, sigma_s)
+    return (sound / (sigma_s * sigma_s) + blunder * tail) / (sound + blunder)
+
+
+@inner
+def residual(problem: Problem, rays: Floats, row: int, origin_s: float, step: Floats) -> float:
+    """A pick's residual after a step, to first order."""
+    moved = rays[row, BY_EAST] * step[0] + rays[row, BY_NORTH] * step[1] + rays[row, BY_DEPTH] * step[2] + step[3]
+    return problem.times_s[row] - origin_s - rays[row, TIME] - moved
+
+
+@inner
+def misfit(problem: Problem, loss: int, rays: Floats, origin_s: float, step: Floats) -> float:
+    """The negative log likelihood after a step, to first order. ABSOLUTE is |r|/σ, rounded off within one σ."""
+    total, product = 0.0, 1.0
+    for row in range(len(rays)):
+        r, sigma = residual(problem, rays, row, origin_s, step), problem.sigmas_s[row]
+        if sigma == math.inf:
+            continue
+        if loss == SQUARED:
+            total += 0.5 * (r / sigma) ** 2
+        elif loss == ABSOLUTE:
+            total += math.sqrt(1.0 + (r / sigma) ** 2) - 1.0
+        else:
+            sound, blunder, _ = mixture(r, sigma)
+            product *= sound + blunder
+            if not 1e-200 < product < 1e200:
+                total, product = total - math.log(product), 1.0
+    return total - math.log(product)
+
+
+@inner
+def normal_equations(problem: Problem, loss: int, rays: Floats, origin_s: float, step: Floats, system: Floats) -> None:
+    """Fill the 4 x 5 system [JᵀWJ | JᵀWr], with the weights that the residuals have after a step."""
+    ee = en = ez = et = nn = nz = nt = zz = zt = tt = er = nr = zr = tr = 0.0
+    for row in range(len(rays)):
+        w = weigh(residual(problem, rays, row, origin_s, step), problem.sigmas_s[row], loss)
+        e, n, z = rays[row, BY_EAST], rays[row, BY_NORTH], rays[row, BY_DEPTH]
+        r = problem.times_s[row] - origin_s - rays[row, TIME]
+        ee, en, ez, et, er = ee + w * e * e, en + w * e * n, ez + w * e * z, et + w * e, er + w * e * r
+        nn, nz, nt, nr = nn + w * n * n, nz + w * n * z, nt + w * n, nr + w * n * r
+        zz, zt, zr, tt, tr = zz + w * z * z, zt + w * z, zr + w * z * r, tt + w, tr + w * r
+    vague = 1.0 / VAGUE_KM**2
+    system[0, 0], system[0, 1], system[0, 2], system[0, 3], system[0, 4] = ee + vague, en, ez, et, er
+    system[1, 0], system[1, 1], system[1, 2], system[1, 3], system[1, 4] = en, nn + vague, nz, nt, nr
+    system[2, 0], system[2, 1], system[2, 2], system[2, 3], system[2, 4] = ez, nz, zz + vague, zt, zr
+    system[3, 0], system[3, 1], system[3, 2], system[3, 3], system[3, 4] = et, nt, zt, tt + 1e-12, tr
+
+
+@inner
+def eliminate(system: Floats, axis: int) -> float:
+    """One Gauss-Jordan pivot. Returns the pivot, so that their product is the determinant."""
+    pivot = system[axis, axis]
+    for column in range(system.shape[1]):
+        system[axis, column] /= pivot
+    for row in range(4):
+        factor = system[row, axis]
+        if row != axis:
+            for column in range(system.shape[1]):
+                system[row, column] -= factor * system[axis, column]
+    return pivot
+
+
+@kernel
+def linear_step(
+    problem: Problem,
+    loss: int,
+    rays: Floats,
+    origin_s: float,
+    damping: float,
+    up_km: float,
+    down_km: float,
+    step: Floats,
+) -> float:
+    """Improve `step` by reweighted least squares, with its depth between `up_km` and `down_km`.
+
+    Returns the log determinant of the normal matrix, over the coordinates that are free to move.
+    """
+    system, determinant = np.empty((4, 5)), 1.0
+    for _ in range(1 if loss == SQUARED else 2):
+        normal_equations(problem, loss, rays, origin_s, step, system)
+        determinant = eliminate(system, 3)
+        ridge = damping * (system[0, 0] + system[1, 1] + system[2, 2])
+        for axis in range(3):
+            system[axis, axis] += ridge
+        determinant *= eliminate(system, 0) * eliminate(system, 1)
+        determinant *= system[2, 2] if up_km < down_km else 1.0
+        down = min(max(system[2, 4] / system[2, 2], up_km), down_km)
+        for axis in range(4):
+            step[axis] = down if axis == 2 else system[axis, 4] - system[axis, 2] * down
+    return math.log(max(determinant, 1e-300))
+
+
+@kernel
+def inverse_normal(problem: Problem, loss: int, rays: Floats, origin_s: float) -> Floats:
+    """(JᵀWJ)⁻¹ over east, north, down and time. A fixed depth has no variance."""
+    system = np.zeros((4, 9))
+    normal_equations(problem, loss, rays, origin_s, np.zeros(4), system)
+    for axis in range(4):
+        system[axis, 5 + axis] = 1.0
+    if problem.top_km == problem.bottom_km:
+        for axis in range(4):
+            system[axis, 2] = system[2, axis] = 0.0
+        system[2, 2], system[2, 7] = 1.0, 0.0
+    for axis in range(3, -1, -1):
+        eliminate(system, axis)
+    return system[:, 5:].copy()

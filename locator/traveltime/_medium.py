@@ -1,0 +1,93 @@
+"""The one travel-time interface that every solver's kernel calls, whatever the kind of model."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locator._geodesy import arc_km, dot, earth_fixed_km, local_axes
+from locator._jit import Floats, Integers, inner, kernel
+from locator.traveltime._rays import LANES, direct_ray, head_wave, legs_from, slice_shells
+
+# The columns of a table of rays. Derivatives are by the source's position, in s/km along the surface and down.
+TIME, BY_EAST, BY_NORTH, BY_DEPTH, DISTANCE, TO_EAST, TO_NORTH, HINT = range(8)
+RAY_COLUMNS = 8
+
+
+class Medium(NamedTuple):
+    """A model and its receivers as plain arrays. A path is one wave to one station: 2 * station + wave."""
+
+    curvature: float
+    stations: Floats  # [station]: latitude, longitude, depth in km, and the Earth-fixed point of the surface there
+    delays_s: Floats  # [path]
+    profiles: Integers  # [path]: which stack of layers serves it
+    layer_counts: Integers  # [profile]
+    tops_km: Floats  # [profile, layer]
+    speeds_km_s: Floats  # [profile, layer]
+    leg_tables: Floats  # [profile, layer, refractor]
+    receiver_legs: Floats  # [path, refractor]
+
+
+@kernel
+def trace(medium: Medium, paths: Integers, latitude: float, longitude: float, depth_km: float, rays: Floats) -> None:
+    """Fill a row of `rays` for each path from one source.
+
+    `rays` comes as zeros or, to save iterations, as the rays of a source nearby.
+    """
+    east, north, _ = local_axes(latitude, longitude)
+    x, y, z = earth_fixed_km(latitude, longitude, 0.0)
+    stations = medium.stations
+    for row in range(len(paths)):
+        station = paths[row] // 2
+        toward = (stations[station, 3] - x, stations[station, 4] - y, stations[station, 5] - z)
+        to_east, to_north = dot(toward, east), dot(toward, north)
+        inverse = 1.0 / math.sqrt(to_east * to_east + to_north * to_north + 1e-24)
+        rays[row, DISTANCE] = arc_km(math.sqrt(dot(toward, toward)))
+        rays[row, TO_EAST], rays[row, TO_NORTH] = to_east * inverse, to_north * inverse
+    most = medium.tops_km.shape[1]
+    _trace_layers(medium, paths, depth_km, np.empty((most, 5)), np.empty((4, most + LANES)), rays)
+
+
+@inner
+def _trace_layers(medium: Medium, paths: Integers, depth_km: float, legs: Floats, shells: Floats, rays: Floats) -> None:
+    curvature = medium.curvature
+    radius = 1.0 - curvature * depth_km
+    for profile in range(len(medium.layer_counts)):
+        tops, speeds, count = medium.tops_km[profile], medium.speeds_km_s[profile], medium.layer_counts[profile]
+        below, receiver_km, cut = -1, math.nan, (0, 0.0, 0.0, 0.0, 0.0)
+        for row in range(len(paths)):
+            path, distance = paths[row], rays[row, DISTANCE]
+            if medium.profiles[path] != profile:
+                continue
+            if below < 0:
+                below = legs_from(tops, speeds, count, curvature, medium.leg_tables[profile], depth_km, legs)
+            if medium.stations[path // 2, 2] != receiver_km:
+                receiver_km = medium.stations[path // 2, 2]
+                shallow, deep = min(depth_km, receiver_km), max(depth_km, receiver_km)
+                cut = slice_shells(tops, speeds, count, curvature, shallow, deep, shells)
+            time, slowness, by_depth = head_wave(legs, medium.receiver_legs[path], below, count, curvature, distance)
+            direct, p, q_top, q_bottom, rays[row, HINT] = direct_ray(
+                shells, cut, curvature, distance, rays[row, HINT], time
+            )
+            if direct <= time:
+                time, slowness, speed = direct, p, speeds[below - 1]
+                if depth_km == cut[2]:
+                    by_depth = q_bottom / (radius * cut[3])
+                elif depth_km == cut[1]:
+                    by_depth = -q_top / (radius * cut[3])
+                else:
+                    q = math.sqrt(max(radius * radius - (p * speed) ** 2, 0.0))
+                    by_depth = math.copysign(q, depth_km - receiver_km) / (radius * speed)
+            rays[row, TIME] = time + medium.delays_s[path]
+            rays[row, BY_EAST] = -slowness * rays[row, TO_EAST]
+            rays[row, BY_NORTH] = -slowness * rays[row, TO_NORTH]
+            rays[row, BY_DEPTH] = by_depth
+
+
+@kernel
+def ray_angles(rays: Floats, curvature: float, depth_km: float, angles_deg: Floats) -> None:
+    """Fill each row with the azimuth to the station and the take-off angle from straight down."""
+    for row in range(len(rays)):
+        horizontal = math.hypot(rays[row, BY_EAST], rays[row, BY_NORTH]) / (1.0 - curvature * depth_km)
+        angles_deg[row, 0] = math.degrees(math.atan2(rays[row, TO_EAST], rays[row, TO_NORTH])) % 360.0
+        angles_deg[row, 1] = math.degrees(math.atan2(horizontal, -rays[row, BY_DEPTH]))

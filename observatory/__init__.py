@@ -1,0 +1,7 @@
+"""The running application. Internal: see docs/architecture.md for what is public."""
+
+from observatory.home import prepare_numerics
+
+__version__ = "0.1.0"
+
+prepare_numerics()

@@ -1,0 +1,53 @@
+"""The two demonstration projects: real recordings from Unterhaching, and a simulated Chacana."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from django.db import transaction
+
+from catalog import archive
+from catalog.contents import Contents
+from catalog.edits.events import create_from_window
+from catalog.importing import store_contents
+from catalog.importing.report import Report
+from catalog.models import Project
+from catalog.records import TraceRecord
+from catalog.selection import Selection
+from observatory.demo import chacana, unterhaching
+from observatory.jobs.runs import submit_run
+from observatory.methods import METHODS
+
+
+def load_demo(say: Callable[[str], None]) -> None:
+    """Each project is loaded once. What users have done in it since is left alone."""
+    if not Project.objects.filter(slug="unterhaching").exists():
+        say("Loading the real demo, Unterhaching")
+        contents = unterhaching.contents()
+        _load(
+            contents,
+            [contents.traces],
+            unterhaching.windows_s(),
+            slug="unterhaching",
+            name="Unterhaching",
+            description=unterhaching.ABOUT,
+        )
+    if not Project.objects.filter(slug="chacana").exists():
+        say("Simulating the second demo, Chacana")
+        about = {"slug": "chacana", "name": "Chacana (simulated)", "description": chacana.ABOUT, "simulated": True}
+        _load(chacana.contents(), chacana.recordings(), chacana.unpicked_windows_s(), **about)
+
+
+@transaction.atomic
+def _load(
+    contents: Contents, files: Iterable[list[TraceRecord]], windows_s: Iterable[tuple[float, float]], **about: Any
+) -> None:
+    project = Project.objects.create(**about)
+    segments = [segment for traces in files for segment in archive.write_traces(traces)]
+    store_contents(project, None, contents, segments, Report())
+    for window in windows_s:
+        create_from_window(project, None, *window)
+    project.refresh_from_db()
+    if contents.events and project.default_model:
+        submit_run(
+            project, None, METHODS["locate"], METHODS["locate"].settings(), Selection(), project.default_model, True
+        )

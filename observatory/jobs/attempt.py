@@ -1,0 +1,70 @@
+"""One worker's hold on a job."""
+
+import contextlib
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import Any
+
+from django.db import Error, connection
+from django.db.models import F, QuerySet, TextField, Value
+from django.db.models.functions import Concat, Now
+
+from observatory.jobs.models import Job, State
+
+HEARTBEAT_S = 3.0
+_REPORT_EVERY_S = 0.25
+
+
+class SupersededError(Exception):
+    """The job was cancelled, or given to another worker."""
+
+
+def log_line(message: str) -> Concat:
+    return Concat(F("log"), Value(f"{datetime.now(UTC):%H:%M:%S}  {message}\n"), output_field=TextField())
+
+
+class Attempt:
+    def __init__(self, job_id: int) -> None:
+        self._job_id, self._token, self._reported = job_id, uuid.uuid4(), 0.0
+
+    def held(self) -> QuerySet[Job]:
+        """The job, for as long as this attempt holds it."""
+        return Job.objects.filter(pk=self._job_id, token=self._token, state=State.RUNNING)
+
+    def claim(self) -> bool:
+        """Of any number of workers that get the same message, one succeeds."""
+        changes = {"state": State.RUNNING, "token": self._token, "attempts": F("attempts") + 1, "progress": 0.0}
+        return bool(
+            Job.objects.filter(pk=self._job_id, state=State.QUEUED).update(**changes, started=Now(), heartbeat=Now())
+        )
+
+    def progress(self, share: float, message: str = "") -> None:
+        if not message and time.monotonic() - self._reported < _REPORT_EVERY_S:
+            return
+        self._reported = time.monotonic()
+        logged = {"log": log_line(message)} if message else {}
+        if not self.held().update(progress=share, heartbeat=Now(), **logged):
+            raise SupersededError
+
+    def finish(self, state: State, **changes: Any) -> None:
+        self.held().update(state=state, token=None, finished=Now(), **changes)
+
+    @contextlib.contextmanager
+    def beating(self) -> Iterator[None]:
+        """Show the sweeper that the job is alive, even while a solver reports nothing."""
+        stop = threading.Event()
+
+        def beat() -> None:
+            while not stop.wait(HEARTBEAT_S):
+                with contextlib.suppress(Error):
+                    self.held().update(heartbeat=Now())
+                connection.close()
+
+        threading.Thread(target=beat, daemon=True).start()
+        try:
+            yield
+        finally:
+            stop.set()

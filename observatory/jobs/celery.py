@@ -1,0 +1,57 @@
+"""The Celery application and its tasks."""
+
+import os
+from typing import Any
+
+from celery import Celery, signals
+from django.conf import settings
+
+os.environ["DJANGO_SETTINGS_MODULE"] = "observatory.settings"
+
+app = Celery("nido")
+app.conf.update(
+    broker_url=settings.REDIS_URL.replace("unix://", "redis+socket://"),
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    task_ignore_result=True,
+    task_acks_late=True,
+    task_publish_retry_policy={"max_retries": 1},
+    worker_prefetch_multiplier=1,
+    worker_enable_remote_control=False,
+    worker_proc_alive_timeout=60,
+    beat_schedule={
+        "sweep": {"task": "nido.sweep", "schedule": 5.0, "options": {"queue": "interactive", "expires": 10}}
+    },
+)
+
+
+@app.task(name="nido.run_job")
+def run_job(job_id: int) -> None:
+    from observatory.jobs.execution import execute
+
+    execute(job_id)
+
+
+@app.task(name="nido.sweep")
+def sweep() -> None:
+    from observatory.jobs import recovery
+
+    recovery.sweep()
+
+
+@signals.worker_init.connect
+def _load_before_forking(**_: Any) -> None:
+    import django
+
+    django.setup()
+    import observatory.jobs.execution  # noqa: F401
+    from observatory.methods.warm import warm_all
+
+    warm_all()
+
+
+@signals.worker_ready.connect
+def _announce(sender: Any, **_: Any) -> None:
+    from observatory.jobs.presence import keep_announcing
+
+    keep_announcing(list(app.amqp.queues.consume_from))

@@ -1,0 +1,50 @@
+"""Running a job: claim it, compute, and store the results in one transaction."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from django.db import InterfaceError, OperationalError, connection, transaction
+
+from catalog.errors import InputError
+from observatory.jobs import imports, live, runs
+from observatory.jobs.attempt import Attempt, SupersededError, log_line
+from observatory.jobs.models import Job, State
+from observatory.methods.base import Progress
+
+logger = logging.getLogger(__name__)
+
+# A handler computes, and returns a function that stores the results and gives the Job's fields that hold them.
+Store = Callable[[], dict[str, Any]]
+_HANDLERS: dict[str, Callable[[Job, Progress], Store]] = {"import": imports.compute, "live": live.compute}
+
+
+def execute(job_id: int) -> None:
+    attempt = Attempt(job_id)
+    if not attempt.claim():
+        return
+    try:
+        job = Job.objects.select_related("project", "user").get(pk=job_id)
+        with attempt.beating():
+            store = _HANDLERS.get(job.kind, runs.compute)(job, attempt.progress)
+            with transaction.atomic():
+                if attempt.held().select_for_update().values_list("pk"):
+                    attempt.finish(State.DONE, progress=1.0, log=log_line("Done"), **store())
+    except SupersededError:
+        pass
+    except InputError as error:
+        attempt.finish(State.FAILED, error=str(error))
+    except Exception as error:
+        if isinstance(error, OperationalError | InterfaceError) and not _database_answers():
+            raise  # the sweeper will queue the job again
+        logger.exception("Job %s failed", job_id)
+        cause = (
+            str(error)
+            if isinstance(error, OSError | OperationalError)
+            else f"a fault in Nido ({type(error).__name__}: {error})"
+        )
+        attempt.finish(State.FAILED, error=f"Nothing was stored, because of {cause}. The worker's log has the details.")
+
+
+def _database_answers() -> bool:
+    return connection.connection is not None and connection.is_usable()

@@ -1,0 +1,53 @@
+from datetime import timedelta
+
+from django.contrib.auth.models import User
+from django.db import models
+from django.db.models.functions import Now
+
+from catalog.models import Project, Run
+
+QUEUES = ("interactive", "batch")
+
+
+class State(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+ACTIVE = (State.QUEUED, State.RUNNING)
+
+
+class Job(models.Model):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="jobs")
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
+    kind = models.TextField()  # a method's name, "import" or "live"
+    title = models.TextField()
+    parameters = models.JSONField()
+    queue = models.TextField()
+    state = models.TextField(choices=State, default=State.QUEUED)
+    token = models.UUIDField(null=True)  # of the one attempt that may store results
+    attempts = models.PositiveSmallIntegerField(default=0)
+    progress = models.FloatField(default=0.0)
+    log = models.TextField(blank=True)
+    error = models.TextField(blank=True)
+    result = models.JSONField(null=True)
+    run = models.OneToOneField(Run, models.SET_NULL, null=True, related_name="job")
+    created = models.DateTimeField(db_default=Now())
+    heartbeat = models.DateTimeField(db_default=Now())  # while queued: when its message was last sent
+    started = models.DateTimeField(null=True)
+    finished = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ("-id",)
+        indexes = (models.Index(fields=("state", "heartbeat")),)
+
+    @property
+    def active(self) -> bool:
+        return self.state in ACTIVE
+
+    @property
+    def duration(self) -> timedelta | None:
+        return self.finished - self.started if self.finished and self.started else None

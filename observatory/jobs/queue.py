@@ -1,0 +1,48 @@
+"""Submitting, cancelling and awaiting jobs."""
+
+import logging
+import time
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models.functions import Now
+from kombu.exceptions import OperationalError
+
+from catalog.models import Project
+from observatory.jobs.celery import run_job
+from observatory.jobs.models import ACTIVE, Job, State
+
+logger = logging.getLogger(__name__)
+
+
+def submit(
+    project: Project, user: User | None, kind: str, title: str, parameters: dict[str, Any], queue: str = "batch"
+) -> Job:
+    job = Job.objects.create(project=project, user=user, kind=kind, title=title, parameters=parameters, queue=queue)
+    transaction.on_commit(lambda: send(job))
+    return job
+
+
+def send(job: Job) -> None:
+    try:
+        run_job.apply_async((job.pk,), queue=job.queue)
+    except OperationalError as error:
+        logger.warning("Job %s waits for the sweeper, because the broker cannot be reached: %s", job.pk, error)
+
+
+def cancel(job: Job, user: User) -> bool:
+    """Taking the token away stops the worker at its next report, and bars it from storing anything."""
+    changes = {"state": State.CANCELLED, "token": None, "finished": Now(), "error": f"Cancelled by {user.username}."}
+    return bool(Job.objects.filter(pk=job.pk, state__in=ACTIVE).update(**changes))
+
+
+def wait(job: Job, timeout_s: float) -> Job:
+    """The job as it is when it ends, or when the time is up."""
+    started = time.monotonic()
+    while (
+        Job.objects.filter(pk=job.pk, state__in=ACTIVE).exists() and (waited := time.monotonic() - started) < timeout_s
+    ):
+        time.sleep(min(0.008 + 0.05 * waited, 0.25))
+    job.refresh_from_db()
+    return job

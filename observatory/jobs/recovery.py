@@ -1,0 +1,42 @@
+"""The sweeper: no job stays queued or running for ever because a message or a worker was lost."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models.functions import Now
+
+from observatory.jobs.attempt import HEARTBEAT_S, log_line
+from observatory.jobs.imports import discard_uploads
+from observatory.jobs.models import Job, State
+from observatory.jobs.queue import send
+
+MOST_ATTEMPTS = 3
+SILENCE = timedelta(seconds=10 * HEARTBEAT_S)
+_LIVE_KEPT = timedelta(hours=12)
+
+
+def sweep() -> None:
+    with transaction.atomic():
+        # A job that is storing its results holds its row, and is passed over.
+        silent = Job.objects.filter(state__in=(State.QUEUED, State.RUNNING), heartbeat__lt=Now() - SILENCE)
+        jobs = list(silent.select_for_update(skip_locked=True).only("state", "attempts", "queue"))
+        for job in jobs:
+            row = Job.objects.filter(pk=job.pk)
+            if job.state == State.QUEUED:
+                row.update(heartbeat=Now())
+            elif job.attempts < MOST_ATTEMPTS:
+                row.update(
+                    state=State.QUEUED,
+                    token=None,
+                    heartbeat=Now(),
+                    log=log_line("The worker fell silent; queued again"),
+                )
+            else:
+                error = (
+                    f"Its worker was lost {job.attempts} times. It may have run out of memory: try a smaller selection."
+                )
+                row.update(state=State.FAILED, token=None, finished=Now(), error=error)
+    for job in jobs:
+        send(job)
+    Job.objects.filter(kind="live", created__lt=Now() - _LIVE_KEPT).delete()
+    discard_uploads()

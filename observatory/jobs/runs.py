@@ -1,0 +1,91 @@
+"""Running a method on a selection of events, and storing that as a run."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib.auth.models import User
+
+import observatory
+from catalog.edits.events import add_run_origins
+from catalog.errors import InputError
+from catalog.models import Event, Project, Run, VelocityModel
+from catalog.records import OriginRecord
+from catalog.selection import Selection
+from catalog.store.events import load_events
+from catalog.store.stations import load_stations
+from catalog.store.velocity import model_record
+from observatory.jobs.models import Job
+from observatory.jobs.queue import submit
+from observatory.methods import METHODS, run_method
+from observatory.methods.base import Inputs, Method, Progress, Settings
+
+
+def submit_run(
+    project: Project,
+    user: User | None,
+    method: Method,
+    settings: Settings,
+    selection: Selection,
+    model: VelocityModel,
+    prefer: bool,
+) -> Job:
+    count = selection.events(project).count()
+    parameters = {
+        "settings": settings.model_dump(mode="json"),
+        "selection": selection.model_dump(mode="json", exclude_none=True),
+        "model": model.pk,
+        "prefer": prefer,
+    }
+    title = f"{method.title}: {count:,} event{'' if count == 1 else 's'} in {model}"
+    return submit(project, user, method.name, title, parameters, "interactive" if count == 1 else "batch")
+
+
+def stations_used(inputs: Inputs) -> list[dict[str, Any]]:
+    """Stations can be edited, so a run keeps their positions as it found them."""
+    codes = {pick.station for event in inputs.events for pick in event.picks}
+    names = ("network", "code", "latitude", "longitude", "elevation_m", "start_s", "end_s")
+    return [{name: getattr(station, name) for name in names} for station in inputs.stations if station.code in codes]
+
+
+def new_run(
+    job: Job, method: str, stations: list[dict[str, Any]], summary: dict[str, Any], left_out: list[list[Any]]
+) -> Run:
+    return Run(
+        project=job.project,
+        user=job.user,
+        method=method,
+        settings=job.parameters["settings"],
+        model_id=job.parameters["model"],
+        stations=stations,
+        software_version=observatory.__version__,
+        summary=summary,
+        left_out=left_out,
+    )
+
+
+def load_inputs(job: Job) -> Inputs:
+    events = list(load_events(Selection(**job.parameters["selection"]).events(job.project)))
+    if not events:
+        raise InputError("No event matches the selection.")
+    return Inputs(
+        events, load_stations(job.project), model_record(job.project.velocity_models.get(pk=job.parameters["model"]))
+    )
+
+
+def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
+    method = METHODS[job.kind]
+    progress(0.0, "Loading the events")
+    inputs = load_inputs(job)
+    results = run_method(method, inputs, method.settings(**job.parameters["settings"]), progress)
+    outcomes = {int(event.id): outcome for event, outcome in zip(inputs.events, results.outcomes, strict=True)}
+    origins = {key: outcome for key, outcome in outcomes.items() if isinstance(outcome, OriginRecord)}
+    names = dict(Event.objects.filter(pk__in=outcomes.keys() - origins.keys()).values_list("pk", "name"))
+    left_out = [[key, names[key], outcome] for key, outcome in outcomes.items() if key in names]
+    progress(1.0, f"Storing {len(origins):,} origins; {len(left_out):,} events left out")
+
+    def store() -> dict[str, Any]:
+        run = new_run(job, method.name, stations_used(inputs), results.summary, left_out)
+        run.save()
+        return {"run": run, "result": {"preferred": add_run_origins(run, origins, job.parameters["prefer"])}}
+
+    return store

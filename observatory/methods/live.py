@@ -1,0 +1,73 @@
+"""What the picker shows after each pick: the location, the arrivals that it predicts, and the Wadati diagram."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from catalog.records import OriginRecord
+from catalog.uncertainty import ellipse_of
+from locator.statistics import fit_wadati
+from locator.traveltime import P, S, TravelTimes
+from observatory.methods.base import Inputs
+from observatory.methods.locate import LocateSettings, locate_one, travel_times
+from observatory.methods.observations import Network, Observed
+
+
+def live_location(inputs: Inputs, settings: LocateSettings) -> dict[str, Any]:
+    """If the picks give no location, predictions come from the stored origin."""
+    [event] = inputs.events
+    network = Network(inputs.stations, inputs.model, settings)
+    observed = network.observe(event.picks)
+    found = {
+        f"{each.network}.{each.code}": network.number(each.network, each.code, event.time_s or 0.0)
+        for each in inputs.stations
+    }
+    numbers = {key: number for key, number in found.items() if isinstance(number, int)}
+    times = travel_times(inputs, network, settings)
+    outcome = locate_one(times, network, observed, settings)
+    origin = outcome if isinstance(outcome, OriginRecord) else None
+    source = origin or next(iter(event.origins), None)
+    return {
+        "origin": origin and asdict(origin),
+        "reason": None if origin else outcome,
+        "ellipse": asdict(ellipse_of(origin.covariance_km2)) if origin and origin.covariance_km2 else None,
+        "source": source and {"time_s": source.time_s, "latitude": source.latitude, "longitude": source.longitude},
+        "predicted": _predicted(times, source, numbers) if source else {},
+        "wadati": _wadati(observed),
+    }
+
+
+def _predicted(times: TravelTimes, source: OriginRecord, numbers: dict[str, int]) -> dict[str, dict[str, float]]:
+    position, indices = (source.latitude, source.longitude, source.depth_km or 0.0), list(numbers.values())
+    p, s = (times.predict(*position, indices, np.full(len(indices), wave)) for wave in (P, S))
+    return {
+        key: {
+            "P": source.time_s + p.time_s[row],
+            "S": source.time_s + s.time_s[row],
+            "distance_km": p.distance_km[row],
+            "azimuth_deg": p.azimuth_deg[row],
+        }
+        for row, key in enumerate(numbers)
+    }
+
+
+def _wadati(observed: Observed) -> dict[str, Any]:
+    picks = dict(
+        zip(
+            zip(observed.picks.station_index.tolist(), observed.picks.wave.tolist(), strict=True),
+            observed.used,
+            strict=True,
+        )
+    )
+    pairs = [
+        (pick, picks[station, S]) for (station, wave), pick in picks.items() if wave == P and (station, S) in picks
+    ]
+    fit = fit_wadati([p.time_s for p, _ in pairs], [s.time_s for _, s in pairs])
+    return {
+        "points": [
+            {"station": p.station, "pick_id": s.id, "p_s": p.time_s, "lag_s": s.time_s - p.time_s} for p, s in pairs
+        ],
+        "vp_vs": fit and fit.vp_vs,
+        "origin_time_s": fit and fit.origin_time_s,
+    }

@@ -1,0 +1,48 @@
+"""The tables that the commands write."""
+
+from pathlib import Path
+
+from catalog.formats.tables.write import (
+    ORIGIN_COLUMNS,
+    QUALITY_COLUMNS,
+    origin_cells,
+    quality_cells,
+    rounded,
+    write_rows,
+)
+from catalog.records import OriginRecord
+from catalog.times import iso
+from observatory.methods.base import Inputs, Results
+
+
+def write_events(folder: Path, inputs: Inputs, results: Results) -> None:
+    """A row for every input event: its new origin, or the reason why it has none."""
+    origins = [outcome if isinstance(outcome, OriginRecord) else None for outcome in results.outcomes]
+    figures = list(dict.fromkeys(name for origin in origins if origin for name in origin.quality))
+    rows = (
+        [
+            event.id,
+            *origin_cells(origin),
+            "ok" if origin else str(outcome),
+            *quality_cells(origin),
+            *(origin and origin.quality.get(name) for name in figures),
+        ]
+        for event, origin, outcome in zip(inputs.events, origins, results.outcomes, strict=True)
+    )
+    with (folder / "events.csv").open("w", encoding="utf-8", newline="") as out:
+        write_rows(out, ("event_id", *ORIGIN_COLUMNS, "status", *QUALITY_COLUMNS, *figures), rows)
+
+
+def write_arrivals(folder: Path, inputs: Inputs, results: Results) -> None:
+    """A row for every input pick."""
+    rows = []
+    for event, outcome in zip(inputs.events, results.outcomes, strict=True):
+        arrivals = {} if isinstance(outcome, str) else {arrival.pick_id: arrival for arrival in outcome.arrivals}
+        for pick in event.picks:
+            arrival = arrivals.get(pick.id)
+            figures = [rounded(value, 4) for value in arrival[1:6]] if arrival else [None] * 5
+            status = (arrival.note or "ok") if arrival else "event not located"
+            rows.append([event.id, pick.station, pick.phase, iso(pick.time_s), *figures, status])
+    header = "event_id station phase time residual_s weight distance_km azimuth_deg takeoff_deg status"
+    with (folder / "arrivals.csv").open("w", encoding="utf-8", newline="") as out:
+        write_rows(out, header.split(), rows)

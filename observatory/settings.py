@@ -1,0 +1,105 @@
+"""Django's settings. Everything that an installation may change comes from the environment: see docs/running.md."""
+
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from psycopg2.extensions import parse_dsn
+
+from observatory.home import home, secret, socket_folder
+
+_PACKAGE = Path(__file__).parent
+_ASSETS = _PACKAGE.parent if (_PACKAGE.parent / "manage.py").exists() else _PACKAGE / "_assets"
+_PLOTLY = find_spec("plotly")
+
+
+def _listed(name: str) -> list[str]:
+    return [each.strip() for each in os.environ.get(name, "").split(",") if each.strip()]
+
+
+def _database() -> dict[str, Any]:
+    embedded = {"dbname": "nido", "user": "nido", "host": str(socket_folder("postgres")), "port": "5432"}
+    given = parse_dsn(os.environ["DATABASE_URL"]) if os.environ.get("DATABASE_URL") else embedded
+    keys = {"NAME": "dbname", "USER": "user", "PASSWORD": "password", "HOST": "host", "PORT": "port"}
+    return {
+        "ENGINE": "django.db.backends.postgresql",
+        **{name: given.pop(key, "") for name, key in keys.items()},
+        "OPTIONS": {"connect_timeout": 10, **given},
+        "CONN_MAX_AGE": None,
+        "CONN_HEALTH_CHECKS": True,
+    }
+
+
+SECRET_KEY = os.environ.get("NIDO_SECRET_KEY") or secret("key")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_listed("NIDO_ALLOWED_HOSTS")]
+CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in _listed("NIDO_ALLOWED_HOSTS") if host != "*"]
+DATABASES = {"default": _database()}
+REDIS_URL = os.environ.get("REDIS_URL") or f"unix://{socket_folder('broker')}/broker.sock"
+ARCHIVE_ROOT = home() / "archive"
+TILE_URL = os.environ.get("NIDO_TILE_URL", "")
+TILE_CREDIT = os.environ.get("NIDO_TILE_CREDIT", "")
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.contrib.postgres",
+    "django_htmx",
+    "catalog",
+    "observatory.jobs",
+    "observatory.web",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+]
+ROOT_URLCONF = "observatory.web.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_ASSETS / "templates"],
+        "OPTIONS": {
+            "builtins": ["django.templatetags.static", "observatory.web.templatetags.nido"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "observatory.web.access.context",
+            ],
+        },
+    }
+]
+
+# Static files are served from where they were installed, so the package's folder may be read-only.
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_ASSETS / "static", ("plotly", Path(str(_PLOTLY and _PLOTLY.origin)).parent / "package_data")]
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_MAX_AGE = 0
+
+DATA_UPLOAD_MAX_NUMBER_FILES = 5000
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20000
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+TIME_ZONE = "UTC"
+LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
+LOGIN_REDIRECT_URL = "projects"
+SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "nido_session", "nido_csrf"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"} for name in ("MinimumLength", "CommonPassword")
+]
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+}

@@ -1,0 +1,1 @@
+"""The pages, and the private endpoints that their scripts call."""

@@ -1,0 +1,85 @@
+"""Who may see and do what. Every view of a project passes through `project_view`."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django_htmx.middleware import HtmxDetails
+from pydantic import ValidationError
+
+from catalog.errors import InputError
+from catalog.models import Project, Role
+from observatory.fields import problems
+
+View = Callable[..., HttpResponse]
+
+
+class Request(HttpRequest):
+    """A request that `project_view` has let in."""
+
+    user: User
+    project: Project
+    role: Role
+    htmx: HtmxDetails
+
+
+def project_view(read: Role = Role.VIEWER, write: Role = Role.ANALYST, *, json: bool = False) -> Callable[[View], View]:
+    """Require one role to GET and another to POST. To anyone outside the project, it does not exist."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: Request, slug: str, **arguments: Any) -> HttpResponse:
+            if not request.user.is_authenticated:
+                return (
+                    refusal("You are signed out. Sign in again in another tab.", 401)
+                    if json
+                    else redirect_to_login(request.get_full_path())
+                )
+            project = Project.objects.filter(slug=slug).first()
+            role = project.role_of(request.user) if project else None
+            if not project or not role:
+                raise Http404
+            request.project, request.role = project, role
+            needed = read if request.method in ("GET", "HEAD") else write
+            if role < needed:
+                message = f"This needs the role of {needed.label.lower()}, and yours is {role.label.lower()}."
+                if not json:
+                    raise PermissionDenied(message)
+                return refusal(message, 403)
+            if not json:
+                return view(request, **arguments)
+            try:
+                return view(request, **arguments)
+            except InputError as error:
+                return refusal(str(error), 400)
+            except ValidationError as error:
+                return refusal("; ".join(f"{name}: {text}".lstrip(": ") for name, text in problems(error).items()), 400)
+
+        return guarded
+
+    return decorate
+
+
+def refusal(message: str, status: int, **more: Any) -> JsonResponse:
+    return JsonResponse({"error": message, **more}, status=status)
+
+
+def visible_projects(user: User) -> QuerySet[Project]:
+    return Project.objects.all() if user.is_superuser else Project.objects.filter(memberships__user=user)
+
+
+def context(request: HttpRequest) -> dict[str, Any]:
+    role = getattr(request, "role", 0)
+    return {
+        "project": getattr(request, "project", None),
+        "can_edit": role >= Role.ANALYST,
+        "can_manage": role >= Role.ADMIN,
+        "tile_url": settings.TILE_URL,
+        "tile_credit": settings.TILE_CREDIT,
+    }

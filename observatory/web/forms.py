@@ -1,0 +1,112 @@
+"""Forms made from pydantic models, and forms that carry the version they were based on."""
+
+from collections.abc import Mapping
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from django import forms
+from django.core.paginator import Page, Paginator
+from django.http import HttpRequest
+from pydantic import BaseModel, ValidationError
+
+from catalog.edits import journal
+from catalog.errors import ConflictError
+from observatory.fields import FieldSpec, field_specs, problems
+from observatory.web.access import Request
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class BoundField(NamedTuple):
+    spec: FieldSpec
+    value: str
+    error: str | None
+
+
+class SchemaForm(Generic[Model]):
+    """`value` is the validated model, or None. A blank field takes its default."""
+
+    def __init__(self, model: type[Model], data: Mapping[str, Any]) -> None:
+        typed = {name: str(data[name]).strip() for name in model.model_fields if data.get(name) is not None}
+        self.given = {name: text for name, text in typed.items() if text}
+        self.value: Model | None = None
+        self.errors: dict[str, str] = {}
+        try:
+            self.value = model(**self.given)
+        except ValidationError as error:
+            self.errors = problems(error)
+        self.general_error = self.errors.get("")
+        fields = [
+            BoundField(
+                spec,
+                self.given.get(spec.name, "" if spec.default is None else str(spec.default)),
+                self.errors.get(spec.name),
+            )
+            for spec in field_specs(model)
+        ]
+        self.shown = [each for each in fields if not each.spec.folded]
+        self.folded = [each for each in fields if each.spec.folded]
+
+    @property
+    def unfold(self) -> bool:
+        return any(each.error or (each.spec.default is None and each.value) for each in self.folded)
+
+
+class VersionedForm(forms.ModelForm):
+    based_on = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords, label_suffix="")
+        self.fields["based_on"].initial = self.instance.version
+
+    def clean(self) -> dict[str, Any]:
+        start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
+        if start and end and end <= start:
+            self.add_error("end", "The end must be after the start.")
+        return self.cleaned_data
+
+    def values(self) -> dict[str, Any]:
+        """What the form says. A time counts as changed only if it was edited, since the form drops its microseconds."""
+        kept = {
+            name
+            for name, field in self.fields.items()
+            if isinstance(field, forms.DateTimeField) and name not in self.changed_data
+        }
+        return {name: value for name, value in self.cleaned_data.items() if name not in (*kept, "based_on")}
+
+    def store(self, request: Request) -> bool:
+        """Save, or show how the stored row now differs. Submitting again then overrules it knowingly."""
+        if not self.is_valid():
+            return False
+        if self.instance.pk is None:
+            self.save()
+            journal.record(
+                request.project,
+                request.user,
+                f"{self.instance._meta.model_name} added",
+                str(self.instance),
+                key=self.instance.pk,
+            )
+            return True
+        try:
+            journal.update(
+                request.project, request.user, self.instance, self.cleaned_data["based_on"] or 0, self.values()
+            )
+        except ConflictError as conflict:
+            version, changes = conflict.current
+            self.data = {**{name: self.data.get(name) for name in self.fields}, "based_on": version}
+            self.add_error(None, f"{conflict} Saving again will change it so: {journal.describe(changes)}.")
+            return False
+        return True
+
+
+def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page:
+    return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+def posted(request: HttpRequest) -> Any:
+    return request.POST if request.method == "POST" else None
+
+
+def whole_number(text: str | None) -> int:
+    """A key or version from a form. Anything else gives 0, which matches none."""
+    return int(text) if text and text.isascii() and text.isdigit() and len(text) < 18 else 0

@@ -1,0 +1,204 @@
+"""The picker's page, and what it calls to save picks, locate and commit."""
+
+from dataclasses import asdict
+from datetime import timedelta
+from typing import Annotated, Any, Literal
+
+from django.contrib import messages
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+from pydantic import BaseModel, Field
+
+from catalog.edits import events
+from catalog.edits.picks import save_pick
+from catalog.errors import ConflictError, InputError
+from catalog.inventory import covers
+from catalog.models import Event, Role
+from catalog.records import CODE_LENGTH, PickRecord
+from catalog.selection import Moment
+from catalog.store.events import current_picks
+from catalog.store.stations import load_stations
+from catalog.times import to_seconds
+from observatory.jobs import live as live_jobs
+from observatory.jobs import queue
+from observatory.jobs.models import State
+from observatory.methods.locate import LocateSettings
+from observatory.web.access import Request, project_view, refusal
+from observatory.web.forms import SchemaForm
+from observatory.web.views.waveforms import Instant, Window
+
+_LIVE_WAIT_S = 20.0
+
+Code = Annotated[str, Field(max_length=CODE_LENGTH, pattern=r"^[^\x00]*$")]
+Key = Annotated[int, Field(ge=0, lt=2**62)]
+
+
+class Reading(BaseModel):
+    network: Code = ""
+    station: Code = Field(min_length=1)
+    location: Code = ""
+    channel: Code = ""
+    phase: Code = Field(min_length=1)
+    time_s: Instant
+    uncertainty_s: float | None = Field(None, gt=0, le=1000)
+    weight_code: int | None = Field(None, ge=0, le=4)
+    onset: Literal["", "impulsive", "emergent", "questionable"] = ""
+    polarity: Literal["", "positive", "negative", "undecidable"] = ""
+
+
+class Save(BaseModel):
+    based_on: Key | None = None
+    pick: Reading | None = None
+
+
+class Live(BaseModel):
+    model: Key | None = None
+    settings: LocateSettings = LocateSettings()
+
+
+class Commit(BaseModel):
+    version: Key
+    job: Key
+    status: Literal["preliminary", "confirmed", "reviewed", "final", "rejected"] = "reviewed"
+
+
+class Browse(BaseModel):
+    start: Moment
+    length_s: float = Field(300, gt=0, le=86400)
+
+
+def _window_s(event: Event, picks: list[PickRecord]) -> tuple[float, float]:
+    """The window that the event was made from; or else from before its origin until the coda has passed."""
+    if event.window_start and event.window_end:
+        return to_seconds(event.window_start), to_seconds(event.window_end)
+    time_s = to_seconds(event.time)
+    near_s = [time_s, *(pick.time_s for pick in picks if abs(pick.time_s - time_s) < 900)]
+    return min(near_s) - 20, max(max(near_s) + max(30, max(near_s) - min(near_s)), time_s + 100)
+
+
+def _page(request: Request, window_s: tuple[float, float], state: dict[str, Any], **context: Any) -> HttpResponse:
+    stations = [
+        each for each in load_stations(request.project) if covers(each, window_s[0]) or covers(each, window_s[1])
+    ]
+    state |= {
+        "window_s": window_s,
+        "stations": [
+            {name: getattr(each, name) for name in ("network", "code", "latitude", "longitude")} for each in stations
+        ],
+        "weight_table_s": request.project.weight_table_s,
+        "base": reverse("catalogue", args=[request.project.slug]),
+    }
+    return render(request, "picker/page.html", {"state": state, **context})
+
+
+@never_cache
+@project_view()
+def picker(request: Request, key: int) -> HttpResponse:
+    event = get_object_or_404(request.project.events, pk=key)
+    picks, origin = current_picks(event), event.preferred_origin
+    last_run = origin.run if origin and origin.manual and origin.run and origin.run.method == "locate" else None
+    following = events.next_unreviewed(event)
+    state = {
+        "next": following and reverse("picker", args=[request.project.slug, following.pk]),
+        "event": {"key": key, "version": event.version, "time_s": to_seconds(event.time)},
+        "picks": [asdict(pick) for pick in picks],
+        "editable": request.role >= Role.ANALYST,
+    }
+    return _page(
+        request,
+        _window_s(event, picks),
+        state,
+        event=event,
+        models=request.project.velocity_models.only("project", "name", "version"),
+        chosen_model=last_run.model_id if last_run else request.project.default_model_id,
+        settings=SchemaForm(LocateSettings, last_run.settings if last_run else {}),
+    )
+
+
+@project_view()
+def browse(request: Request) -> HttpResponse:
+    wanted = SchemaForm(Browse, request.GET).value
+    if not wanted or not 1000 < wanted.start.year < 8000:
+        messages.error(request, "Give a start such as 2024-01-31 17:04:00, and a length of at most a day, in seconds.")
+        return redirect("waveforms", request.project.slug)
+    start_s, step = to_seconds(wanted.start), timedelta(seconds=0.9 * wanted.length_s)
+    state = {"event": None, "picks": [], "editable": False}
+    return _page(
+        request,
+        (start_s, start_s + wanted.length_s),
+        state,
+        start=wanted.start,
+        earlier=wanted.start - step,
+        later=wanted.start + step,
+    )
+
+
+@project_view()
+def review(request: Request) -> HttpResponse:
+    """Open the earliest event that awaits review."""
+    waiting = request.project.events.filter(status__in=events.UNREVIEWED).order_by("time").first()
+    if waiting:
+        return redirect("picker", request.project.slug, waiting.pk)
+    messages.info(request, "No event awaits review.")
+    return redirect("catalogue", request.project.slug)
+
+
+@project_view(json=True)
+@require_POST
+def create_event(request: Request) -> JsonResponse:
+    window = Window.model_validate_json(request.body)
+    if not 1 <= window.end_s - window.start_s <= 3600:
+        raise InputError("An event's window lasts from a second to an hour. Zoom until it does.")
+    event = events.create_from_window(request.project, request.user, window.start_s, window.end_s)
+    return JsonResponse({"next": reverse("picker", args=[request.project.slug, event.pk])})
+
+
+@project_view(json=True)
+@require_POST
+def save(request: Request, key: int) -> JsonResponse:
+    event, wanted = get_object_or_404(request.project.events, pk=key), Save.model_validate_json(request.body)
+    try:
+        pick = save_pick(event, request.user, wanted.based_on, wanted.pick and PickRecord(**wanted.pick.model_dump()))
+    except ConflictError as conflict:
+        return refusal(str(conflict), 409, current=conflict.current and asdict(conflict.current))
+    return JsonResponse({"pick": pick and asdict(pick)})
+
+
+@project_view(write=Role.VIEWER, json=True)
+@require_POST
+def live(request: Request, key: int) -> JsonResponse:
+    event, wanted = get_object_or_404(request.project.events, pk=key), Live.model_validate_json(request.body)
+    model = request.project.velocity_models.filter(pk=wanted.model or 0).only("project").first()
+    if not model:
+        raise InputError("The project has no velocity model. Add one under Models; your picks are saved meanwhile.")
+    job = queue.wait(live_jobs.submit_live(event, request.user, wanted.settings, model), _LIVE_WAIT_S)
+    if job.state != State.DONE or not job.result:
+        queue.cancel(job, request.user)
+        return refusal(
+            job.error or "No worker has answered. Your picks are saved; press L to try again.",
+            400 if job.error else 503,
+        )
+    return JsonResponse({"job": job.pk, **job.result["live"], "picks": [asdict(pick) for pick in current_picks(event)]})
+
+
+@project_view(json=True)
+@require_POST
+def commit(request: Request, key: int) -> JsonResponse:
+    event, wanted = get_object_or_404(request.project.events, pk=key), Commit.model_validate_json(request.body)
+    try:
+        if wanted.status == "rejected":
+            events.reject(event, request.user, wanted.version)
+        else:
+            live_jobs.commit(event, request.user, wanted.version, wanted.job, wanted.status)
+    except ConflictError as conflict:
+        return refusal(str(conflict), 409, version=conflict.current)
+    following, slug = events.next_unreviewed(event), request.project.slug
+    messages.success(
+        request, f"{event} is stored as {wanted.status}." + ("" if following else " No other event awaits review.")
+    )
+    return JsonResponse(
+        {"next": reverse("picker", args=[slug, following.pk]) if following else reverse("catalogue", args=[slug])}
+    )

@@ -1,0 +1,84 @@
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.db.models import Count, Q
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from catalog.edits.events import UNREVIEWED
+from catalog.edits.projects import find, find_or_create, set_role
+from catalog.errors import InputError
+from catalog.models import Project, Role
+from observatory.web.access import Request, project_view, visible_projects
+from observatory.web.forms import VersionedForm, page_of, posted, whole_number
+
+
+class ProjectForm(VersionedForm):
+    class Meta:
+        model = Project
+        fields = ("name", "description", "weight_table_s", "simulated")
+        labels = {"weight_table_s": "Uncertainties of weights 0 to 3 (s)", "simulated": "The data are simulated"}  # noqa: RUF012
+        help_texts = {"weight_table_s": "For picks made from now on. Weight 4 is never used."}  # noqa: RUF012
+        widgets = {"description": forms.Textarea({"rows": 4})}  # noqa: RUF012
+
+    def clean_weight_table_s(self) -> Any:
+        table = self.cleaned_data["weight_table_s"]
+        if len(table) != 4 or table[0] <= 0 or sorted(table) != table:
+            raise forms.ValidationError("Give four rising numbers above zero, such as 0.05,0.1,0.2,0.4.")
+        return table
+
+
+@login_required
+def projects(request: Request) -> HttpResponse:
+    if request.method == "POST":
+        if not request.user.is_superuser:
+            raise PermissionDenied("Only a site administrator creates projects.")
+        name = request.POST.get("name", "").replace("\0", "").strip()
+        try:
+            if find(name):
+                raise InputError("a project of that name exists already")
+            return redirect("import", find_or_create(name).slug)
+        except InputError as error:
+            messages.error(request, f"The project was not created: {error}.")
+    counts = {"total": Count("events"), "waiting": Count("events", filter=Q(events__status__in=UNREVIEWED))}
+    return render(
+        request, "projects/list.html", {"projects": visible_projects(request.user).annotate(**counts).order_by("name")}
+    )
+
+
+@project_view(Role.ADMIN, Role.ADMIN)
+def project_settings(request: Request) -> HttpResponse:
+    form = ProjectForm(posted(request), instance=Project.objects.get(pk=request.project.pk))
+    if form.store(request):
+        messages.success(request, "The settings are saved.")
+        return redirect("settings", request.project.slug)
+    memberships = request.project.memberships.select_related("user").order_by("user__username")
+    return render(request, "projects/settings.html", {"form": form, "memberships": memberships, "roles": Role.choices})
+
+
+@project_view(Role.ADMIN, Role.ADMIN)
+@require_POST
+def members(request: Request) -> HttpResponse:
+    name, role = request.POST.get("user", "").replace("\0", "").strip(), whole_number(request.POST.get("role"))
+    member = User.objects.filter(username=name).first()
+    try:
+        if not member:
+            raise InputError(f"There is no user named {name}. A site administrator adds users.")
+        set_role(request.project, request.user, member, Role(role) if role in Role.values else None)
+    except InputError as error:
+        messages.error(request, str(error))
+    return redirect("settings", request.project.slug)
+
+
+@project_view()
+def project_journal(request: Request) -> HttpResponse:
+    return render(
+        request,
+        "projects/journal.html",
+        {"page": page_of(request, request.project.journal.select_related("user", "event"))},
+    )

@@ -1,0 +1,45 @@
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.decorators import login_required
+from django.contrib.auth.forms import PasswordChangeForm, UserCreationForm
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from observatory.web.access import Request
+from observatory.web.forms import posted, whole_number
+
+
+class NewUserForm(UserCreationForm):
+    class Meta:
+        model = User
+        fields = ("username", "is_superuser")
+        labels = {"is_superuser": "Site administrator"}  # noqa: RUF012
+        help_texts = {"username": "", "is_superuser": "May add users and projects, and is an admin of every project."}  # noqa: RUF012
+
+
+@login_required
+def password(request: Request) -> HttpResponse:
+    form = PasswordChangeForm(request.user, posted(request), label_suffix="")
+    if form.is_valid():
+        update_session_auth_hash(request, form.save())
+        messages.success(request, "Your password is changed.")
+        return redirect("projects")
+    return render(request, "accounts/password.html", {"form": form})
+
+
+@login_required
+def users(request: Request) -> HttpResponse:
+    if not request.user.is_superuser:
+        raise PermissionDenied("Only a site administrator manages users.")
+    if "toggle" in request.POST:
+        other = get_object_or_404(User.objects.exclude(pk=request.user.pk), pk=whole_number(request.POST["toggle"]))
+        User.objects.filter(pk=other.pk).update(is_active=not other.is_active)
+        return redirect("users")
+    form = NewUserForm(posted(request), label_suffix="")
+    if form.is_valid():
+        messages.success(request, f"{form.save()} is added. Give them a role under a project's Settings.")
+        return redirect("users")
+    people = User.objects.order_by("username").prefetch_related("memberships__project")
+    return render(request, "accounts/users.html", {"form": form, "people": people})

@@ -1,0 +1,30 @@
+/** A request that failed. Its status is 0 if the server was not reached. */
+export class Refusal extends Error {
+  constructor(status, body) {
+    super(body.error ?? (status ? `The server answered ${status}.` : "The server cannot be reached."));
+    this.status = status;
+    this.body = body;
+  }
+}
+
+/** @param {string} url @param {RequestInit} [options] */
+export async function request(url, options) {
+  const response = await fetch(url, options).catch(() => null);
+  if (!response?.ok) throw new Refusal(response?.status ?? 0, (await response?.json().catch(() => null)) ?? {});
+  return response;
+}
+
+/** @param {string} url @param {object} body */
+export async function post(url, body) {
+  // The cookie comes first, because signing in again in another tab replaces the page's token.
+  const token =
+    document.cookie.match(/nido_csrf=(\w+)/)?.[1] ?? document.querySelector("meta[name=csrf-token]").content;
+  const headers = { "Content-Type": "application/json", "X-CSRFToken": token };
+  const response = await request(url, {
+    method: "POST",
+    headers,
+    body: JSON.stringify(body),
+    signal: AbortSignal.timeout(30000),
+  });
+  return response.json();
+}

@@ -1,0 +1,31 @@
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+export const signed = (value, digits) => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(digits)}`;
+
+/** The date and time in UTC. @param {number} seconds since 1970 */
+export function utc(seconds, digits = 0) {
+  const scale = 10 ** digits;
+  const ticks = Math.round(seconds * scale);
+  const whole = Math.floor(ticks / scale);
+  const fraction = digits ? `.${String(ticks - whole * scale).padStart(digits, "0")}` : "";
+  return new Date(whole * 1000).toISOString().slice(0, 19).replace("T", " ") + fraction;
+}
+
+export const clock = (seconds, digits = 0) => utc(seconds, digits).slice(11);
+
+/** The least of 1, 2 or 5 times a power of ten that reaches a value. */
+export function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return power * [1, 2, 5, 10].find((factor) => factor * power >= least * 0.999999);
+}
+
+/** The multiples of a step between two values. */
+export function multiples(low, high, step) {
+  const first = Math.ceil(low / step);
+  return Array.from(
+    { length: clamp(Math.floor(high / step) - first + 1, 0, 500) },
+    (_, index) => (first + index) * step,
+  );
+}
+
+export const digitsFor = (step) => Math.max(0, Math.ceil(-Math.log10(step) - 1e-9));

@@ -1,0 +1,18 @@
+import { byId, pageData } from "../dom.js";
+import { plain, plot } from "../plots.js";
+import { colour } from "../theme.js";
+
+const curve = pageData("curve");
+const target = byId("response");
+plot(target, () => ({
+  data: [{ x: curve.frequency_hz, y: curve.gain, line: { color: colour("accent") } }],
+  layout: {
+    xaxis: { type: "log", dtick: 1, title: { text: "Frequency (Hz)" } },
+    yaxis: {
+      type: "log",
+      dtick: 1,
+      exponentformat: "power",
+      title: { text: `Counts per ${plain(target.dataset.units)}` },
+    },
+  },
+}));

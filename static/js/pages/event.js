@@ -1,0 +1,10 @@
+import { byId, pageData } from "../dom.js";
+import { originLayer, stationLayer } from "../map/layers.js";
+import { MapView } from "../map/view.js";
+
+const { origin, others, stations, used } = pageData("map-data");
+const map = new MapView(byId("map"));
+const inUse = stations.filter((station) => used.includes(station.code));
+map.layers = [stationLayer(stations, { used: new Set(used) }), originLayer(origin, others)];
+if (inUse.length) map.fit([origin, ...inUse]);
+else map.fitAround(origin ? [origin] : [], stations);

@@ -1,0 +1,7 @@
+import { byId } from "../dom.js";
+import { toggleTheme } from "../theme.js";
+
+byId("theme").addEventListener("click", toggleTheme);
+
+const links = [...document.querySelectorAll(".top nav a")];
+links.findLast((link) => location.pathname.startsWith(link.pathname))?.setAttribute("aria-current", "page");

@@ -1,0 +1,123 @@
+/** Puts the picker together. Without an event it only browses waveforms. */
+
+import { byId, pageData } from "../dom.js";
+import { post } from "../http.js";
+import { Surface } from "../surface.js";
+import { installCommands } from "./commands.js";
+import { Controls } from "./controls.js";
+import { Desk } from "./desk.js";
+import { LiveLocation } from "./live.js";
+import { PickStore } from "./picks.js";
+import { Section } from "./section.js";
+import { Side } from "./side.js";
+import { drawSpectrum } from "./spectra.js";
+import { loadStations } from "./stations.js";
+import { Status } from "./status.js";
+import { Zoom } from "./zoom.js";
+
+const state = pageData("state");
+const url = `${state.base}_/events/${state.event?.key}`;
+const desk = new Desk(state, new PickStore(`${url}/picks`, state.picks));
+const section = new Section(byId("section").firstChild, desk);
+const zoom = new Zoom(byId("zoom").firstChild, desk);
+const spectrum = new Surface(byId("spectrum").firstChild, (pen) => drawSpectrum(pen, spectrum, desk));
+const panels = [new Controls(desk), new Status(desk)];
+byId("picker").parts = { desk, section, zoom };
+
+function question() {
+  const { model, ...settings } = Object.fromEntries([...new FormData(byId("settings"))].filter(([, value]) => value));
+  return { model, settings };
+}
+
+let committing = false;
+
+async function commit() {
+  if (!state.editable || committing) return;
+  committing = true;
+  try {
+    const status = byId("status").value;
+    if (desk.picks.unsaved.length && !desk.picks.failure)
+      await new Promise((done) => desk.picks.addEventListener("flushed", done, { once: true }));
+    if (desk.picks.unsaved.length) throw new Error("Some picks are not saved yet.");
+    if (!desk.live.current) await desk.live.update();
+    const { result, failure, current } = desk.live;
+    if (status !== "rejected" && !(current && result.origin))
+      throw new Error(failure || `There is no location: ${result?.reason}.`);
+    location.assign(
+      (await post(`${url}/commit`, { version: state.event.version, job: result?.job ?? 0, status })).next,
+    );
+  } catch (error) {
+    committing = false;
+    if (error.status === 409) {
+      state.event.version = error.body.version;
+      desk.live.update();
+    }
+    desk.changed({
+      notice: `Not committed. ${error.message}${error.status === 409 ? " Look it over, and commit again if it stands." : ""}`,
+    });
+  }
+}
+
+async function load(window) {
+  try {
+    const stations = await loadStations(state.base, window);
+    Object.assign(desk, {
+      stations,
+      window,
+      emptyText: "The archive has no waveforms at this time. Import them, and they will be found.",
+    });
+  } catch (error) {
+    Object.assign(desk, { emptyText: "", notice: `The waveforms did not load. ${error.message}` });
+  }
+}
+
+async function widen() {
+  const [start, end] = desk.window;
+  await load([start - (end - start) / 2, end + (end - start) / 2]);
+  desk.arrange();
+  Object.assign(desk.section, { start: desk.window[0] - desk.zero, end: desk.window[1] - desk.zero });
+  desk.align = "origin";
+  desk.choose(desk.stations.find(({ key }) => key === desk.station?.key) ?? desk.stations[0], desk.cursor);
+}
+
+function frame() {
+  desk.showEvent();
+  const wanted = decodeURIComponent(location.hash.slice(1));
+  desk.choose(
+    desk.stations.find(({ station }) => station === wanted) ??
+      desk.stations.find(({ channels }) => channels.length) ??
+      desk.stations[0],
+  );
+}
+
+if (state.event) {
+  desk.live = new LiveLocation(`${url}/live`, desk.picks, question);
+  panels.push(new Side(desk));
+  desk.live.addEventListener("change", () => {
+    const origin = desk.live.result?.source?.time_s ?? desk.zero;
+    if (desk.align === "origin") desk.section.shift(desk.zero - origin); // the axis moves, and the traces stay still
+    desk.zero = origin;
+    desk.arrange();
+    desk.changed();
+  });
+  byId("settings").addEventListener("change", ({ target }) => {
+    target.blur();
+    desk.live.update();
+  });
+  byId("settings").addEventListener("submit", (event) => event.preventDefault());
+  byId("status")?.addEventListener("change", ({ target }) => target.blur());
+}
+
+desk.addEventListener("change", () => {
+  for (const panel of panels) panel.update();
+  for (const surface of [section.surface, zoom.surface, spectrum]) surface.invalidate();
+});
+
+const located = desk.live?.update();
+await load(desk.window);
+await Promise.race([located, new Promise((done) => setTimeout(done, 1000))]);
+desk.arrange();
+frame();
+installCommands(desk, { commit, widen });
+desk.changed();
+requestAnimationFrame(() => byId("picker").toggleAttribute("data-ready", true));

@@ -1,0 +1,78 @@
+/** What is drawn over the traces: the time axis, picks and predicted arrivals. */
+
+import { clock, digitsFor, multiples, roundStep, signed } from "../numbers.js";
+import { label, line } from "../surface.js";
+import { colour, phaseColour } from "../theme.js";
+import { GUTTER } from "./timeline.js";
+
+export const AXIS = 20;
+const ARROWS = { positive: " ↑", negative: " ↓" };
+const ONSETS = { impulsive: "i", emergent: "e" };
+
+export const crisp = (x) => Math.floor(x) + 0.5;
+
+/** Ticks along the foot of a pane: clock times if `zero` is given, else seconds. */
+export function drawAxis(pen, timeline, y, title, zero = null) {
+  const least = timeline.secondsPerPixel * (zero === null ? 60 : 95);
+  const step =
+    least > 10 && zero !== null
+      ? ([15, 30, 60, 120, 300, 600, 1800, 3600].find((each) => each >= least) ?? 21600)
+      : roundStep(least);
+  line(pen, 0, crisp(y), timeline.width, crisp(y), colour("line"));
+  label(pen, title, 6, y + 11);
+  for (const time of multiples(timeline.start + (zero ?? 0), timeline.end + (zero ?? 0), step)) {
+    const x = crisp(timeline.toX(time - (zero ?? 0)));
+    line(pen, x, y, x, y + 4, colour("muted"));
+    if (x > GUTTER + 24)
+      label(
+        pen,
+        zero === null ? time.toFixed(digitsFor(step)) : clock(time, digitsFor(step)),
+        x,
+        y + 12,
+        colour("muted"),
+        "center",
+      );
+  }
+}
+
+function caption(pick, arrival) {
+  const weight = pick.weight_code === null || pick.weight_code === undefined ? "" : ` ${pick.weight_code}`;
+  const residual = Number.isFinite(arrival?.residual) ? `  ${signed(arrival.residual, 2)} s` : "";
+  return `${ONSETS[pick.onset] ?? ""}${pick.phase}${weight}${ARROWS[pick.polarity] ?? ""}${pick.automatic ? " auto" : ""}${residual}`;
+}
+
+/**
+ * A station's predicted arrivals (dashed) and picks, in a band. `zero` is the time at 0 on the timeline.
+ * @param {import("./desk.js").Desk} desk
+ */
+export function drawMarks(pen, desk, station, timeline, zero, top, height, detailed) {
+  const toX = (time) => crisp(timeline.toX(time - zero));
+  for (const phase of station.predicted ? ["P", "S"] : []) {
+    const x = toX(station.predicted[phase]);
+    if (x < GUTTER) continue;
+    line(pen, x, top, x, top + height, `${phaseColour(phase)}b0`, [3, 3]);
+    if (detailed) label(pen, `${phase} predicted`, x + 4, top + height - 8, phaseColour(phase));
+  }
+  for (const slot of desk.picks.at(station)) {
+    const { pick } = slot;
+    const x = toX(desk.dragged?.slot === slot ? desk.dragged.time : pick.time_s);
+    if (x < GUTTER) continue;
+    const failed = pick !== slot.stored && (desk.picks.failure || slot.conflict);
+    const arrival = desk.live?.arrivals.get(slot.stored?.id);
+    const ink = failed ? colour("bad") : phaseColour(pick.phase);
+    const half = (desk.uncertaintyOf(pick) ?? 0) / timeline.secondsPerPixel;
+    pen.fillStyle = `${ink}22`;
+    pen.fillRect(Math.max(x - half, GUTTER), top, Math.min(2 * half, x + half - GUTTER), height);
+    pen.lineWidth = detailed && slot === desk.slot ? 2 : 1.4;
+    line(pen, x, top, x, top + height, ink);
+    pen.lineWidth = 1;
+    const text = [caption(pick, arrival), failed ? "NOT SAVED" : detailed && arrival?.note].filter(Boolean).join(", ");
+    if (height < 20) continue;
+    const y = top + (detailed && pick.phase[0] !== "P" ? 22 : 7);
+    pen.fillStyle = `${colour("card")}d0`;
+    const width = pen.measureText(text).width + 3;
+    const left = !detailed && pick.phase[0] === "P" && x - width - 2 > GUTTER ? x - width - 2 : x + 2;
+    pen.fillRect(left, y - 6, width, 12);
+    label(pen, text, left + 1, y, ink);
+  }
+}

@@ -1,0 +1,122 @@
+/** The record section: one component of every station, nearest first. */
+
+import { clamp } from "../numbers.js";
+import { gestures, label, line, Surface } from "../surface.js";
+import { colour } from "../theme.js";
+import { AXIS, crisp, drawAxis, drawMarks } from "./marks.js";
+import { Raster } from "./raster.js";
+import { GUTTER } from "./timeline.js";
+
+const LEAST_ROW = 12;
+
+export class Section {
+  #raster = new Raster();
+  #first = 0; // the row at the top, when not all fit
+  #followed;
+
+  /** @param {import("./desk.js").Desk} desk */
+  constructor(canvas, desk) {
+    this.desk = desk;
+    this.surface = new Surface(canvas, (pen) => this.#paint(pen));
+    const timeline = desk.section;
+    gestures(canvas, {
+      pan: (dx) => {
+        timeline.shift(-dx * timeline.secondsPerPixel);
+        this.surface.invalidate();
+      },
+      wheel: (factor, x, _y, shifted) => {
+        if (x < GUTTER) this.#first += factor > 1 ? 2 : -2;
+        else if (shifted) timeline.amplify(1 / factor);
+        else timeline.zoom(factor, timeline.toTime(x));
+        this.surface.invalidate();
+      },
+      click: (x, y) => {
+        const station = desk.stations[this.#first + Math.floor(y / this.rowHeight)];
+        if (station) desk.choose(station, x < GUTTER ? undefined : desk.zeroOf(station) + timeline.toTime(x));
+      },
+    });
+  }
+
+  get #rowCount() {
+    return clamp(Math.floor((this.surface.height - AXIS) / LEAST_ROW), 1, Math.max(this.desk.stations.length, 1));
+  }
+
+  get rowHeight() {
+    return (this.surface.height - AXIS) / this.#rowCount;
+  }
+
+  #visible() {
+    const { stations, station } = this.desk;
+    if (station !== this.#followed)
+      this.#first = clamp(this.#first, stations.indexOf(station) - this.#rowCount + 1, stations.indexOf(station));
+    this.#followed = station;
+    this.#first = clamp(this.#first, 0, Math.max(stations.length - this.#rowCount, 0));
+    return stations.slice(this.#first, this.#first + this.#rowCount);
+  }
+
+  #paint(pen) {
+    const { desk, rowHeight } = this;
+    const { width, height } = this.surface;
+    const timeline = Object.assign(desk.section, { width });
+    const rows = this.#visible().map((station, index) => {
+      const trace = desk.trace(station, Math.min(desk.component, station.channels.length - 1));
+      return { station, trace, top: index * rowHeight, zero: desk.zeroOf(station) };
+    });
+    this.#raster.begin(this.surface);
+    for (const { station, trace, top, zero } of rows) {
+      if (station === desk.station) this.#raster.band(top, rowHeight, "chosen");
+      if (trace)
+        this.#raster.trace(
+          trace.segments,
+          zero + timeline.start,
+          zero + timeline.end,
+          top,
+          rowHeight,
+          timeline.gain,
+          desk.window,
+        );
+    }
+    this.#raster.finish(pen);
+    for (const row of rows) this.#annotate(pen, row);
+    if (!rows.length)
+      label(pen, desk.emptyText ?? "Loading the waveforms", width / 2, height / 2, colour("muted"), "center");
+    if (rows.length < desk.stations.length) {
+      const each = (height - AXIS) / desk.stations.length;
+      Object.assign(pen, { fillStyle: colour("muted") }).fillRect(0, this.#first * each, 3, rows.length * each);
+    }
+    const located = desk.live?.result?.source;
+    const clockTime = desk.align === "origin" && !located;
+    drawAxis(pen, timeline, height - AXIS, clockTime ? "UTC" : `s after ${desk.align}`, clockTime ? desk.zero : null);
+  }
+
+  #annotate(pen, { station, trace, top, zero }) {
+    const { desk, rowHeight } = this;
+    const middle = top + rowHeight / 2;
+    if (station === desk.station) {
+      Object.assign(pen, { fillStyle: colour("chosen") }).fillRect(0, top, GUTTER, rowHeight);
+      const [left, right] = [desk.zoom.start, desk.zoom.end].map((time) =>
+        crisp(clamp(desk.section.toX(time - zero), GUTTER, this.surface.width)),
+      );
+      Object.assign(pen, { strokeStyle: colour("accent") }).strokeRect(
+        left,
+        crisp(top),
+        right - left,
+        Math.floor(rowHeight) - 1,
+      );
+    }
+    const distance = station.predicted?.distance_km;
+    label(pen, station.station, 7, middle, colour(trace ? "ink" : "muted"));
+    const aside =
+      distance === undefined
+        ? station.place
+          ? (trace?.name ?? "")
+          : "no position"
+        : `${distance.toFixed(distance < 100 ? 1 : 0)} km`;
+    label(pen, aside, GUTTER - 6, middle, colour("muted"), "right");
+    if (!trace) {
+      line(pen, GUTTER, crisp(middle), this.surface.width, crisp(middle), colour("line"));
+      label(pen, "no waveform", this.surface.width - 6, middle - 5, colour("muted"), "right");
+    }
+    drawMarks(pen, desk, station, desk.section, zero, top, rowHeight, false);
+  }
+}

@@ -1,0 +1,122 @@
+/** The panel beside the traces: the hypocentre, its map and the residuals. */
+
+import { byId, element, facts } from "../dom.js";
+import { originLayer, stationLayer } from "../map/layers.js";
+import { MapView } from "../map/view.js";
+import { clamp, signed, utc } from "../numbers.js";
+import { phaseColour } from "../theme.js";
+import { Wadati } from "./wadati.js";
+
+function solution({ result, failure }) {
+  if (failure) return [element("p", { className: "bad" }, failure)];
+  if (!result?.origin)
+    return [element("p", { className: "muted" }, result ? `No location yet: ${result.reason}.` : "Locating")];
+  const { origin, ellipse } = result;
+  return [
+    facts([
+      ["Time", `${utc(origin.time_s, 2)} UTC`],
+      ["Epicentre", `${origin.latitude.toFixed(4)}°, ${origin.longitude.toFixed(4)}°`],
+      ["Depth", `${origin.depth_km.toFixed(2)} ± ${origin.depth_error_km.toFixed(2)} km`],
+      [
+        "68% ellipse",
+        `${ellipse.major_km.toFixed(2)} × ${ellipse.minor_km.toFixed(2)} km, ${ellipse.azimuth_deg.toFixed(0)}°`,
+      ],
+      ["RMS", `${origin.rms_s.toFixed(3)} s, ${origin.phase_count} phases`],
+      ["Gap, nearest", `${origin.gap_deg.toFixed(0)}°, ${origin.nearest_km.toFixed(1)} km`],
+    ]),
+    ...origin.flags.map((flag) => element("span", { className: "tag warn" }, flag)),
+  ];
+}
+
+export class Side {
+  #shown = "";
+  #rows = new Map();
+
+  /** @param {import("./desk.js").Desk} desk */
+  constructor(desk) {
+    this.desk = desk;
+    this.map = new MapView(byId("map"));
+    this.wadati = new Wadati(byId("wadati").firstChild, desk);
+  }
+
+  /** Cheap when nothing that it shows has changed, since it is called on every move of the mouse. */
+  update() {
+    const { live, picks, station, slot, stations } = this.desk;
+    byId("solution").classList.toggle("stale", !live.current);
+    const shown = JSON.stringify([
+      live.result?.job,
+      live.failure,
+      picks.revision,
+      station?.key,
+      slot?.stored?.id,
+      stations.length,
+    ]);
+    if (shown === this.#shown) return;
+    this.#shown = shown;
+    byId("solution").replaceChildren(...solution(live));
+    byId("solution").dataset.job = live.result?.job ?? "";
+    this.#listResiduals();
+    this.#rows.get(slot)?.classList.add("chosen");
+    this.#rows.get(slot)?.scrollIntoView({ block: "nearest" });
+    this.#drawMap();
+    this.wadati.surface.invalidate();
+  }
+
+  #listResiduals() {
+    const { desk } = this;
+    const slots = desk.stations.flatMap((station) =>
+      desk.picks.at(station).sort((a, b) => a.pick.time_s - b.pick.time_s),
+    );
+    const widest = Math.max(0.1, 3 * (desk.live.result?.origin?.rms_s ?? 0));
+    this.#rows = new Map(slots.map((slot) => [slot, this.#row(slot, widest)]));
+    byId("residuals").tBodies[0].replaceChildren(...this.#rows.values());
+  }
+
+  #row(slot, widest) {
+    const { residual, weight, distance, azimuth, note } = this.desk.live.arrivals.get(slot.stored?.id) ?? {};
+    const cell = (text, className = "") => element("td", { className }, text ?? "");
+    const row = element("tr", {
+      className: note ? "muted" : "",
+      title: note ?? "",
+      onclick: () => this.desk.focus(slot),
+    });
+    row.append(cell(slot.about.station), cell(slot.about.phase, `phase-${slot.about.phase[0]}`));
+    if (!Number.isFinite(residual)) {
+      row.append(element("td", { colSpan: 5 }, note ?? ""));
+      return row;
+    }
+    const share = 50 * clamp(residual / widest, -1, 1);
+    const bar = element("i");
+    Object.assign(bar.style, {
+      color: phaseColour(slot.about.phase),
+      width: `${Math.abs(share)}%`,
+      marginLeft: `${50 + Math.min(share, 0)}%`,
+    });
+    row.append(
+      cell(distance.toFixed(1)),
+      cell(azimuth.toFixed(0)),
+      cell(weight ? weight.toFixed(2) : "out"),
+      cell(signed(residual, 2), weight ? "" : "bad"),
+      cell(bar, "residual"),
+    );
+    return row;
+  }
+
+  #drawMap() {
+    const { desk, map } = this;
+    const { origin, ellipse, source } = desk.live.result ?? {};
+    const placed = desk.stations.filter((station) => station.place);
+    const picked = placed.filter((station) => desk.picks.at(station).length);
+    const choose = (place) => desk.choose(placed.find((station) => station.place === place));
+    const options = { used: new Set(picked.map((each) => each.station)), chosen: desk.station?.station, choose };
+    map.layers = [
+      stationLayer(
+        placed.map((each) => each.place),
+        options,
+      ),
+      originLayer(origin ? { ...origin, ellipse } : source),
+    ];
+    if (map.moved) map.redraw();
+    else map.fit([...(source ? [source] : []), ...(picked.length > 3 ? picked : placed).map((each) => each.place)]);
+  }
+}
