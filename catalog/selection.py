@@ -1,7 +1,7 @@
 """Which events: one filter for the catalogue, the map, jobs and exports. It lives in the URL."""
 
 from datetime import UTC, datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from django.db.models import Q, QuerySet
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
@@ -10,7 +10,7 @@ from catalog.edits.events import UNREVIEWED
 from catalog.models import Event, Project
 
 Moment = Annotated[datetime, AfterValidator(lambda moment: moment if moment.tzinfo else moment.replace(tzinfo=UTC))]
-_FOLDED = {"folded": True}
+_FOLDED: dict[str, Any] = {"folded": True}
 
 _LOOKUPS = {
     "start": "time__gte",

@@ -6,17 +6,26 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import BinaryIO, Literal
 
+from pydantic import BaseModel, Field
+
 from catalog.errors import InputError
 
 _HEAD_BYTES = 65536
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(BaseModel):
     """What the user says to settle a file that could be read in two ways."""
 
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Literal["dmy", "mdy"] | None = Field(
+        None, title="Date order", description="Whether 01/02/2024 has its day or its month first."
+    )
+    elevation_unit: Literal["m", "km"] | None = Field(
+        None, title="Elevations in", description="For a table whose heading gives no unit."
+    )
+    depth_unit: Literal["km", "m"] | None = Field(
+        None, title="Depths in", description="For a table whose heading gives no unit."
+    )
 
 
 @dataclass

@@ -60,9 +60,8 @@ def _angle(text: str, positive: str, negative: str, limit: float) -> float:
     """Decimal degrees, or degrees, minutes and seconds, with a sign or a hemisphere letter."""
     plain = text.translate(_MINUSES).upper()
     letters = [letter for letter in plain if letter in positive + negative]
-    if not letters or re.fullmatch(r"[-+]?[\d.]+E[-+]\d+", plain):
-        if " " not in plain and plain.isascii() and ":" not in plain:
-            return number(text, -limit, limit)
+    if re.fullmatch(r"[-+]?[\d.]+(E[-+]\d+)?", plain):
+        return number(text, -limit, limit)
     parts = _ANGLE.fullmatch(plain.replace(letters[0], " ").strip() if letters else plain)
     if not parts or len(letters) > 1:
         raise ValueError(f"'{text}' is not an angle in degrees")

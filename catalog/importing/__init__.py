@@ -108,9 +108,8 @@ def store_contents(
     picks = (pick for event in contents.events for pick in event.picks)
     strays = Counter(pick.station for pick in picks if not inventory.station(pick.network, pick.station, pick.time_s))
     if strays:
-        report.notes.append(
-            f"{strays.total()} picks are kept, and will attach when their stations are added: {', '.join(sorted(strays)[:40])}"
-        )
+        codes = ", ".join(sorted(strays)[:40])
+        report.notes.append(f"{strays.total()} picks are kept, and will attach when their stations are added: {codes}")
 
 
 def _store_models(project: Project, user: User | None, contents: Contents, report: Report) -> None:

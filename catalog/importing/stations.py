@@ -14,7 +14,7 @@ from catalog.store.stations import row_values
 
 
 def merge_stations(project: Project, user: User | None, records: Sequence[StationRecord], report: Report) -> None:
-    """An epoch is known by its codes and start. A full description completes a bare position, and outranks a later one."""
+    """An epoch is known by its codes and start. A full description completes, and outranks, a bare position."""
     known: dict[str, list[Station]] = defaultdict(list)
     for row in project.stations.all():
         known[row.code].append(row)

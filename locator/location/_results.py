@@ -89,7 +89,8 @@ def pose(
         raise LocationError(f"the least depth allowed ({top:g} km) is below the greatest ({bottom:g} km)")
     needed, station_count = 3 if top == bottom else 4, len(set((paths // 2).tolist()))
     if len(paths) < needed or station_count < 3:
-        raise LocationError(f"needs {needed} picks at 3 stations, and has {len(paths)} at {station_count}")
+        has = f"{len(paths)} at {station_count}" if len(paths) else "none"
+        raise LocationError(f"needs {needed} picks at 3 stations, and has {has}")
     if not (math.isfinite(seconds.sum() + sigmas.sum()) and sigmas.min() > 0):
         raise ValueError("pick times must be finite, and uncertainties finite and above zero")
     reference_s = float(seconds.min())

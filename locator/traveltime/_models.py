@@ -13,7 +13,7 @@ P, S = 0, 1
 SLOWEST_KM_S, FASTEST_KM_S = 0.05, 15.0
 
 # A gradient is traced as thin layers. With steps of this size, times stay within 2 ms of the closed form.
-_GRADIENT_STEP = 0.005
+_GRADIENT_STEP = 0.002
 _MOST_THIN_LAYERS = 400
 
 
@@ -84,7 +84,8 @@ def _thin_layers(depths_km: Floats, speeds_km_s: Floats) -> tuple[Floats, Floats
     for index, change in enumerate(changes):
         if depths_km[index + 1] > depths_km[index]:
             count = max(1, math.ceil(change / step))
-            edges = np.linspace(speeds_km_s[index], speeds_km_s[index + 1], count + 1)
-            tops.extend(np.linspace(depths_km[index], depths_km[index + 1], count, endpoint=False))
+            edges = np.geomspace(speeds_km_s[index], speeds_km_s[index + 1], count + 1)
+            shares = (edges[:-1] - edges[0]) / (edges[-1] - edges[0]) if count > 1 else np.zeros(1)
+            tops.extend(depths_km[index] + shares * (depths_km[index + 1] - depths_km[index]))
             speeds.extend((edges[1:] + edges[:-1]) / 2)
     return np.array([*tops, depths_km[-1]]), np.array([*speeds, speeds_km_s[-1]])

@@ -2,10 +2,16 @@ import argparse
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+from pydantic import BaseModel, ValidationError
+
+from catalog.errors import InputError
 from catalog.formats.source import Options
+from observatory.fields import field_specs, problems
 from observatory.methods.base import Progress, silent
+
+Model = TypeVar("Model", bound=BaseModel)
 
 if TYPE_CHECKING:
     Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -13,12 +19,36 @@ else:
     Commands = argparse._SubParsersAction
 
 
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def add_flags(parser: argparse.ArgumentParser, title: str, model: type[BaseModel]) -> None:
+    """A flag for each field of a pydantic model."""
+    group = parser.add_argument_group(title)
+    for spec in sorted(field_specs(model), key=lambda spec: spec.folded):
+        text = spec.help.replace("%", "%%") + ("" if spec.default is None else f" (default: {spec.default})")
+        metavar = None if spec.choices else "N"
+        group.add_argument(
+            _flag(spec.name), dest=f"flag_{spec.name}", choices=spec.choices or None, metavar=metavar, help=text
+        )
+
+
+def from_flags(model: type[Model], options: argparse.Namespace, **defaults: Any) -> Model:
+    given = {name: getattr(options, f"flag_{name}") for name in model.model_fields}
+    try:
+        return model(**defaults | {name: value for name, value in given.items() if value is not None})
+    except ValidationError as error:
+        causes = (f"{_flag(name)}: {text}" if name else text for name, text in problems(error).items())
+        raise InputError("; ".join(causes)) from None
+
+
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--date-order", choices=("dmy", "mdy"), help="how to read dates such as 01/02/2024")
+    add_flags(parser, "files that could be read in two ways", Options)
 
 
 def reading_options(options: argparse.Namespace) -> Options:
-    return Options(date_order=options.date_order)
+    return from_flags(Options, options)
 
 
 def show_notes(notes: Iterable[str]) -> None:

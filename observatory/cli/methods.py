@@ -5,19 +5,20 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from pydantic import ValidationError
-
 import observatory
 from catalog.errors import InputError
 from catalog.formats import read_all
-from observatory.cli.common import Commands, add_reading_flags, progress_bar, reading_options, show_notes
-from observatory.fields import field_specs, problems
+from observatory.cli.common import (
+    Commands,
+    add_flags,
+    add_reading_flags,
+    from_flags,
+    progress_bar,
+    reading_options,
+    show_notes,
+)
 from observatory.methods import METHODS, run_method
-from observatory.methods.base import Inputs, Method, Settings
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+from observatory.methods.base import Inputs, Method
 
 
 def register(commands: Commands) -> None:
@@ -32,27 +33,8 @@ def register(commands: Commands) -> None:
         parser.add_argument("--model", type=Path, metavar="FILE")
         parser.add_argument("--out", type=Path, metavar="DIR", required=True)
         add_reading_flags(parser)
-        group = parser.add_argument_group("settings")
-        for spec in sorted(field_specs(method.settings), key=lambda spec: spec.folded):
-            text = spec.help.replace("%", "%%") + ("" if spec.default is None else f" (default: {spec.default})")
-            group.add_argument(
-                _flag(spec.name),
-                dest=f"set_{spec.name}",
-                choices=spec.choices or None,
-                metavar=None if spec.choices else "N",
-                help=text,
-            )
+        add_flags(parser, "settings", method.settings)
         parser.set_defaults(handler=_run, chosen=method)
-
-
-def _settings(method: Method, options: argparse.Namespace) -> Settings:
-    given = {name: getattr(options, f"set_{name}") for name in method.settings.model_fields}
-    try:
-        return method.settings(**{name: value for name, value in given.items() if value is not None})
-    except ValidationError as error:
-        raise InputError(
-            "; ".join(f"{_flag(name)}: {text}" if name else text for name, text in problems(error).items())
-        ) from None
 
 
 def _inputs(options: argparse.Namespace) -> Inputs:
@@ -77,7 +59,7 @@ def _inputs(options: argparse.Namespace) -> Inputs:
 
 def _run(options: argparse.Namespace) -> None:
     method: Method = options.chosen
-    settings, inputs = _settings(method, options), _inputs(options)
+    settings, inputs = from_flags(method.settings, options), _inputs(options)
     try:
         options.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -91,14 +91,16 @@ def sources() -> list[Source]:
         position = random.normal(-0.40, 0.06), random.normal(-78.20, 0.05), random.uniform(-1.5, 13)
         drawn.append((random.uniform(0, _DAYS), position, _FAULTS[index % len(_FAULTS)][1], len(_FAULTS) + index))
     found = []
-    for number, (day, position, mechanism, family) in enumerate(sorted(drawn), 1):
+    for number, (day, (latitude, longitude, depth_km), mechanism, family) in enumerate(sorted(drawn), 1):
         time_s = _START_S + round(day * 720) * 120 + 40 * (number % 3) + random.uniform(0, 1)
         magnitude = round(0.7 + random.exponential(1 / np.log(10)), 2)
         found.append(
             Source(
                 f"sim-{number:03}",
                 time_s,
-                *map(float, position),
+                latitude,
+                longitude,
+                depth_km,
                 magnitude,
                 mechanism,
                 family,
@@ -120,7 +122,7 @@ def _paths() -> list[list[simulation.Path]]:
         columns = lead_s + p.time_s, lead_s + s.time_s, p.azimuth_deg, p.takeoff_deg, slant_km
         paths.append(
             [
-                simulation.Path(*row, 100 * source.family + index)
+                simulation.Path(100 * source.family + index, *row)
                 for index, row in enumerate(np.transpose(columns).tolist())
             ]
         )
@@ -177,7 +179,7 @@ def recordings() -> Iterator[list[TraceRecord]]:
     """The traces of each event. Now and then one station has a gap in its coda."""
     random = np.random.default_rng(SEED + 2)
     for number, (source, paths) in enumerate(zip(sources(), _paths(), strict=True)):
-        traces = []
+        traces: list[TraceRecord] = []
         for station, path in zip(stations(), paths, strict=True):
             rate_hz = station.channels[0].sample_rate_hz or 100.0
             count = round(_LENGTH_S * rate_hz)

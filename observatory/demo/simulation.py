@@ -32,12 +32,12 @@ RESPONSE_XML = f"""<Response xmlns="http://www.fdsn.org/xml/station/1">
 class Path:
     """The way from a source to a station. Times count from the start of the record."""
 
+    coda_seed: int  # neighbouring sources share it, and so have similar waveforms
     p_time_s: float
     s_time_s: float
     azimuth_deg: float
     takeoff_deg: float
     distance_km: float  # from the hypocentre
-    coda_seed: int  # neighbouring sources share it, and so have similar waveforms
 
 
 def radiation(mechanism_deg: tuple[float, float, float], azimuth_deg: float, takeoff_deg: float) -> Floats:
@@ -55,7 +55,7 @@ def radiation(mechanism_deg: tuple[float, float, float], azimuth_deg: float, tak
 def ground_counts(
     path: Path, mechanism_deg: tuple[float, float, float], magnitude: float, rate_hz: float, count: int
 ) -> Floats:
-    """Counts up, north and east, free of noise. The horizontal Wood-Anderson peaks give the magnitude on IASPEI's ML."""
+    """Counts up, north and east, free of noise. The horizontal Wood-Anderson peaks give IASPEI's ML."""
     length = fft.next_fast_len(count + round(16 * rate_hz), real=True)
     s = 2j * np.pi * fft.rfftfreq(length, 1 / rate_hz)
     p, sv, sh = radiation(mechanism_deg, path.azimuth_deg, path.takeoff_deg)

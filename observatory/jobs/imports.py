@@ -39,7 +39,7 @@ def submit_import(
             shutil.copyfileobj(file, out)
         names.append(str(file.name))
     title = f"Import {names[0]}" + (f" and {len(names) - 1} more" if names[1:] else "")
-    parameters = {"folder": folder.name, "names": names, "options": asdict(options), "named": not from_folder}
+    parameters = {"folder": folder.name, "names": names, "options": options.model_dump(), "named": not from_folder}
     return submit(project, user, "import", title, parameters)
 
 

@@ -87,7 +87,8 @@ class Network:
                 if rival is not pick and (pick.automatic, pick.time_s) < (rival.automatic, rival.time_s):
                     first[station, wave] = pick
 
-        used, rows = [], []
+        used = []
+        rows: list[float] = []
         for pick, station, wave in usable:
             rival = first[station, wave]
             if pick.automatic and not rival.automatic:
@@ -102,5 +103,5 @@ class Network:
                     pick.time_s,
                     pick.uncertainty_s or stated_uncertainty_s(pick) or defaults_s[wave],
                 )
-        stations, waves, times_s, sigmas_s = np.array(rows, dtype=float).reshape(-1, 4).T
+        stations, waves, times_s, sigmas_s = np.array(rows, dtype=np.float64).reshape(-1, 4).T
         return Observed(Picks(stations.astype(np.int64), waves.astype(np.int64), times_s, sigmas_s), used, set_aside)

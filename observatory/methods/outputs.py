@@ -25,7 +25,7 @@ def write_events(folder: Path, inputs: Inputs, results: Results) -> None:
             *origin_cells(origin),
             "ok" if origin else str(outcome),
             *quality_cells(origin),
-            *(origin and origin.quality.get(name) for name in figures),
+            *(origin.quality.get(name) if origin else None for name in figures),
         ]
         for event, origin, outcome in zip(inputs.events, origins, results.outcomes, strict=True)
     )

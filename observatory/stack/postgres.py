@@ -18,7 +18,10 @@ from observatory.stack import StackError
 from observatory.stack.account import database_account, let_through, run_as
 from observatory.stack.locks import exclusive, lock_file, try_exclusive
 
-_OPTIONS = "-p 5432 -c listen_addresses= -c unix_socket_permissions=0700 -c shared_buffers=256MB -c work_mem=32MB -c jit=off -c max_wal_size=2GB"
+_OPTIONS = (
+    "-p 5432 -c listen_addresses= -c unix_socket_permissions=0700 -c shared_buffers=256MB "
+    "-c work_mem=32MB -c jit=off -c max_wal_size=2GB"
+)
 
 
 def binaries() -> Path:
@@ -98,7 +101,7 @@ def _start() -> None:
     for stale in (data / "postmaster.pid", sockets / ".s.PGSQL.5432.lock"):
         stale.unlink(missing_ok=True)  # they may name a process id that something else has since taken
     with (private_folder("logs") / "postgres.log").open("ab") as log:
-        command = [binaries() / "postgres", "-D", data, "-k", f'"{sockets}"', *_OPTIONS.split()]
+        command = [str(binaries() / "postgres"), "-D", str(data), "-k", f'"{sockets}"', *_OPTIONS.split()]
         server = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,

@@ -70,7 +70,8 @@ def _run(host: str, port: int, demo: bool, say: Callable[[str], None]) -> None:
                 service.start()
             _wait_until_ready(host, port, [*broker, *clients])
             say(
-                f"\nNido is ready at http://{address}/\n  user      admin\n  password  {password or '(as you have set it)'}\nCtrl-C stops it."
+                f"\nNido is ready at http://{address}/\n  user      admin\n"
+                f"  password  {password or '(as you have set it)'}\nCtrl-C stops it."
             )
             _keep_running([*broker, *clients], say)
         finally:

@@ -55,7 +55,7 @@ class VersionedForm(forms.ModelForm):
     based_on = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords, label_suffix="")
+        super().__init__(*arguments, **keywords)
         self.fields["based_on"].initial = self.instance.version
 
     def clean(self) -> dict[str, Any]:

@@ -44,5 +44,5 @@ def near_miss(source: Source) -> str | None:
             columns.REQUIRED, key=lambda kind: len(columns.missing(kind, header.places)) / len(columns.REQUIRED[kind])
         )
         if lacking := columns.missing(kind, header.places):
-            return f"line {header.line} looks like the header of a table of {kind}, but has no column for {' or '.join(lacking)}"
+            return f"line {header.line} seems to head a table of {kind}, but has no column for {' or '.join(lacking)}"
     return None

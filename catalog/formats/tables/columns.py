@@ -17,7 +17,8 @@ _ALIASES = {
     "depth": "depth dep z top layer_top top_depth profundidad prof techo",
     "start": "start start_time starttime start_date inicio",
     "end": "end end_time endtime end_date fin",
-    "time": "time datetime date_time origin_time origintime pick_time arrival_time timestamp tiempo tiempo_origen fecha_hora fecha_y_hora",
+    "time": "time datetime date_time origin_time origintime pick_time arrival_time timestamp "
+    "tiempo tiempo_origen fecha_hora fecha_y_hora",
     "date": "date fecha",
     "year": "year yr yyyy ano anio",
     "month": "month mo mes",
@@ -95,7 +96,7 @@ def missing(kind: str, names: Collection[str]) -> list[str]:
     present = set(names)
     if {"year", "month", "day"} <= present or "date" in present:
         present.add("time")
-    if kind == "stations" and present & {"name", "event_id"}:
+    if kind == "stations" and ("name" in present or ("event_id" in present and "depth" not in present)):
         present.add("station")
     return [name for name in REQUIRED[kind] if name not in present]
 

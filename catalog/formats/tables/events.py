@@ -108,7 +108,7 @@ def _origin(row: Row) -> OriginRecord:
         time_s=row.time(),
         latitude=row.need("latitude", values.latitude),
         longitude=row.need("longitude", values.longitude),
-        depth_km=row.length("depth", "km", -10, 800),
+        depth_km=row.length("depth", "km", -100, 800),
         method=row.code("method"),
         manual=row.text("mode").lower() == "manual",
         author=row.code("author"),

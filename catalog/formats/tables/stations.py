@@ -39,9 +39,9 @@ def read_stations(table: Table) -> Iterator[Record]:
         if stations.setdefault((network, code, station.start_s), station) != station:
             raise InputError(f"station {code} is listed again with other values; give each epoch a start", row.line)
     heights = [station.elevation_m for station in stations.values()]
-    if table.header.units.get("elevation") == "" and max(map(abs, heights)) < 9 and any(each % 1 for each in heights):
+    if not table.unit_of("elevation") and max(map(abs, heights)) < 9 and any(each % 1 for each in heights):
         raise InputError(
-            "the elevations could be in m or km; head the column elevation_m or elevation_km", table.header.line
+            "the elevations could be in m or km; say which with --elevation-unit, or in the heading", table.header.line
         )
     if "elevation" not in table.places:
         yield Note("no column of elevations, so the stations are put at sea level")

@@ -47,7 +47,7 @@ def headers(source: Source) -> Iterator[Header]:
     for number, line in enumerate(source.head_lines[:_TITLE_LINES], 1):
         for delimiter in _DELIMITERS:
             text = re.sub(r"\s+([(\[])", r"\1", line.lstrip("# ")) if delimiter == " " else line
-            if delimiter == " " and re.search("[,;|]", line):
+            if line.startswith("|") or (delimiter == " " and re.search("[,;|]", line)):  # the first is Markdown
                 continue
             headings = next(_cells([text], delimiter), (0, []))[1]
             places: dict[str, int] = {}
@@ -56,7 +56,8 @@ def headers(source: Source) -> Iterator[Header]:
                 name, unit = columns.identify(heading) or ("", "")
                 if name and (name not in places or heading.lower() == name):
                     places[name], units[name] = place, unit
-            if len(places) >= 2:
+            # Printouts and prose hold such words too, so with mere spaces most of them must be known.
+            if len(places) >= 2 and (delimiter != " " or (len(places) > 0.6 * len(headings) or number == 1)):
                 yield Header(number, delimiter, headings, places, units)
 
 
@@ -81,6 +82,10 @@ class Table:
 
     def column(self, name: str) -> list[str]:
         return [row.cells[self.places[name]] for row in self.rows] if name in self.places else []
+
+    def unit_of(self, name: str) -> str | None:
+        """The unit that the heading or the user gives to a column."""
+        return self.header.units.get(name) or getattr(self.source.options, f"{name}_unit", None)
 
     @cached_property
     def date_order(self) -> str | None:
@@ -125,7 +130,7 @@ class Row:
 
     def length(self, name: str, unit: str, low: float, high: float) -> float | None:
         """A length, or a speed, in `unit`: converted if the heading gives another."""
-        given = self.table.header.units.get(name) or unit
+        given = self.table.unit_of(name) or unit
 
         def parse(text: str) -> float:
             grouped = _GROUPED.fullmatch(text)
@@ -135,7 +140,8 @@ class Row:
             if given != unit:
                 value = round(value * _METRES.get(given, 1.0) / _METRES[unit], 9)
             if not low <= value <= high:
-                raise ValueError(f"{text} {given} is out of range; if the unit is another, give it in the heading")
+                flag = f" or with --{name}-unit" if name in ("depth", "elevation") else ""
+                raise ValueError(f"{text} {given} is out of range; give its true unit in the heading{flag}")
             return value
 
         return self.get(name, parse)

@@ -6,6 +6,9 @@ from django.urls import reverse
 
 register = template.Library()
 
+_UNITS = {"_km_s": "km/s", "_km": "km", "_s": "s", "_deg": "°", "_hz": "Hz", "_mb": "MB"}
+_SPELLINGS = {word.lower(): word for word in ("RMS", "CPU", "P", "S", "Vp", "Vs", "EDT", "TERR", "V1", "V2", "V3")}
+
 
 @register.simple_tag(takes_context=True)
 def link(context: template.Context, name: str, *arguments: Any) -> str:
@@ -27,5 +30,10 @@ def fixed(value: Any, decimals: int = 2) -> str:
 
 
 @register.filter
-def spaced(name: str) -> str:
-    return name.replace("_", " ")
+def heading(name: str) -> str:
+    """A name from code as a heading: median_rms_s is "Median RMS (s)"."""
+    for suffix, unit in _UNITS.items():
+        if name.endswith(suffix):
+            return f"{heading(name.removesuffix(suffix))} ({unit})"
+    words = " ".join(_SPELLINGS.get(word, word) for word in name.replace("vp_vs", "Vp/Vs").split("_"))
+    return (words[:1].upper() + words[1:]).replace("Q EDT", "Q_EDT")

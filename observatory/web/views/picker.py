@@ -125,7 +125,7 @@ def browse(request: Request) -> HttpResponse:
         messages.error(request, "Give a start such as 2024-01-31 17:04:00, and a length of at most a day, in seconds.")
         return redirect("waveforms", request.project.slug)
     start_s, step = to_seconds(wanted.start), timedelta(seconds=0.9 * wanted.length_s)
-    state = {"event": None, "picks": [], "editable": False}
+    state: dict[str, Any] = {"event": None, "picks": [], "editable": False}
     return _page(
         request,
         (start_s, start_s + wanted.length_s),
@@ -161,7 +161,9 @@ def create_event(request: Request) -> JsonResponse:
 def save(request: Request, key: int) -> JsonResponse:
     event, wanted = get_object_or_404(request.project.events, pk=key), Save.model_validate_json(request.body)
     try:
-        pick = save_pick(event, request.user, wanted.based_on, wanted.pick and PickRecord(**wanted.pick.model_dump()))
+        pick = save_pick(
+            event, request.user, wanted.based_on, PickRecord(**wanted.pick.model_dump()) if wanted.pick else None
+        )
     except ConflictError as conflict:
         return refusal(str(conflict), 409, current=conflict.current and asdict(conflict.current))
     return JsonResponse({"pick": pick and asdict(pick)})

@@ -21,7 +21,7 @@ class NewUserForm(UserCreationForm):
 
 @login_required
 def password(request: Request) -> HttpResponse:
-    form = PasswordChangeForm(request.user, posted(request), label_suffix="")
+    form = PasswordChangeForm(request.user, posted(request))
     if form.is_valid():
         update_session_auth_hash(request, form.save())
         messages.success(request, "Your password is changed.")
@@ -37,7 +37,7 @@ def users(request: Request) -> HttpResponse:
         other = get_object_or_404(User.objects.exclude(pk=request.user.pk), pk=whole_number(request.POST["toggle"]))
         User.objects.filter(pk=other.pk).update(is_active=not other.is_active)
         return redirect("users")
-    form = NewUserForm(posted(request), label_suffix="")
+    form = NewUserForm(posted(request))
     if form.is_valid():
         messages.success(request, f"{form.save()} is added. Give them a role under a project's Settings.")
         return redirect("users")

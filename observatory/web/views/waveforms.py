@@ -36,7 +36,8 @@ def _recordings(project: Project) -> list[dict[str, Any]]:
     with connection.cursor() as cursor:
         cursor.execute(
             """SELECT lower(span), upper(span) FROM unnest((
-                   SELECT range_agg(tstzrange(start, "end" + interval '1 second')) FROM catalog_segment WHERE project_id = %s
+                   SELECT range_agg(tstzrange(start, "end" + interval '1 second'))
+                   FROM catalog_segment WHERE project_id = %s
                )) AS span ORDER BY 1 DESC""",
             (project.pk,),
         )
@@ -74,7 +75,7 @@ def _channel_of(trace: TraceRecord, channels: Sequence[ChannelRecord]) -> Channe
 
 @project_view(json=True)
 def samples(request: Request) -> HttpResponse:
-    """The length of a JSON header as a uint32, the header, and then each trace's samples as float32, less their mean."""
+    """A JSON header's length as a uint32, the header, and each trace's samples, less their mean, as float32."""
     window = Window.model_validate(request.GET.dict())
     segments = archive.overlapping(request.project, window.start_s, window.end_s)
     spans = segments.values_list("start", "end", "sample_rate_hz")
@@ -84,7 +85,7 @@ def samples(request: Request) -> HttpResponse:
     )
     if count > MOST_SAMPLES:
         raise InputError(
-            f"This window holds {count / 1e6:.0f} million samples, and the limit is {MOST_SAMPLES // 10**6} million. Shorten it."
+            f"It holds {count / 1e6:.0f} million samples, and the limit is {MOST_SAMPLES // 10**6}. Shorten the window."
         )
     inventory, described, blocks = Inventory(load_stations(request.project)), [], []
     for trace in archive.read_window(segments, window.start_s, window.end_s):

@@ -46,7 +46,10 @@ function figure() {
       });
     }
   }
-  const xaxis = { title: { text: "Velocity (km/s)" }, rangemode: "tozero" };
+  const xaxis = {
+    title: { text: "Velocity (km/s)" },
+    range: [0, 1.08 * Math.max(1, ...data.flatMap(({ x }) => x.filter(Boolean)))],
+  };
   return { data, layout: { xaxis, yaxis: { title: { text: "Depth below sea level (km)" }, autorange: "reversed" } } };
 }
 

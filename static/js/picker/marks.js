@@ -66,12 +66,15 @@ export function drawMarks(pen, desk, station, timeline, zero, top, height, detai
     pen.lineWidth = detailed && slot === desk.slot ? 2 : 1.4;
     line(pen, x, top, x, top + height, ink);
     pen.lineWidth = 1;
-    const text = [caption(pick, arrival), failed ? "NOT SAVED" : detailed && arrival?.note].filter(Boolean).join(", ");
+    const brief = !detailed && pick.phase[0] !== "P" && height < 45; // so that the words do not hide the onset
+    const text = [brief ? pick.phase : caption(pick, arrival), failed ? "NOT SAVED" : detailed && arrival?.note]
+      .filter(Boolean)
+      .join(", ");
     if (height < 20) continue;
     const y = top + (detailed && pick.phase[0] !== "P" ? 22 : 7);
     pen.fillStyle = `${colour("card")}d0`;
     const width = pen.measureText(text).width + 3;
-    const left = !detailed && pick.phase[0] === "P" && x - width - 2 > GUTTER ? x - width - 2 : x + 2;
+    const left = !detailed && (brief || pick.phase[0] === "P") && x - width - 2 > GUTTER ? x - width - 2 : x + 2;
     pen.fillRect(left, y - 6, width, 12);
     label(pen, text, left + 1, y, ink);
   }

@@ -1,0 +1,65 @@
+"""Tests share one real stack, started when first needed. Each works in a project of its own."""
+
+import os
+import shutil
+import tempfile
+
+import pytest
+
+HOME = tempfile.mkdtemp(prefix="nido-test-")
+os.environ |= {"NIDO_HOME": HOME, "DJANGO_ALLOW_ASYNC_UNSAFE": "1"}  # Playwright keeps an event loop in this thread
+for name in ("DATABASE_URL", "REDIS_URL", "NIDO_TILE_URL"):
+    os.environ.pop(name, None)
+
+
+def pytest_configure():
+    from observatory.stack.session import set_up_django
+
+    set_up_django()
+
+
+def pytest_unconfigure():
+    shutil.rmtree(HOME, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def stack():
+    from django.db import connections
+
+    from tests.support.stack import Stack
+
+    with Stack(HOME, "--demo") as running:
+        yield running
+        connections.close_all()
+
+
+@pytest.fixture
+def project(stack):
+    from tests.support.projects import new_project
+
+    return new_project()
+
+
+@pytest.fixture
+def analyst(project):
+    from tests.support.projects import new_member
+
+    return new_member(project)
+
+
+@pytest.fixture
+def sources(project):
+    """Fills the project with three picked events, and gives their true hypocentres."""
+    from tests.support.projects import fill
+    from tests.support.synthetic import catalogue
+
+    contents, true = catalogue()
+    fill(project, contents)
+    return true
+
+
+@pytest.fixture
+def home():
+    """An empty NIDO_HOME of the test's own."""
+    with tempfile.TemporaryDirectory(prefix="nido-home-") as folder:
+        yield folder

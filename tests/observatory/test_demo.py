@@ -1,0 +1,23 @@
+import numpy as np
+
+from catalog.models import Project
+from observatory.demo import chacana, load_demo
+from observatory.jobs import queue
+from tests.support.synthetic import miss_km
+
+
+def test_the_simulated_events_are_located_where_they_were_made(stack):
+    project = Project.objects.get(slug="chacana", simulated=True)
+    run = queue.wait(project.jobs.filter(kind="locate").last(), 120).run
+    truth = {source.name: (source.latitude, source.longitude, source.depth_km) for source in chacana.sources()}
+    misses_km = [miss_km(origin, truth[origin.event.name]) for origin in run.origins.select_related("event")]
+    assert (len(misses_km), len(run.left_out)) == (228, 12)
+    assert np.median(misses_km) < 0.4
+
+
+def test_the_real_demo_has_its_stations_near_munich_and_loads_once(stack):
+    said = []
+    load_demo(said.append)
+    stations = Project.objects.get(slug="unterhaching", simulated=False).stations.all()
+    assert (said, [str(each) for each in stations]) == ([], ["BW.UH1", "BW.UH2", "BW.UH3", "BW.UH4"])
+    assert all(abs(each.latitude - 48.05) < 0.05 and abs(each.longitude - 11.6) < 0.1 for each in stations)

@@ -1,0 +1,80 @@
+"""Filling the test database, and waiting for its workers."""
+
+import io
+import uuid
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.test import Client
+
+from catalog.formats.source import Options
+from catalog.formats.tables import write
+from catalog.importing import Candidate, read_batch, store_batch, store_contents
+from catalog.importing.report import Report
+from catalog.models import Project, Role
+from catalog.selection import Selection
+from observatory.jobs import queue
+from observatory.jobs.runs import submit_run
+from observatory.methods import METHODS
+from observatory.methods.base import silent
+
+
+def new_project():
+    name = f"test-{uuid.uuid4().hex[:10]}"
+    return Project.objects.create(slug=name, name=name)
+
+
+def new_member(project, role=Role.ANALYST):
+    user = User.objects.create(username=f"user-{uuid.uuid4().hex[:10]}")
+    project.memberships.create(user=user, role=role)
+    return user
+
+
+def client_of(user):
+    client = Client(SERVER_NAME="localhost")
+    client.force_login(user)
+    return client
+
+
+def fill(project, contents, segments=()):
+    report = Report()
+    with transaction.atomic():
+        store_contents(project, None, contents, segments, report)
+    project.refresh_from_db()
+    return report
+
+
+def import_files(project, *paths, publish=False):
+    report = store_batch(
+        project, None, read_batch([Candidate(path, path.name) for path in paths], Options(), silent), publish
+    )
+    project.refresh_from_db()
+    return report
+
+
+def run_job(project, name="locate", selection=None, model=None, prefer=True, **settings):
+    method = METHODS[name]
+    job = submit_run(
+        project,
+        None,
+        method,
+        method.settings(**settings),
+        Selection(**selection or {}),
+        model or project.default_model,
+        prefer,
+    )
+    return queue.wait(job, 300)
+
+
+def write_tables(folder, contents):
+    """The contents as picks.csv, stations.csv and model.csv."""
+    tables = {
+        "picks": (write.write_picks, contents.events),
+        "stations": (write.write_stations, contents.stations),
+        "model": (write.write_model, contents.models[0]),
+    }
+    for name, (writer, records) in tables.items():
+        out = io.StringIO()
+        writer(out, records)
+        (folder / f"{name}.csv").write_text(out.getvalue())
+    return [folder / f"{name}.csv" for name in tables]

@@ -1,0 +1,100 @@
+"""Simulated networks and picks with a known answer."""
+
+import numpy as np
+from pyproj import Geod
+
+from catalog.contents import Contents
+from catalog.records import EventRecord, ModelRecord, PickRecord, StationRecord
+from locator.location import Picks
+from locator.traveltime import LayeredModel, Station, layered_times
+
+GEOD = Geod(ellps="WGS84")
+CRUST = LayeredModel((0.0, 3.0, 15.0, 30.0), (4.2, 5.8, 6.4, 8.0), (2.4, 3.35, 3.7, 4.6))
+ORIGIN_S = 1_700_000_000.0
+PLACES = {
+    "north-east": (38.4, 22.0),
+    "north-west": (61.3, -150.0),
+    "south-east": (-43.4, 170.3),
+    "south-west": (-0.4, -78.2),
+    "date line": (-17.0, 179.98),
+}
+
+
+def displaced(place, east_km, north_km):
+    azimuth = np.degrees(np.arctan2(east_km, north_km))
+    longitude, latitude, _ = GEOD.fwd(place[1], place[0], azimuth, 1000 * np.hypot(east_km, north_km))
+    return latitude, longitude
+
+
+def network(place, count=10, radius_km=30.0, elevations_m=(0, 1500), seed=0):
+    random = np.random.default_rng(seed)
+    turns = 2 * np.pi * (np.arange(count) + random.uniform(0, 0.6, count)) / count
+    ranges = radius_km * np.resize([1.0, 0.25, 0.7], count)
+    return [
+        Station(
+            f"S{index:02}", *displaced(place, reach * np.sin(turn), reach * np.cos(turn)), random.uniform(*elevations_m)
+        )
+        for index, (turn, reach) in enumerate(zip(turns, ranges, strict=True))
+    ]
+
+
+def picks_from(times, source, random=None, waves=(0, 1), sigmas_s=(0.03, 0.06)):
+    """Every station's picks of a source (latitude, longitude, depth), with noise if `random` is given."""
+    index, wave = np.tile(np.arange(len(times.stations)), len(waves)), np.repeat(waves, len(times.stations))
+    sigma = np.array(sigmas_s)[wave]
+    noise = random.normal(0, sigma) if random else 0
+    return Picks(index, wave, ORIGIN_S + times.predict(*source, index, wave).time_s + noise, sigma)
+
+
+def error_km(found, source):
+    """East, north and down from the source to what was found."""
+    azimuth, _, metres = GEOD.inv(source[1], source[0], found.longitude, found.latitude)
+    return np.array(
+        [
+            metres / 1000 * np.sin(np.radians(azimuth)),
+            metres / 1000 * np.cos(np.radians(azimuth)),
+            found.depth_km - source[2],
+        ]
+    )
+
+
+def miss_km(found, source):
+    return float(np.linalg.norm(error_km(found, source)))
+
+
+def station_records(stations):
+    return [
+        StationRecord(code=each.code, latitude=each.latitude, longitude=each.longitude, elevation_m=each.elevation_m)
+        for each in stations
+    ]
+
+
+def event_record(name, stations, picks, later_s=0.0):
+    readings = zip(picks.station_index, picks.wave, picks.time_s.tolist(), picks.uncertainty_s.tolist(), strict=True)
+    return EventRecord(
+        id=name,
+        picks=tuple(
+            PickRecord(
+                id=str(number),
+                station=stations[index].code,
+                phase="PS"[wave],
+                time_s=time_s + later_s,
+                uncertainty_s=sigma_s,
+            )
+            for number, (index, wave, time_s, sigma_s) in enumerate(readings)
+        ),
+    )
+
+
+def catalogue(count=3, place=PLACES["north-east"], seed=1):
+    """Contents with picks of `count` events, ten minutes apart, and their true sources."""
+    random, stations = np.random.default_rng(seed), network(place)
+    times = layered_times(CRUST, stations)
+    sources = [(*displaced(place, *random.uniform(-10, 10, 2)), random.uniform(4, 14)) for _ in range(count)]
+    events = [
+        event_record(f"e{number}", stations, picks_from(times, source, random), 600.0 * number)
+        for number, source in enumerate(sources)
+    ]
+    return Contents(
+        stations=station_records(stations), events=events, models=[ModelRecord(name="crust", velocities=CRUST)]
+    ), sources
