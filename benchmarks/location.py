@@ -2,6 +2,7 @@
 
 import shutil
 import statistics
+import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -27,5 +28,5 @@ def measure() -> Iterator[Figure]:
             times_s = []
             for _ in range(5):
                 with commands.open() as typed:
-                    times_s.append(usage([peer], stdin=typed, cwd=work)[0])
+                    times_s.append(usage([peer], stdin=typed, stderr=subprocess.DEVNULL, cwd=work)[0])
         yield Figure("Calaveras, HYPOINVERSE: CPU an event", 1000 * statistics.median(times_s) / 308, "ms")

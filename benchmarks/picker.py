@@ -18,19 +18,19 @@ _PICK_TO_SCREEN = """() => new Promise((done) => {
     const started = performance.now();
     const solution = document.getElementById("solution");
     const before = solution.dataset.job;
-    const look = () => solution.dataset.job === before ? requestAnimationFrame(look) : done(performance.now() - started);
+    const look = () => solution.dataset.job === before
+        ? requestAnimationFrame(look) : done(performance.now() - started);
     document.body.dispatchEvent(new KeyboardEvent("keydown", {key: ".", bubbles: true}));
     look();
 })"""
 
-_PAN = """() => new Promise((done) => {
+_PAN = """(view) => new Promise((done) => {
     const {desk} = document.getElementById("picker").parts;
     Object.assign(desk.section, {start: -20, end: 100});
     const frames = [];
     const pan = (now) => {
         frames.push(now);
-        desk.section.shift(0.03);
-        desk.zoom.shift(0.01);
+        desk[view].shift(desk[view].length / 4000);
         desk.changed();
         frames.length < 301 ? requestAnimationFrame(pan) : done((now - frames[0]) / 300);
     };
@@ -51,7 +51,7 @@ def _fill() -> str:
             station=station.code,
             location="",
             channel=f"HH{letter}",
-            samples=random.integers(-3000, 3000, 12200),
+            samples=random.normal(0, 1000, 12200).round(),
             **timing,
         )
         for station in stations
@@ -90,4 +90,5 @@ def measure() -> Iterator[Figure]:
         picks_ms = [page.evaluate(_PICK_TO_SCREEN) for _ in range(40)]
         yield Figure("Picker: pick to location on screen, median", float(np.median(picks_ms)), "ms", 300)
         yield Figure("Picker: pick to location on screen, slowest of 40", max(picks_ms), "ms", 300)
-        yield Figure("Picker: a frame while both views pan", page.evaluate(_PAN), "ms", 17)
+        for view in ("section", "zoom"):
+            yield Figure(f"Picker: a frame while the {view} pans", page.evaluate(_PAN, view), "ms", 17)

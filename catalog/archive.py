@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ from catalog.records import TraceRecord
 from catalog.times import to_datetime, to_seconds
 
 _STREAM = ("network", "station", "location", "channel")
+_DECODED_AT_ONCE = 64
 
 
 def write_traces(traces: Iterable[TraceRecord]) -> list[Segment]:
@@ -81,26 +83,28 @@ def overlapping(project: Project, start_s: float, end_s: float) -> QuerySet[Segm
 
 def read_window(segments: QuerySet[Segment], start_s: float, end_s: float) -> list[TraceRecord]:
     """The samples within a window. Segments that abut or overlap are joined; a gap starts a new trace."""
-    traces = []
-    ordered = segments.order_by(*_STREAM, "sample_rate_hz", "start", "id")
-    for _, group in groupby(ordered, lambda each: (*(getattr(each, name) for name in _STREAM), each.sample_rate_hz)):
-        traces.extend(_joined(_read(segment, start_s, end_s) for segment in group))
-    return traces
+    rows, pieces = list(segments.order_by(*_STREAM, "sample_rate_hz", "start", "id")), []
+    for first in range(0, len(rows), _DECODED_AT_ONCE):
+        batch = rows[first : first + _DECODED_AT_ONCE]
+        for segment, samples in zip(batch, decode(list(map(_bytes_of, batch))), strict=True):
+            codes, rate = {name: getattr(segment, name) for name in _STREAM}, segment.sample_rate_hz
+            trace = TraceRecord(**codes, start_s=to_seconds(segment.start), sample_rate_hz=rate, samples=samples)
+            start = max(0, math.ceil((start_s - trace.start_s) * rate - 1e-3))
+            stop = max(start, math.floor((end_s - trace.start_s) * rate + 1e-3) + 1)
+            pieces.append(replace(_cut(trace, start, stop), samples=samples[start:stop].copy()))
+    streams = groupby(pieces, attrgetter(*_STREAM, "sample_rate_hz"))
+    return [trace for _, stream in streams for trace in _joined(stream)]
 
 
-def _read(segment: Segment, start_s: float, end_s: float) -> TraceRecord:
+def _bytes_of(segment: Segment) -> bytes:
     try:
-        with (settings.ARCHIVE_ROOT / segment.path).open("rb") as file:
-            file.seek(segment.offset)
-            data = file.read(segment.size)
+        with open(f"{settings.ARCHIVE_ROOT}/{segment.path}", "rb") as file:
+            data = os.pread(file.fileno(), segment.size, segment.offset)
     except FileNotFoundError:
         data = b""
     if len(data) != segment.size:
         raise InputError("this file of the waveform archive is missing or cut short", file=segment.path)
-    codes, rate = {name: getattr(segment, name) for name in _STREAM}, segment.sample_rate_hz
-    trace = TraceRecord(**codes, start_s=to_seconds(segment.start), sample_rate_hz=rate, samples=decode(data))
-    first = max(0, math.ceil((start_s - trace.start_s) * rate - 1e-3))
-    return _cut(trace, first, max(first, math.floor((end_s - trace.start_s) * rate + 1e-3) + 1))
+    return data
 
 
 def _joined(traces: Iterable[TraceRecord]) -> list[TraceRecord]:

@@ -31,8 +31,8 @@ class Inventory:
         """The index of the station's epoch at that time, or the reason why there is none."""
         indices = self._by_code.get(code, ())
         if len(indices) == 1:
-            station = self.stations[indices[0]]
-            if same_network(station.network, network) and covers(station, time_s):
+            only = self.stations[indices[0]]
+            if (not network or only.network in ("", network)) and (only.start_s is only.end_s or covers(only, time_s)):
                 return indices[0]
         named = [index for index in indices if same_network(self.stations[index].network, network)]
         if not named:

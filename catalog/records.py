@@ -175,3 +175,8 @@ def stated_uncertainty_s(pick: PickRecord, weight_table_s: Sequence[float] = WEI
     if pick.uncertainty_s is not None or pick.weight_code in (None, UNUSED_WEIGHT_CODE):
         return pick.uncertainty_s
     return weight_table_s[pick.weight_code or 0]
+
+
+def as_dict(record: Any) -> dict[str, Any]:
+    """A record's fields. `dataclasses.asdict` copies deeply, and takes ten times as long."""
+    return {name: getattr(record, name) for name in record.__dataclass_fields__}

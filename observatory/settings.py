@@ -1,7 +1,8 @@
 """Django's settings. Everything that an installation may change comes from the environment: see docs/running.md."""
 
 import os
-from importlib.util import find_spec
+import zlib
+from importlib.metadata import distribution, version
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from observatory.home import home, secret, socket_folder
 
 _PACKAGE = Path(__file__).parent
 _ASSETS = _PACKAGE.parent if (_PACKAGE.parent / "manage.py").exists() else _PACKAGE / "_assets"
-_PLOTLY = find_spec("plotly")
+_PLOTLY_FILES = Path(str(distribution("plotly").locate_file("plotly/package_data")))
 
 
 def _listed(name: str) -> list[str]:
@@ -80,11 +81,13 @@ TEMPLATES = [
     }
 ]
 
-# Static files are served from where they were installed, so the package's folder may be read-only.
-STATIC_URL = "/static/"
-STATICFILES_DIRS = [_ASSETS / "static", ("plotly", Path(str(_PLOTLY and _PLOTLY.origin)).parent / "package_data")]
+# Static files are served from where they were installed, so the package's folder may be read-only. Their address
+# changes with them, so browsers may keep them for good.
+STATICFILES_DIRS = [_ASSETS / "static", ("plotly", _PLOTLY_FILES)]
+_STAMPS = sorted((path.name, path.stat().st_mtime) for path in (*(_ASSETS / "static").rglob("*.*"), _PLOTLY_FILES))
+STATIC_URL = f"/static/{zlib.crc32(repr((_STAMPS, version('django-htmx'))).encode()):08x}/"
 WHITENOISE_USE_FINDERS = True
-WHITENOISE_MAX_AGE = 0
+WHITENOISE_MAX_AGE = 365 * 86400
 
 DATA_UPLOAD_MAX_NUMBER_FILES = 5000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20000

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from importlib.metadata import entry_points
 from typing import Any, cast
@@ -16,12 +16,17 @@ from catalog.formats.source import Source
 from catalog.records import Note, Record, TraceRecord
 
 _FORMATS = ("MSEED", "SAC", "SLIST")
+_RECORD_BYTES = 512
 
 
 @cache
 def _plugin(name: str, part: str) -> Callable[..., Any]:
     """One of a format's own functions. `obspy.read` would spend a millisecond finding it anew for every trace."""
     return cast(Callable[..., Any], entry_points(group=f"obspy.plugin.waveform.{name}")[part].load())
+
+
+def preload() -> None:
+    _plugin("MSEED", "readFormat")
 
 
 def _format_of(source: Source) -> str | None:
@@ -91,11 +96,20 @@ def encode(trace: TraceRecord) -> bytes:
     timing = {"starttime": obspy.UTCDateTime(trace.start_s), "sampling_rate": trace.sample_rate_hz}
     out = io.BytesIO()
     _plugin("MSEED", "writeFormat")(
-        obspy.Stream([obspy.Trace(samples, header | timing)]), out, encoding=encoding, reclen=512
+        obspy.Stream([obspy.Trace(samples, header | timing)]), out, encoding=encoding, reclen=_RECORD_BYTES
     )
     return out.getvalue()
 
 
-def decode(data: bytes) -> Any:
-    """The samples of what `encode` wrote."""
-    return np.concatenate([trace.data for trace in _plugin("MSEED", "readFormat")(io.BytesIO(data))])
+def decode(blocks: Sequence[bytes]) -> list[Any]:
+    """The samples of several things that `encode` wrote.
+
+    One call of ObsPy for them all is twice as fast, so each is given its number as a station code to tell them apart.
+    """
+    records = np.frombuffer(bytearray().join(blocks), np.uint8).reshape(-1, _RECORD_BYTES)
+    codes = np.frombuffer(b"".join(b"%05X" % number for number in range(len(blocks))), np.uint8).reshape(-1, 5)
+    records[:, 8:13] = np.repeat(codes, [len(block) // _RECORD_BYTES for block in blocks], axis=0)
+    parts: list[list[Any]] = [[] for _ in blocks]
+    for trace in _plugin("MSEED", "readFormat")(io.BytesIO(records.data)) if blocks else ():
+        parts[int(trace.stats.station, 16)].append(trace.data)
+    return [part[0] if len(part) == 1 else np.concatenate(part) for part in parts]

@@ -100,18 +100,19 @@ def is_clean(problem: Problem, verdict: Verdict) -> bool:
 
 @kernel
 def _studentised(problem: Problem, trial: Trial) -> Floats:
-    """For each pick, how much leaving it out would lower the sum of squares."""
+    """For each pick, the share of the sum of squares that leaving it out would remove."""
     origin_s, step, gains = trial.hypocentre[ORIGIN], np.zeros(4), np.empty(len(trial.rays))
     depth = trial.hypocentre[DEPTH]
     linear_step(problem, SQUARED, trial.rays, origin_s, 0.0, problem.top_km - depth, problem.bottom_km - depth, step)
     inverse = inverse_normal(problem, SQUARED, trial.rays, origin_s)
+    total = 2.0 * misfit(problem, SQUARED, trial.rays, origin_s, step) + 1e-12
     for row in range(len(gains)):
         slope = (trial.rays[row, BY_EAST], trial.rays[row, BY_NORTH], trial.rays[row, BY_DEPTH], 1.0)
         variance = problem.sigmas_s[row] ** 2
         for a in range(4):
             for b in range(4):
                 variance -= slope[a] * inverse[a, b] * slope[b]
-        gains[row] = residual(problem, trial.rays, row, origin_s, step) ** 2 / max(variance, 1e-12)
+        gains[row] = residual(problem, trial.rays, row, origin_s, step) ** 2 / max(variance, 1e-12) / total
     return gains
 
 
@@ -124,6 +125,8 @@ def unmask(medium: Medium, problem: Problem, start: Trial, verdict: Verdict) -> 
     gains = _studentised(problem, start)
     for _ in range(count if count <= 10 else 3):
         suspect = gains.argmax()
+        if count > 10 and gains[suspect] < 0.4:
+            break
         gains[suspect] = -1.0
         sigmas = problem.sigmas_s.copy()
         sigmas[suspect] = math.inf

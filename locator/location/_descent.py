@@ -97,14 +97,17 @@ def descend(medium: Medium, problem: Problem, loss: int, start: Trial, tolerance
 
 @kernel
 def scan_depths(
-    medium: Medium, problem: Problem, loss: int, best: Trial, first_km: float, tolerance_km: float
+    medium: Medium, problem: Problem, loss: int, best: Trial, first_km: float, margin: float, patience: int
 ) -> Trial:
-    """Probe ever wider depth intervals above and below a minimum, and descend in those that promise a lower one."""
+    """Probe ever wider depth intervals above and below a minimum, and descend in those that promise a lower one.
+
+    A direction is given up after `patience` intervals in a row that miss the best by more than `margin`.
+    """
     centre = best
     for direction in (-1.0, 1.0):
         probe, width_km, hopeless = centre, first_km, 0
         edge = centre.hypocentre[DEPTH] + 0.25 * direction * first_km
-        while hopeless < 2 and (edge > problem.top_km if direction < 0 else edge < problem.bottom_km):
+        while hopeless < patience and (edge > problem.top_km if direction < 0 else edge < problem.bottom_km):
             far = min(max(edge + direction * width_km, problem.top_km), problem.bottom_km)
             half_km, step = 0.5 * abs(far - edge), np.zeros(4)
             down = 0.5 * (edge + far) - probe.hypocentre[DEPTH]
@@ -113,9 +116,9 @@ def scan_depths(
             linear_step(problem, loss, probe.rays, probe.hypocentre[ORIGIN], 0.0, -half_km, half_km, step)
             promise = misfit(problem, loss, probe.rays, probe.hypocentre[ORIGIN], step)
             if promise < best.misfit - 1e-3:
-                trial = descend(medium, problem, loss, probe, tolerance_km)
+                trial = descend(medium, problem, loss, probe, COARSE_KM)
                 if trial.misfit < best.misfit:
                     best = trial
-            hopeless = hopeless + 1 if promise > best.misfit + 0.5 * abs(best.misfit) + 10.0 else 0
+            hopeless = hopeless + 1 if promise > best.misfit + margin else 0
             edge, width_km = far, 1.6 * width_km
     return best

@@ -2,14 +2,16 @@
 
 import math
 
+import numpy as np
+
 from locator._geodesy import move
 from locator._jit import Fields, kernel
 from locator.location._blunders import judge, unmask
-from locator.location._descent import COARSE_KM, FINE_KM, Trial, descend, median, scan_depths, start_at
-from locator.location._misfit import ABSOLUTE, MIXTURE, SQUARED, Problem, with_sigmas
+from locator.location._descent import COARSE_KM, FINE_KM, Trial, descend, median, scan_depths, start_at, take_step
+from locator.location._misfit import ABSOLUTE, DEPTH, MIXTURE, SQUARED, Problem, with_sigmas
 from locator.location._results import Location, Measures, Picks, azimuthal_gap_deg, describe, measure, pose
 from locator.traveltime import TravelTimes
-from locator.traveltime._medium import DISTANCE, Medium
+from locator.traveltime._medium import Medium
 
 
 def locate_geiger(
@@ -46,8 +48,11 @@ def _search(medium: Medium, problem: Problem, loss: int) -> Trial:
     """Descend from beneath the first station to record the event, then from around the network, then scan in depth."""
     first = problem.paths[problem.times_s.argmin()] // 2
     latitude, longitude, surface_km = medium.stations[first, 0], medium.stations[first, 1], medium.stations[first, 2]
-    beneath = start_at(medium, problem, loss, latitude, longitude, surface_km + 5.0)
-    aperture_km = max(median(beneath.rays[:, DISTANCE].copy()), 0.05)
+    distances_km = np.zeros(len(problem.paths))
+    for row, path in enumerate(problem.paths):
+        for axis in range(3, 6):
+            distances_km[row] += (medium.stations[path // 2, axis] - medium.stations[first, axis]) ** 2
+    aperture_km = max(math.sqrt(median(distances_km)), 0.05)
     depth_km = surface_km + min(0.5 * aperture_km, 30.0)
     best = descend(medium, problem, loss, start_at(medium, problem, loss, latitude, longitude, depth_km), COARSE_KM)
 
@@ -60,18 +65,16 @@ def _search(medium: Medium, problem: Problem, loss: int) -> Trial:
             trial = descend(medium, problem, loss, start, COARSE_KM)
             if trial.misfit < best.misfit - 1e-3:
                 best = trial
-    return scan_depths(medium, problem, loss, best, min(2.0, 0.2 * aperture_km), COARSE_KM)
+    return scan_depths(medium, problem, loss, best, min(2.0, 0.2 * aperture_km), 10.0 + 0.5 * best.misfit, 2)
 
 
 @kernel
 def polish(medium: Medium, problem: Problem, loss: int, start: Trial) -> Trial:
-    """Converge fully, and look just across the nearest creases in the misfit."""
-    best = descend(medium, problem, loss, start, COARSE_KM)
+    """From a coarse minimum, look just across the nearest creases in the misfit, and converge fully."""
+    top_km, bottom_km = start.hypocentre[DEPTH] - 2.5, start.hypocentre[DEPTH] + 2.5
     near = Problem(
-        problem.paths,
-        problem.times_s,
-        problem.sigmas_s,
-        max(problem.top_km, best.hypocentre[2] - 2.5),
-        min(problem.bottom_km, best.hypocentre[2] + 2.5),
+        problem.paths, problem.times_s, problem.sigmas_s, max(problem.top_km, top_km), min(problem.bottom_km, bottom_km)
     )
-    return descend(medium, problem, loss, scan_depths(medium, near, loss, best, 1.0, COARSE_KM), FINE_KM)
+    best = scan_depths(medium, near, loss, start, 1.0, 0.5, 1)
+    traced = take_step(medium, problem, loss, best, np.zeros(4), 0.0)  # its rays may have been extrapolated
+    return descend(medium, problem, loss, traced, FINE_KM)

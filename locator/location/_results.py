@@ -79,22 +79,35 @@ def pose(
     times: TravelTimes, picks: Picks, min_depth_km: float | None, max_depth_km: float | None
 ) -> tuple[Problem, float]:
     """Check the picks and set the depth limits. Returns the problem and the instant from which its times count."""
-    paths = times._paths(picks.station_index, picks.wave)
-    seconds, sigmas = np.asarray(picks.time_s, dtype=float), np.array(picks.uncertainty_s, dtype=float)
-    if not len(paths) == len(seconds) == len(sigmas):
-        raise ValueError("every pick needs a station, a wave, a time and an uncertainty")
+    indices = np.asarray(picks.station_index, dtype=np.int64), np.asarray(picks.wave, dtype=np.int64)
+    figures = np.asarray(picks.time_s, dtype=float), np.asarray(picks.uncertainty_s, dtype=float)
+    paths, seconds, sigmas, reference_s, station_count = _checked(*indices, *figures, len(times.stations))
     top = times._top_km if min_depth_km is None else float(min_depth_km)
     bottom = DEEPEST_KM if max_depth_km is None else float(max_depth_km)
     if top > bottom:
         raise LocationError(f"the least depth allowed ({top:g} km) is below the greatest ({bottom:g} km)")
-    needed, station_count = 3 if top == bottom else 4, len(set((paths // 2).tolist()))
+    needed = 3 if top == bottom else 4
     if len(paths) < needed or station_count < 3:
         has = f"{len(paths)} at {station_count}" if len(paths) else "none"
         raise LocationError(f"needs {needed} picks at 3 stations, and has {has}")
-    if not (math.isfinite(seconds.sum() + sigmas.sum()) and sigmas.min() > 0):
-        raise ValueError("pick times must be finite, and uncertainties finite and above zero")
-    reference_s = float(seconds.min())
-    return Problem(paths, seconds - reference_s, sigmas, top, bottom), reference_s
+    return Problem(paths, seconds, sigmas, top, bottom), reference_s
+
+
+@kernel
+def _checked(
+    stations: Integers, waves: Integers, times_s: Floats, sigmas_s: Floats, station_count: int
+) -> tuple[Integers, Floats, Floats, float, int]:
+    """Paths, times from the first, uncertainties, the first time, and how many stations there are among the picks."""
+    if not len(stations) == len(waves) == len(times_s) == len(sigmas_s):
+        raise ValueError("every pick needs a station, a wave, a time and an uncertainty")
+    paths, seen, first_s = np.empty(len(stations), np.int64), np.zeros(station_count, np.int64), math.inf
+    for row in range(len(paths)):
+        if not (0 <= stations[row] < station_count and 0 <= waves[row] <= 1):
+            raise ValueError("each station index must point into the stations, and each wave must be P or S")
+        if not (math.isfinite(times_s[row]) and 0.0 < sigmas_s[row] < math.inf):
+            raise ValueError("pick times must be finite, and uncertainties finite and above zero")
+        paths[row], seen[stations[row]], first_s = 2 * stations[row] + waves[row], 1, min(first_s, times_s[row])
+    return paths, times_s - first_s, sigmas_s.copy(), first_s, seen.sum()
 
 
 @kernel

@@ -22,9 +22,9 @@ def fit_wadati(p_time_s: ArrayLike, s_time_s: ArrayLike) -> WadatiFit | None:
     if len(p) < 2 or np.ptp(p) == 0:
         return None
     run, rise = p[:, None] - p, lag[:, None] - lag
-    slope = float(
-        np.median([np.median(up[along != 0] / along[along != 0]) for along, up in zip(run, rise, strict=True)])
-    )
+    slopes = np.sort(np.divide(rise, run, out=np.full(run.shape, np.inf), where=run != 0), axis=1)
+    counts, rows = np.count_nonzero(run, axis=1), np.arange(len(p))
+    slope = float(np.median(slopes[rows, (counts - 1) // 2] + slopes[rows, counts // 2]) / 2)
     if slope <= 0:
         return None
     origin_s = float(np.median(p - lag / slope))

@@ -143,7 +143,7 @@ def direct_ray(
             advance = 0.5 * (low + high)
         length, b, q_top, q_bottom = chord(top_km, bottom_km, advance, curvature)
         time += 0.5 * (slowness + b * fast_slowness) * miss  # dT = p dX closes the last gap, to third order
-        if abs(miss) <= 2e-3 * distance_km:
+        if abs(miss) <= (0.02 if slow_share > 0.0 else 0.002) * distance_km:  # a guess comes from a solver on its way
             break
     return time, b * fast_slowness, q_top, q_bottom, 1.0 - advance / (distance_km + 1e-12)
 

@@ -45,7 +45,7 @@ class TravelTimes:
         return Prediction(rays[:, TIME], rays[:, BY_EAST : BY_DEPTH + 1], rays[:, DISTANCE], *angles.T)
 
     def _paths(self, station_index: ArrayLike, wave: ArrayLike) -> Integers:
-        """Kernels do not check bounds, so every index passes through here."""
+        """Kernels do not check bounds."""
         waves = np.asarray(wave, dtype=np.int64)
         paths = np.ravel(2 * np.asarray(station_index, dtype=np.int64) + waves)
         if (waves >> 1).any() or (paths.view(np.uint64) >= 2 * len(self.stations)).any():

@@ -19,6 +19,7 @@ from observatory.cli.common import (
 )
 from observatory.methods import METHODS, run_method
 from observatory.methods.base import Inputs, Method
+from observatory.methods.warm import warm
 
 
 def register(commands: Commands) -> None:
@@ -72,7 +73,7 @@ def _run(options: argparse.Namespace) -> None:
             )
     with progress_bar() as progress:
         progress(0.0, "Loading the solver, which is compiled on first use")
-        method.warm()
+        warm(method)
         results = run_method(method, inputs, settings, progress)
     method.write(options.out, inputs, results)
     about = {"command": method.name, "version": observatory.__version__, "settings": settings.model_dump(mode="json")}

@@ -45,9 +45,9 @@ def _load_before_forking(**_: Any) -> None:
 
     django.setup()
     import observatory.jobs.execution  # noqa: F401
-    from observatory.methods.warm import warm_all
+    from observatory.methods.warm import warm
 
-    warm_all()
+    warm()
 
 
 @signals.worker_ready.connect

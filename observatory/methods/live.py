@@ -1,11 +1,10 @@
 """What the picker shows after each pick: the location, the arrivals that it predicts, and the Wadati diagram."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from catalog.records import OriginRecord
+from catalog.records import OriginRecord, as_dict
 from catalog.uncertainty import ellipse_of
 from locator.statistics import fit_wadati
 from locator.traveltime import P, S, TravelTimes
@@ -29,9 +28,9 @@ def live_location(inputs: Inputs, settings: LocateSettings) -> dict[str, Any]:
     origin = outcome if isinstance(outcome, OriginRecord) else None
     source = origin or next(iter(event.origins), None)
     return {
-        "origin": origin and asdict(origin),
+        "origin": origin and as_dict(origin),
         "reason": None if origin else outcome,
-        "ellipse": asdict(ellipse_of(origin.covariance_km2)) if origin and origin.covariance_km2 else None,
+        "ellipse": as_dict(ellipse_of(origin.covariance_km2)) if origin and origin.covariance_km2 else None,
         "source": source and {"time_s": source.time_s, "latitude": source.latitude, "longitude": source.longitude},
         "predicted": _predicted(times, source, numbers) if source else {},
         "wadati": _wadati(observed),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -17,7 +18,9 @@ from observatory.methods.base import Inputs, Method, Progress, Results, setting
 from observatory.methods.observations import Network, Observed, PickSettings
 from observatory.methods.outputs import write_arrivals, write_events
 
+_new_arrival = partial(tuple.__new__, ArrivalRecord)  # three times as fast as its constructor
 _CHUNK = 64
+_WORTH_THREADS = 1000  # events; with fewer, threads cost more CPU than the second they save
 _DEPTH: dict[str, Any] = {"ge": -9, "le": 800}
 
 
@@ -69,7 +72,7 @@ def origin_record(location: Location, observed: Observed, method: str) -> Origin
         location.takeoff_deg.tolist(),
     )
     notes = ["" if weight else "rejected as a blunder" for weight in weights]
-    arrivals = map(ArrivalRecord._make, zip([pick.id for pick in observed.used], *columns, notes, strict=True))
+    arrivals = map(_new_arrival, zip([pick.id for pick in observed.used], *columns, notes, strict=True))
     east, north, down = location.covariance_km2.tolist()
     stations = observed.picks.station_index[location.weight > 0].tolist()
     return OriginRecord(
@@ -101,7 +104,8 @@ def run(inputs: Inputs, settings: LocateSettings, progress: Progress) -> Results
         return [locate_one(times, network, each, settings) for each in chunk]
 
     outcomes: list[OriginRecord | str] = []
-    for done in spread(locate_chunk, [observed[start : start + _CHUNK] for start in range(0, len(observed), _CHUNK)]):
+    chunks = [observed[start : start + _CHUNK] for start in range(0, len(observed), _CHUNK)]
+    for done in (spread if len(observed) > _WORTH_THREADS else map)(locate_chunk, chunks):
         outcomes += done
         progress(len(outcomes) / len(observed))
     return Results(outcomes, _summary([each for each in outcomes if isinstance(each, OriginRecord)]))

@@ -69,8 +69,9 @@ class Network:
 
     def observe(self, picks: Sequence[PickRecord]) -> Observed:
         defaults_s = self._settings.p_uncertainty_s, self._settings.s_uncertainty_s
-        usable, set_aside = [], []
-        first: dict[tuple[int, int], PickRecord] = {}
+        used: list[PickRecord] = []
+        rows: list[float] = []
+        set_aside, skipped_wave = [], S if self._settings.phases == "P" else None
         for pick in picks:
             wave, station = FIRST_ARRIVALS.get(pick.phase), self.number(pick.network, pick.station, pick.time_s)
             if isinstance(station, str):
@@ -79,22 +80,8 @@ class Network:
                 set_aside.append(ArrivalRecord(pick.id, note="not a first arrival"))
             elif pick.weight_code == UNUSED_WEIGHT_CODE:
                 set_aside.append(ArrivalRecord(pick.id, note="weight 4"))
-            elif wave == S and self._settings.phases == "P":
+            elif wave == skipped_wave:
                 set_aside.append(ArrivalRecord(pick.id, note="P only"))
-            else:
-                usable.append((pick, station, wave))
-                rival = first.setdefault((station, wave), pick)
-                if rival is not pick and (pick.automatic, pick.time_s) < (rival.automatic, rival.time_s):
-                    first[station, wave] = pick
-
-        used = []
-        rows: list[float] = []
-        for pick, station, wave in usable:
-            rival = first[station, wave]
-            if pick.automatic and not rival.automatic:
-                set_aside.append(ArrivalRecord(pick.id, note="an analyst has picked this phase"))
-            elif pick.phase != rival.phase:
-                set_aside.append(ArrivalRecord(pick.id, note=f"later than {rival.phase}"))
             else:
                 used.append(pick)
                 rows += (
@@ -103,5 +90,26 @@ class Network:
                     pick.time_s,
                     pick.uncertainty_s or stated_uncertainty_s(pick) or defaults_s[wave],
                 )
-        stations, waves, times_s, sigmas_s = np.array(rows, dtype=np.float64).reshape(-1, 4).T
+        table, paths = np.array(rows, dtype=np.float64).reshape(-1, 4), list(zip(rows[::4], rows[1::4], strict=True))
+        if len(set(paths)) < len(paths):
+            notes = _rivalries(used, paths)
+            set_aside += [ArrivalRecord(pick.id, note=note) for pick, note in zip(used, notes, strict=True) if note]
+            used, table = (
+                [pick for pick, note in zip(used, notes, strict=True) if not note],
+                table[np.array(notes) == ""],
+            )
+        stations, waves, times_s, sigmas_s = table.T.copy()
         return Observed(Picks(stations.astype(np.int64), waves.astype(np.int64), times_s, sigmas_s), used, set_aside)
+
+
+def _rivalries(picks: Sequence[PickRecord], paths: Sequence[tuple[float, float]]) -> list[str]:
+    """Why each pick gives way to another of the same wave at its station, or nothing if it does not."""
+    ranked = sorted(zip(paths, picks, strict=True), key=lambda pair: (pair[1].automatic, pair[1].time_s), reverse=True)
+    first = dict(ranked)
+
+    def note(pick: PickRecord, rival: PickRecord) -> str:
+        if pick.automatic and not rival.automatic:
+            return "an analyst has picked this phase"
+        return f"later than {rival.phase}" if pick.phase != rival.phase else ""
+
+    return [note(pick, first[path]) for pick, path in zip(picks, paths, strict=True)]

@@ -1,12 +1,18 @@
 """Compiles every kernel, or loads it from the cache, so that no job waits for that."""
 
+import gc
+
 from observatory.methods import METHODS
+from observatory.methods.base import Method
 
 
-def warm_all() -> None:
-    for method in METHODS.values():
+def warm(*methods: Method) -> None:
+    for method in methods or METHODS.values():
         method.warm()
+    # numba leaves many objects, and methods make many, none of them garbage. Walking them took a tenth of the time.
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 if __name__ == "__main__":
-    warm_all()
+    warm()

@@ -8,7 +8,8 @@ export class Surface {
   constructor(canvas, paint) {
     this.canvas = canvas;
     this.paint = paint;
-    this.pen = canvas.getContext("2d", { alpha: false });
+    // Kept in main memory, where writing traces pixel by pixel is cheap.
+    this.pen = canvas.getContext("2d", { alpha: false, willReadFrequently: true });
     this.#measure();
     new ResizeObserver(() => {
       this.#measure();

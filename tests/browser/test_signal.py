@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from django.conf import settings
 from obspy.signal.rotate import rotate2zne, rotate_ne_rt
 from scipy import signal
 
@@ -13,7 +14,7 @@ def call(browser, stack):
     page = browser.new_page()
     page.goto(f"{stack.url}/login/")
     yield lambda module, body, values: page.evaluate(
-        f"async (x) => {{ const m = await import('/static/js/{module}.js'); {body} }}", values
+        f"async (x) => {{ const m = await import('{settings.STATIC_URL}js/{module}.js'); {body} }}", values
     )
     page.close()
 

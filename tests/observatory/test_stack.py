@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -56,6 +57,6 @@ def test_a_wheel_runs_outside_the_checkout(home, tmp_path):
     # The kernels are the checkout's, which saves compiling them again.
     (tmp_path / "site/locator").rename(tmp_path / "locator-of-the-wheel")
     with Stack(home, cwd=tmp_path / "site", PYTHONPATH=str(tmp_path / "site")) as installed:
-        assert b"Sign in" in urlopen(installed.url).read()
-        assert urlopen(f"{installed.url}/static/proof.txt").read() == b"from the wheel"
-        assert b"installCommands" in urlopen(f"{installed.url}/static/js/picker/main.js").read()
+        static = re.search(r"/static/\w+", urlopen(installed.url).read().decode())[0]
+        assert urlopen(f"{installed.url}{static}/proof.txt").read() == b"from the wheel"
+        assert b"installCommands" in urlopen(f"{installed.url}{static}/js/picker/main.js").read()

@@ -1,8 +1,12 @@
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 from django import template
+from django.contrib.staticfiles import finders
+from django.templatetags.static import static
 from django.urls import reverse
+from django.utils.html import format_html_join
 
 register = template.Library()
 
@@ -37,3 +41,11 @@ def heading(name: str) -> str:
             return f"{heading(name.removesuffix(suffix))} ({unit})"
     words = " ".join(_SPELLINGS.get(word, word) for word in name.replace("vp_vs", "Vp/Vs").split("_"))
     return (words[:1].upper() + words[1:]).replace("Q EDT", "Q_EDT")
+
+
+@register.simple_tag
+def preload_modules(*folders: str) -> str:
+    """Have the browser fetch these folders' modules at once, and not one import after another."""
+    root = Path(finders.find("js") or "")
+    names = (path.relative_to(root.parent) for folder in folders for path in sorted(root.glob(f"{folder}/*.js")))
+    return format_html_join("", '<link rel="modulepreload" href="{}">', ((static(str(name)),) for name in names))

@@ -1,6 +1,6 @@
 """The picker's page, and what it calls to save picks, locate and commit."""
 
-from dataclasses import asdict
+import math
 from datetime import timedelta
 from typing import Annotated, Any, Literal
 
@@ -17,7 +17,7 @@ from catalog.edits.picks import save_pick
 from catalog.errors import ConflictError, InputError
 from catalog.inventory import covers
 from catalog.models import Event, Role
-from catalog.records import CODE_LENGTH, PickRecord
+from catalog.records import CODE_LENGTH, PickRecord, as_dict
 from catalog.selection import Moment
 from catalog.store.events import current_picks
 from catalog.store.stations import load_stations
@@ -84,7 +84,7 @@ def _page(request: Request, window_s: tuple[float, float], state: dict[str, Any]
         each for each in load_stations(request.project) if covers(each, window_s[0]) or covers(each, window_s[1])
     ]
     state |= {
-        "window_s": window_s,
+        "window_s": (math.floor(window_s[0]), math.ceil(window_s[1])),
         "stations": [
             {name: getattr(each, name) for name in ("network", "code", "latitude", "longitude")} for each in stations
         ],
@@ -104,7 +104,7 @@ def picker(request: Request, key: int) -> HttpResponse:
     state = {
         "next": following and reverse("picker", args=[request.project.slug, following.pk]),
         "event": {"key": key, "version": event.version, "time_s": to_seconds(event.time)},
-        "picks": [asdict(pick) for pick in picks],
+        "picks": [as_dict(pick) for pick in picks],
         "editable": request.role >= Role.ANALYST,
     }
     return _page(
@@ -165,8 +165,8 @@ def save(request: Request, key: int) -> JsonResponse:
             event, request.user, wanted.based_on, PickRecord(**wanted.pick.model_dump()) if wanted.pick else None
         )
     except ConflictError as conflict:
-        return refusal(str(conflict), 409, current=conflict.current and asdict(conflict.current))
-    return JsonResponse({"pick": pick and asdict(pick)})
+        return refusal(str(conflict), 409, current=conflict.current and as_dict(conflict.current))
+    return JsonResponse({"pick": pick and as_dict(pick)})
 
 
 @project_view(write=Role.VIEWER, json=True)
@@ -183,7 +183,9 @@ def live(request: Request, key: int) -> JsonResponse:
             job.error or "No worker has answered. Your picks are saved; press L to try again.",
             400 if job.error else 503,
         )
-    return JsonResponse({"job": job.pk, **job.result["live"], "picks": [asdict(pick) for pick in current_picks(event)]})
+    return JsonResponse(
+        {"job": job.pk, **job.result["live"], "picks": [as_dict(pick) for pick in current_picks(event)]}
+    )
 
 
 @project_view(json=True)

@@ -145,6 +145,7 @@ export class MapView {
   }
 
   #paint(pen) {
+    if (!this.layers.length) return;
     drawBasemap(pen, this);
     if (this.surface.width > 260) this.#graticule(pen);
     for (const layer of this.layers) layer.draw(pen, this);

@@ -21,7 +21,7 @@ const desk = new Desk(state, new PickStore(`${url}/picks`, state.picks));
 const section = new Section(byId("section").firstChild, desk);
 const zoom = new Zoom(byId("zoom").firstChild, desk);
 const spectrum = new Surface(byId("spectrum").firstChild, (pen) => drawSpectrum(pen, spectrum, desk));
-const panels = [new Controls(desk), new Status(desk)];
+const panels = [section, new Controls(desk), new Status(desk)];
 byId("picker").parts = { desk, section, zoom };
 
 function question() {
@@ -110,14 +110,20 @@ if (state.event) {
 
 desk.addEventListener("change", () => {
   for (const panel of panels) panel.update();
-  for (const surface of [section.surface, zoom.surface, spectrum]) surface.invalidate();
+  for (const surface of [zoom.surface, spectrum]) surface.invalidate();
 });
+
+let begun = false;
+const begin = () => {
+  begun = true;
+};
+for (const type of ["keydown", "pointerdown", "wheel"]) addEventListener(type, begin, { once: true });
 
 const located = desk.live?.update();
 await load(desk.window);
-await Promise.race([located, new Promise((done) => setTimeout(done, 1000))]);
 desk.arrange();
 frame();
+located?.then(() => begun || frame());
 installCommands(desk, { commit, widen });
 desk.changed();
 requestAnimationFrame(() => byId("picker").toggleAttribute("data-ready", true));

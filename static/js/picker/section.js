@@ -1,5 +1,6 @@
 /** The record section: one component of every station, nearest first. */
 
+import { element } from "../dom.js";
 import { clamp } from "../numbers.js";
 import { gestures, label, line, Surface } from "../surface.js";
 import { colour } from "../theme.js";
@@ -10,14 +11,17 @@ import { GUTTER } from "./timeline.js";
 const LEAST_ROW = 12;
 
 export class Section {
-  #raster = new Raster();
+  #raster = new Raster(false);
   #first = 0; // the row at the top, when not all fit
   #followed;
+  #drawn = "";
+  #viewport = element("div", { className: "viewport" });
 
   /** @param {import("./desk.js").Desk} desk */
   constructor(canvas, desk) {
     this.desk = desk;
     this.surface = new Surface(canvas, (pen) => this.#paint(pen));
+    canvas.after(this.#viewport);
     const timeline = desk.section;
     gestures(canvas, {
       pan: (dx) => {
@@ -34,6 +38,40 @@ export class Section {
         const station = desk.stations[this.#first + Math.floor(y / this.rowHeight)];
         if (station) desk.choose(station, x < GUTTER ? undefined : desk.zeroOf(station) + timeline.toTime(x));
       },
+    });
+  }
+
+  /** Redraw only if something in the section has changed: most changes concern the zoomed view alone. */
+  update() {
+    const { desk } = this;
+    const { picks, live, station } = desk;
+    const view = [desk.section, desk.window, desk.align, desk.component, desk.rotation, desk.filtering, desk.band];
+    const marks = [
+      picks.revision,
+      picks.failure,
+      picks.slots.some((slot) => slot.conflict),
+      live?.result?.job,
+      desk.dragged?.time,
+    ];
+    const drawn = JSON.stringify([view, marks, station?.key, station?.instrument, desk.emptyText]);
+    if (drawn === this.#drawn) this.#frameViewport();
+    else this.surface.invalidate();
+    this.#drawn = drawn;
+  }
+
+  /** Outline the part of the chosen station that the zoomed view shows. */
+  #frameViewport() {
+    const { desk, rowHeight } = this;
+    const row = desk.stations.indexOf(desk.station) - this.#first;
+    this.#viewport.hidden = row < 0 || row >= this.#rowCount;
+    if (this.#viewport.hidden) return;
+    const toX = (time) => clamp(desk.section.toX(time - desk.zeroOf(desk.station)), GUTTER, this.surface.width);
+    const [left, right] = [desk.zoom.start, desk.zoom.end].map(toX);
+    Object.assign(this.#viewport.style, {
+      left: `${left}px`,
+      top: `${row * rowHeight}px`,
+      width: `${right - left}px`,
+      height: `${rowHeight}px`,
     });
   }
 
@@ -78,6 +116,7 @@ export class Section {
     }
     this.#raster.finish(pen);
     for (const row of rows) this.#annotate(pen, row);
+    this.#frameViewport();
     if (!rows.length)
       label(pen, desk.emptyText ?? "Loading the waveforms", width / 2, height / 2, colour("muted"), "center");
     if (rows.length < desk.stations.length) {
@@ -94,15 +133,6 @@ export class Section {
     const middle = top + rowHeight / 2;
     if (station === desk.station) {
       Object.assign(pen, { fillStyle: colour("chosen") }).fillRect(0, top, GUTTER, rowHeight);
-      const [left, right] = [desk.zoom.start, desk.zoom.end].map((time) =>
-        crisp(clamp(desk.section.toX(time - zero), GUTTER, this.surface.width)),
-      );
-      Object.assign(pen, { strokeStyle: colour("accent") }).strokeRect(
-        left,
-        crisp(top),
-        right - left,
-        Math.floor(rowHeight) - 1,
-      );
     }
     const distance = station.predicted?.distance_km;
     label(pen, station.station, 7, middle, colour(trace ? "ink" : "muted"));

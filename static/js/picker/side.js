@@ -29,7 +29,9 @@ function solution({ result, failure }) {
 }
 
 export class Side {
-  #shown = "";
+  #located;
+  #station;
+  #slot;
   #rows = new Map();
 
   /** @param {import("./desk.js").Desk} desk */
@@ -43,21 +45,22 @@ export class Side {
   update() {
     const { live, picks, station, slot, stations } = this.desk;
     byId("solution").classList.toggle("stale", !live.current);
-    const shown = JSON.stringify([
+    const located = [
       live.result?.job,
       live.failure,
-      picks.revision,
-      station?.key,
-      slot?.stored?.id,
       stations.length,
-    ]);
-    if (shown === this.#shown) return;
-    this.#shown = shown;
-    byId("solution").replaceChildren(...solution(live));
-    byId("solution").dataset.job = live.result?.job ?? "";
-    this.#listResiduals();
+      picks.slots.filter(({ pick }) => pick).length,
+    ].join();
+    if (located === this.#located && station === this.#station && slot === this.#slot) return;
+    this.#rows.get(this.#slot)?.classList.remove("chosen");
+    if (located !== this.#located) {
+      byId("solution").replaceChildren(...solution(live));
+      byId("solution").dataset.job = live.result?.job ?? "";
+      this.#listResiduals();
+    }
     this.#rows.get(slot)?.classList.add("chosen");
-    this.#rows.get(slot)?.scrollIntoView({ block: "nearest" });
+    if (slot !== this.#slot) this.#rows.get(slot)?.scrollIntoView({ block: "nearest" });
+    [this.#located, this.#station, this.#slot] = [located, station, slot];
     this.#drawMap();
     this.wadati.surface.invalidate();
   }

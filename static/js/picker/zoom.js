@@ -11,7 +11,7 @@ import { GUTTER } from "./timeline.js";
 const GRIP = 5;
 
 export class Zoom {
-  #raster = new Raster();
+  #raster = new Raster(true);
 
   /** @param {import("./desk.js").Desk} desk */
   constructor(canvas, desk) {
@@ -84,9 +84,9 @@ export class Zoom {
     this.#raster.begin(this.surface);
     const rows = this.#traces.map((trace, index) => {
       const top = index * rowHeight;
-      const sparse = timeline.secondsPerPixel * (trace.segments[0]?.rate ?? 0) < 2;
+      const sparse = timeline.secondsPerPixel * (trace.segments[0]?.rate ?? 0) < 0.25;
       const nyquist = desk.showSpectrogram && drawSpectrogram(this.#raster, trace.segments, timeline, top, rowHeight);
-      const ink = sparse || nyquist ? null : "trace";
+      const ink = sparse ? null : nyquist ? "on-spectrogram" : "trace";
       const fit = this.#raster.trace(
         trace.segments,
         timeline.start,
@@ -116,7 +116,7 @@ export class Zoom {
   /** A smooth line through the samples, and the samples themselves once there is room. */
   #drawSamples(pen, { trace, top, middle, scale, nyquist }) {
     const timeline = this.desk.zoom;
-    const ink = nyquist ? "#ffffffc0" : colour("trace");
+    const ink = colour(nyquist ? "on-spectrogram" : "trace");
     pen.save();
     pen.beginPath();
     pen.rect(GUTTER, top, this.surface.width, this.#rowHeight);

@@ -43,27 +43,49 @@ export function envelope(segments, start, end, count) {
     const last = samples.length - 1;
     const blocks = perColumn > 2 * BLOCK ? summary(samples) : null;
     const stop = Math.min(count - 1, Math.floor((last - offset) / perColumn));
-    for (let column = Math.max(0, Math.floor(-offset / perColumn)); column <= stop; column++) {
-      const from = Math.max(offset + column * perColumn, 0);
+    let column = Math.max(0, Math.floor(-offset / perColumn));
+    let edge = valueAt(samples, Math.max(offset + column * perColumn, 0));
+    let index = Math.max(Math.ceil(offset + column * perColumn), 0) | 0;
+    for (; column <= stop; column++) {
       const to = Math.min(offset + (column + 1) * perColumn, last);
-      const [left, right] = [valueAt(samples, from), valueAt(samples, to)];
-      let low = Math.min(left, right, lows[column]);
-      let high = Math.max(left, right, highs[column]);
-      for (let index = Math.ceil(from); index <= to; index++) {
-        if (blocks && index % BLOCK === 0 && index + BLOCK <= to) {
+      const whole = to | 0;
+      let low = edge;
+      let high = edge;
+      edge = valueAt(samples, to);
+      if (edge < low) low = edge;
+      else high = edge;
+      for (; index <= whole; index++) {
+        if (blocks && index % BLOCK === 0 && index + BLOCK <= whole) {
           low = Math.min(low, blocks.lows[index / BLOCK]);
           high = Math.max(high, blocks.highs[index / BLOCK]);
           index += BLOCK - 1;
         } else {
-          if (samples[index] < low) low = samples[index];
-          if (samples[index] > high) high = samples[index];
+          const value = samples[index];
+          low = value < low ? value : low;
+          high = value > high ? value : high;
         }
       }
-      lows[column] = low;
-      highs[column] = high;
+      if (low < lows[column]) lows[column] = low;
+      if (high > highs[column]) highs[column] = high;
     }
   }
   return { lows, highs };
+}
+
+const envelopes = new WeakMap();
+
+/** As `envelope`, to the nearest column. It is kept for a screen on either side, so panning costs almost nothing. */
+export function keptEnvelope(segments, start, end, count) {
+  const step = (end - start) / count;
+  let kept = envelopes.get(segments);
+  let first = Math.round((start - kept?.start) / step);
+  if (!(Math.abs(kept?.step / step - 1) < 1e-6 && first >= 0 && first + count <= kept.lows.length)) {
+    first = kept && Math.abs(kept.step / step - 1) < 1e-6 ? count : 0; // while zooming, a margin would be wasted
+    const from = start - first * step;
+    kept = { step, start: from, ...envelope(segments, from, end + first * step, count + 2 * first) };
+    envelopes.set(segments, kept);
+  }
+  return { lows: kept.lows.subarray(first, first + count), highs: kept.highs.subarray(first, first + count) };
 }
 
 /** The segment that holds a time. @param {Segment[]} segments */
