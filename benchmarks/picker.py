@@ -27,11 +27,11 @@ _PICK_TO_SCREEN = """() => new Promise((done) => {
 _PAN = """(view) => new Promise((done) => {
     const {desk} = document.getElementById("picker").parts;
     Object.assign(desk.section, {start: -20, end: 100});
+    const canvas = document.querySelector(`#${view} canvas`);
     const frames = [];
     const pan = (now) => {
         frames.push(now);
-        desk[view].shift(desk[view].length / 4000);
-        desk.changed();
+        canvas.dispatchEvent(new WheelEvent("wheel", {deltaX: frames.length % 100 < 50 ? 4 : -4}));
         frames.length < 301 ? requestAnimationFrame(pan) : done((now - frames[0]) / 300);
     };
     requestAnimationFrame(pan);

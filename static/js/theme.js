@@ -4,9 +4,9 @@ const known = new Map();
 
 /** @param {string} name a variable of nido.css, without its dashes */
 export function colour(name) {
-  const key = `${document.documentElement.dataset.theme} ${name}`;
-  if (!known.has(key)) known.set(key, getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim());
-  return known.get(key);
+  if (!known.has(name))
+    known.set(name, getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim());
+  return known.get(name);
 }
 
 /** @param {string} phase */
@@ -18,6 +18,7 @@ export function toggleTheme() {
   const root = document.documentElement;
   root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
   localStorage.setItem("nido-theme", root.dataset.theme);
+  known.clear();
   dispatchEvent(new Event("themechange"));
 }
 
