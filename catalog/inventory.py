@@ -1,5 +1,6 @@
 """Which station a pick or a trace belongs to."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -44,7 +45,7 @@ class Inventory:
         places = {(round(self.stations[index].latitude, 2), round(self.stations[index].longitude, 2)) for index in best}
         if len(places) > 1 and len({self.stations[index].network for index in best}) > 1:
             return "several networks have a station of this code"
-        return best[-1]
+        return max(reversed(best), key=lambda index: self.stations[index].start_s or -math.inf)  # the latest to begin
 
     def station(self, network: str, code: str, time_s: float) -> StationRecord | None:
         found = self.find(network, code, time_s)

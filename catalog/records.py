@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from locator.traveltime import LayeredModel
+from locator.traveltime import GridModel, LayeredModel
 
 WEIGHT_TABLE_S = (0.05, 0.1, 0.2, 0.4)
 UNUSED_WEIGHT_CODE = 4
@@ -102,6 +102,7 @@ class OriginRecord:
     flags: tuple[str, ...] = ()
     quality: dict[str, float] = field(default_factory=dict)  # figures that only some methods give
     arrivals: tuple[ArrivalRecord, ...] = ()
+    cloud_km: tuple[float, ...] = ()  # east, north and down to each draw from the posterior, one after another
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -132,7 +133,7 @@ class EventRecord:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ModelRecord:
     name: str
-    velocities: LayeredModel
+    velocities: LayeredModel | GridModel
     delays_s: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # P and S, by station code
 
 
@@ -165,6 +166,11 @@ class Note:
     """Something that a reader assumed or passed over, to be shown to the user."""
 
     text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Skipped(Note):
+    """A file that was passed over."""
 
 
 Record = StationRecord | EventRecord | ModelRecord | DelaysRecord | TraceRecord | Note

@@ -1,15 +1,31 @@
 """Which events: one filter for the catalogue, the map, jobs and exports. It lives in the URL."""
 
-from datetime import UTC, datetime
+import re
+from datetime import UTC, datetime, time
 from typing import Annotated, Any, Literal
 
 from django.db.models import Q, QuerySet
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from catalog.edits.events import UNREVIEWED
 from catalog.models import Event, Project
 
-Moment = Annotated[datetime, AfterValidator(lambda moment: moment if moment.tzinfo else moment.replace(tzinfo=UTC))]
+
+def _typed_moment(value: Any, end_of_day: bool = False) -> Any:
+    """A date alone is its first instant, or its last. Event names, such as 20120227-163040, are read too."""
+    if isinstance(value, str):
+        text = re.sub(r"^(\d{8})-(\d{6})$", r"\1T\2", value.strip())
+        try:
+            value = datetime.fromisoformat(text)
+        except ValueError:
+            raise ValueError("Write it as 2024-01-31 or 2024-01-31 17:04") from None
+        if end_of_day and len(text) <= 10:
+            value = datetime.combine(value, time.max)
+    return value if not isinstance(value, datetime) or value.tzinfo else value.replace(tzinfo=UTC)
+
+
+Moment = Annotated[datetime, BeforeValidator(_typed_moment)]
+LastMoment = Annotated[datetime, BeforeValidator(lambda value: _typed_moment(value, end_of_day=True))]
 _FOLDED: dict[str, Any] = {"folded": True}
 
 _LOOKUPS = {
@@ -25,9 +41,16 @@ _LOOKUPS = {
     "max_gap_deg": "preferred_origin__gap_deg__lte",
     "min_stations": "preferred_origin__station_count__gte",
     "max_error_km": "preferred_origin__horizontal_error_km__lte",
+    "min_q_edt": "preferred_origin__quality__q_edt__gte",
+    "max_barycentre_km": "preferred_origin__quality__v1_v3_distance_km__lt",
+    "intersections_above": "preferred_origin__quality__intersections__gt",
+    "max_v2_km": "preferred_origin__quality__v2_size_km__lt",
     "run": "origins__run",
     "event": "pk",
 }
+
+# The MAXI locations that Fuentes (2015) kept.
+MAXI_PRESET = {"min_q_edt": 0.65, "max_barycentre_km": 14, "intersections_above": 30, "max_v2_km": 30}
 
 
 class Selection(BaseModel):
@@ -35,7 +58,7 @@ class Selection(BaseModel):
 
     text: str | None = Field(None, title="Id or description", pattern=r"^[^\x00]*$")
     start: Moment | None = Field(None, title="From (UTC)")
-    end: Moment | None = Field(None, title="To (UTC)")
+    end: LastMoment | None = Field(None, title="To (UTC)")
     status: Literal["unreviewed", "preliminary", "confirmed", "reviewed", "final", "rejected"] | None = Field(
         None, title="Status"
     )
@@ -52,6 +75,10 @@ class Selection(BaseModel):
     max_gap_deg: float | None = Field(None, title="Gap up to (°)", ge=0, json_schema_extra=_FOLDED)
     min_stations: int | None = Field(None, title="Stations from", ge=0, json_schema_extra=_FOLDED)
     max_error_km: float | None = Field(None, title="Error up to (km)", ge=0, json_schema_extra=_FOLDED)
+    min_q_edt: float | None = Field(None, title="Q_EDT from", ge=0, le=1, json_schema_extra=_FOLDED)
+    max_barycentre_km: float | None = Field(None, title="V1–V3 under (km)", ge=0, json_schema_extra=_FOLDED)
+    intersections_above: int | None = Field(None, title="Intersections over", ge=0, json_schema_extra=_FOLDED)
+    max_v2_km: float | None = Field(None, title="V2 under (km)", ge=0, json_schema_extra=_FOLDED)
     run: int | None = Field(None, title="Run", ge=1, json_schema_extra=_FOLDED)
     event: int | None = Field(None, ge=1, json_schema_extra={"hidden": True})
 
@@ -67,6 +94,10 @@ class Selection(BaseModel):
         if self.located:
             found = found.filter(preferred_origin__isnull=self.located == "no")
         return found
+
+    def for_jobs(self, project: Project) -> QuerySet[Event]:
+        """Rejected events are worked on only when asked for."""
+        return self.events(project) if self.status or self.event else self.events(project).exclude(status="rejected")
 
     def _longitudes(self) -> Q:
         """A box whose west side is east of its east side crosses the date line."""

@@ -7,6 +7,7 @@ from locator._jit import inner
 EQUATORIAL_RADIUS_KM = 6378.137
 ECCENTRICITY_SQUARED = 6.69437999014e-3
 MEAN_RADIUS_KM = 6371.0088
+KM_PER_DEGREE = math.radians(MEAN_RADIUS_KM)
 
 Vector = tuple[float, float, float]
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from django.contrib.auth.models import User
 from django.db import connection, transaction
+from django.db.models import Q, QuerySet
 
 from catalog.edits import journal
 from catalog.errors import ConflictError
@@ -89,7 +90,7 @@ def reject(event: Event, user: User, version: int) -> None:
 
 @transaction.atomic
 def commit_origin(event: Event, user: User, version: int, run: Run, origin: OriginRecord, status: str) -> None:
-    """Store an origin that the analyst has seen, as preferred. It must rest on the picks that stand now."""
+    """Store an origin that the analyst has seen, as preferred; a pin moves to it. Its picks must still stand."""
     stored = _lock_at(event, version)
     if {arrival.pick_id for arrival in origin.arrivals} != {pick.id for pick in current_picks(event)}:
         raise ConflictError("Someone has changed the picks since this location was made.", stored.version)
@@ -99,9 +100,7 @@ def commit_origin(event: Event, user: User, version: int, run: Run, origin: Orig
         event.project, user, "origin committed", f"{origin.method}, RMS {origin.rms_s:.3f} s", event, origin=key
     )
     row = Origin.objects.get(pk=key)
-    journal.update(
-        event.project, user, event, version, {"preferred_origin": row, "origin_pinned": False, "status": status}
-    )
+    journal.update(event.project, user, event, version, {"preferred_origin": row, "status": status})
     Event.objects.filter(pk=event.pk).update(time=row.time)
 
 
@@ -113,7 +112,8 @@ def pin_origin(event: Event, user: User, version: int, origin: Origin | None) ->
         Event.objects.filter(pk=event.pk).update(time=origin.time)
 
 
-def next_unreviewed(event: Event) -> Event | None:
-    """The next in time, starting again from the earliest after the last."""
-    waiting = event.project.events.filter(status__in=UNREVIEWED).exclude(pk=event.pk).order_by("time", "id")
-    return waiting.filter(time__gte=event.time).first() or waiting.first()
+def neighbour(event: Event, among: QuerySet[Event], later: bool = True) -> Event | None:
+    """The next in time, or the one before, going round at the ends."""
+    others = among.exclude(pk=event.pk).order_by(*(("time", "id") if later else ("-time", "-id")))
+    beyond = Q(time__gt=event.time) | Q(time=event.time, pk__gt=event.pk)
+    return others.filter(beyond if later else ~beyond).first() or others.first()

@@ -6,7 +6,7 @@ A reader has `recognise(source)` and `read(source)`, which yields records and ra
 import gzip
 import io
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO, cast
@@ -14,27 +14,47 @@ from typing import BinaryIO, cast
 from catalog.contents import Contents
 from catalog.errors import InputError, UnrecognisedError
 from catalog.formats.source import Options, Source
-from catalog.records import Note, Record
+from catalog.records import Note, Record, Skipped
 
 # In the order tried. Waveforms come last, so that reading tables never waits for ObsPy to load.
-_READERS = ("quakeml", "stationxml", "tables", "hypodd_stations", "waveforms")
-READABLE = "miniSEED, SAC, StationXML, QuakeML, and CSV tables of stations, picks, events or layers"
+_READERS = (
+    "quakeml",
+    "stationxml",
+    "netcdf",
+    "nonlinloc_grid",
+    "nonlinloc",
+    "simulps",
+    "tables",
+    "hypodd_stations",
+    "waveforms",
+)
+READABLE = "miniSEED, SAC, StationXML, QuakeML, netCDF, NonLinLoc and SIMULPS files, and CSV tables"
 
 _LARGEST_UNPACKED = 4 * 2**30
 
 
-def read_file(path: Path, options: Options | None = None, name: str = "") -> Iterator[Record]:
-    """The records in a file of any known format. Errors and notes carry `name`, or else the path."""
+def read_file(
+    path: Path, options: Options | None = None, name: str = "", batch: Mapping[str, Path] | None = None
+) -> Iterator[Record]:
+    """The records in a file of any known format. Errors and notes carry `name`, or else the path.
+
+    Files that belong with it are sought in `batch` by name, or else in its folder.
+    """
     name = name or str(path)
     try:
         with path.open("rb") as stream:
-            source = Source(_unpacked(stream), Path(name).name, options or Options())
+            source = Source(
+                _unpacked(stream),
+                Path(name).name,
+                options or Options(),
+                path.parent.joinpath if batch is None else batch.get,
+            )
             if not source.head.strip():
                 raise UnrecognisedError("the file is empty")
             for record in _read(source):
                 yield Note(f"{name}: {record.text}") if isinstance(record, Note) else record
     except InputError as error:
-        raise type(error)(error.cause, error.line, name) from None
+        raise type(error)(error.cause, error.line, error.file or name) from None
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(getattr(error, "strerror", None) or str(error), file=name) from None
 
@@ -73,14 +93,16 @@ def walk(paths: Iterable[Path]) -> Iterator[tuple[Path, bool]]:
                 yield found, False
 
 
-def read_found(path: Path, named: bool, options: Options | None = None, name: str = "") -> Iterator[Record]:
+def read_found(
+    path: Path, named: bool, options: Options | None = None, name: str = "", batch: Mapping[str, Path] | None = None
+) -> Iterator[Record]:
     """As `read_file`, but a stranger that merely lay in a folder gives a note and no error."""
     try:
-        yield from read_file(path, options, name)
+        yield from read_file(path, options, name, batch)
     except UnrecognisedError as error:
         if named:
             raise
-        yield Note(f"{error.file}: skipped, not a format that Nido reads")
+        yield Skipped(f"{error.file}: skipped, not a format that Nido reads")
 
 
 def read_all(paths: Iterable[Path], options: Options | None = None) -> Contents:

@@ -1,9 +1,12 @@
 """An open input file, and the one place where bytes become text."""
 
 import codecs
-from collections.abc import Iterator
+import io
+import unicodedata
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import BinaryIO, Literal
 
 from pydantic import BaseModel, Field
@@ -26,6 +29,18 @@ class Options(BaseModel):
     depth_unit: Literal["km", "m"] | None = Field(
         None, title="Depths in", description="For a table whose heading gives no unit."
     )
+    grid_values: Literal["nodes", "blocks"] | None = Field(
+        None, title="3D values are", description="Whether a 3D model is linear between nodes, or of constant blocks."
+    )
+    grid_origin: str | None = Field(
+        None,
+        title="Origin of a MOD file",
+        description="Latitude,longitude and perhaps ,rotation anticlockwise.",
+        pattern=r"^\s*-?\d+\.?\d*(\s*,\s*-?\d+\.?\d*){1,2}\s*$",
+    )
+    grid_x: Literal["west", "east"] | None = Field(
+        None, title="Its x points", description="Where a MOD file's x is positive. In SIMULPS, west."
+    )
 
 
 @dataclass
@@ -33,6 +48,13 @@ class Source:
     _stream: BinaryIO
     name: str
     options: Options
+    beside: Callable[[str], Path | None]  # finds the file of a name that came with this one
+
+    def sibling(self, name: str) -> "Source | None":
+        path = self.beside(name)
+        return (
+            Source(io.BytesIO(path.read_bytes()), name, self.options, self.beside) if path and path.is_file() else None
+        )
 
     def stream(self) -> BinaryIO:
         self._stream.seek(0)
@@ -55,6 +77,11 @@ class Source:
     def lines(self) -> list[str]:
         return _split(_decode(self.stream().read(), whole=True))
 
+    @property
+    def code_page_guessed(self) -> bool:
+        """Whether the text is in no encoding that can be recognised."""
+        return b"\0" not in self.head[:200] and "\ufffd" in self.head[:-3].decode(errors="replace")[:-1]
+
     def rows(self, comment: str | tuple[str, ...] = "#") -> Iterator[tuple[int, list[str]]]:
         """The words of each line, with its number, less blank lines and comments."""
         for number, line in enumerate(self.lines(), 1):
@@ -65,7 +92,8 @@ class Source:
 
 def _split(text: str) -> list[str]:
     return (
-        text.rstrip("\x1a")
+        unicodedata.normalize("NFC", text)
+        .rstrip("\x1a")
         .replace("\ufeff", "")
         .replace("\r\r\n", "\n")
         .replace("\r\n", "\n")

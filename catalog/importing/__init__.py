@@ -1,7 +1,6 @@
 """Importing files: read and archive them first, then store all of it in one transaction, or nothing."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -21,9 +20,10 @@ from catalog.importing.report import Report
 from catalog.importing.stations import merge_stations
 from catalog.inventory import Inventory
 from catalog.models import ImportedFile, Project, Segment
-from catalog.records import EventRecord, Note, Record, TraceRecord
+from catalog.records import EventRecord, ModelRecord, Note, Record, Skipped, TraceRecord
 from catalog.store.stations import load_stations
-from catalog.store.velocity import model_record, row_values
+from catalog.store.velocity import digest_of, model_record
+from locator.traveltime import GridModel
 
 
 @dataclass(frozen=True)
@@ -45,15 +45,18 @@ class Batch:
     notes: list[str] = field(default_factory=list)
 
 
-def read_batch(files: Sequence[Candidate], options: Options, progress: Callable[[float, str], None]) -> Batch:
-    batch = Batch()
+def read_batch(
+    files: Sequence[Candidate], options: Options, progress: Callable[[float, str], None], staged: bool = False
+) -> Batch:
+    """`staged` files have lost their names and folders, so they find each other by the names that they came with."""
+    batch, by_name = Batch(), {file.name: file.path for file in files} if staged else None
     for count, file in enumerate(files):
         progress(count / len(files), f"Reading {file.name}")
-        records = list(read_found(file.path, file.named, options, file.name))
+        records = list(read_found(file.path, file.named, options, file.name, by_name))
         traces = [each for each in records if isinstance(each, TraceRecord)]
         others: list[Record] = [each for each in records if not isinstance(each, TraceRecord | Note)]
         batch.notes += [each.text for each in records if isinstance(each, Note)]
-        if not traces and not others:
+        if any(isinstance(each, Skipped) for each in records):
             continue
         with file.path.open("rb") as stream:
             digest = hashlib.file_digest(stream, "sha256").hexdigest()
@@ -66,6 +69,10 @@ def read_batch(files: Sequence[Candidate], options: Options, progress: Callable[
     return batch
 
 
+def _is_grid(record: Record) -> bool:
+    return isinstance(record, ModelRecord) and isinstance(record.velocities, GridModel)
+
+
 @transaction.atomic
 def store_batch(project: Project, user: User | None, batch: Batch, publish: bool = False) -> Report:
     project.lock()
@@ -73,8 +80,8 @@ def store_batch(project: Project, user: User | None, batch: Batch, publish: bool
     seen = set(project.imported_files.filter(digest__in=batch.records).values_list("digest", flat=True))
     for digest, records in batch.records.items():
         for record in records:
-            # Stations and models may have been edited since. Events merge without harm, and may be wanted published.
-            if digest not in seen or isinstance(record, EventRecord):
+            # Edits since then must stand. But events may be wanted published, and a 3D model read with other options.
+            if digest not in seen or isinstance(record, EventRecord) or _is_grid(record):
                 contents.add(record)
     if seen:
         report.notes.append(f"{len(seen)} of the files had been imported before")
@@ -106,10 +113,10 @@ def store_contents(
         journal.update(project, user, project, None, {"public": True})
     inventory = Inventory(load_stations(project))
     picks = (pick for event in contents.events for pick in event.picks)
-    strays = Counter(pick.station for pick in picks if not inventory.station(pick.network, pick.station, pick.time_s))
+    strays = {pick.station for pick in picks if not inventory.station(pick.network, pick.station, pick.time_s)}
     if strays:
         codes = ", ".join(sorted(strays)[:40])
-        report.notes.append(f"{strays.total()} picks are kept, and will attach when their stations are added: {codes}")
+        report.notes.append(f"picks of unknown stations are kept, and will attach when these are added: {codes}")
 
 
 def _store_models(project: Project, user: User | None, contents: Contents, report: Report) -> None:
@@ -122,7 +129,7 @@ def _store_models(project: Project, user: User | None, contents: Contents, repor
         models = [model_record(project.default_model)]
     for model in models:
         complete = replace(model, delays_s={**model.delays_s, **contents.delays_s})
-        if not project.velocity_models.filter(name=model.name, digest=row_values(complete)["digest"]).exists():
+        if not project.velocity_models.filter(name=model.name, digest=digest_of(complete)).exists():
             save_model(project, user, complete, note="Imported")
             report.count("velocity model")
 

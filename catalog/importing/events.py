@@ -123,7 +123,7 @@ def _merge_picks(project: Project, pairs: Pairs, report: Report) -> tuple[dict[t
     Pick.objects.filter(pk__in=withdrawn).update(withdrawn=Now())
     report.count("pick", len(fresh))
     if repeats := len(keys) - len(set(keys.values())):
-        report.notes.append(f"{repeats} picks repeat another's station, phase and time, and count once")
+        report.notes.append(f"picks that repeat another's station, phase and time count once: {repeats}")
     if overruled:
         report.notes.append(
             f"{overruled} picks went into the history only, because an analyst has picked the same phases"

@@ -1,17 +1,19 @@
 """The tables. Origins, arrivals, velocity models and runs never change once stored; a changed pick is a new row."""
 
-from catalog.models.events import Arrival, Event, Magnitude, Origin, Run
+from catalog.models.events import Arrival, Cloud, Event, Magnitude, Origin, Run
 from catalog.models.journal import ImportedFile, JournalEntry
 from catalog.models.picks import Pick
 from catalog.models.projects import Membership, Project, Role
 from catalog.models.stations import Channel, Station
-from catalog.models.velocity import VelocityModel
+from catalog.models.velocity import Grid, VelocityModel
 from catalog.models.waveforms import Segment
 
 __all__ = [
     "Arrival",
     "Channel",
+    "Cloud",
     "Event",
+    "Grid",
     "ImportedFile",
     "JournalEntry",
     "Magnitude",

@@ -90,6 +90,13 @@ class Arrival(Immutable):
     note = models.TextField(blank=True)
 
 
+class Cloud(Immutable):
+    """Draws from an origin's posterior."""
+
+    origin = models.OneToOneField(Origin, models.CASCADE, primary_key=True, related_name="cloud")
+    offsets_km = ArrayField(models.FloatField())  # east, north and down to each, one after another
+
+
 class Magnitude(Immutable):
     event = models.ForeignKey(Event, models.CASCADE, related_name="magnitudes")
     value = models.FloatField()

@@ -6,6 +6,13 @@ from catalog.models.projects import Project
 from catalog.records import NAME_LENGTH
 
 
+class Grid(Immutable):
+    """A 3D model's values, apart from its row so that lists of models stay light."""
+
+    digest = models.CharField(max_length=64, unique=True)
+    arrays = models.BinaryField()  # a compressed .npz of GridModel's arrays, by their names
+
+
 class VelocityModel(Immutable):
     """One version of a model, with its station delays. An edit stores the next version under the same name."""
 
@@ -14,6 +21,7 @@ class VelocityModel(Immutable):
     version = models.PositiveIntegerField()
     parent = models.ForeignKey("self", models.RESTRICT, null=True, related_name="+")
     definition = models.JSONField()  # see catalog.store.velocity
+    grid = models.ForeignKey(Grid, models.RESTRICT, null=True, related_name="+")
     digest = models.CharField(max_length=64)
     note = models.TextField(blank=True)
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")

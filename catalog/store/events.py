@@ -8,14 +8,16 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from catalog.models import Arrival, Event, Origin, Pick
+from catalog.models import Arrival, Cloud, Event, Origin, Pick
 from catalog.records import ArrivalRecord, EventRecord, MagnitudeRecord, OriginRecord, PickRecord
 from catalog.store.bulk import copy_rows, reserve_ids
 from catalog.times import to_datetime, to_seconds
 
 PICK_FIELDS = tuple(field.name for field in fields(PickRecord) if field.name not in ("id", "time_s"))
 _ORIGIN_FIELDS = tuple(
-    field.name for field in fields(OriginRecord) if field.name not in ("time_s", "flags", "quality", "arrivals")
+    field.name
+    for field in fields(OriginRecord)
+    if field.name not in ("time_s", "flags", "quality", "arrivals", "cloud_km")
 )
 _ARRIVAL_FIELDS = ArrivalRecord._fields[1:]
 _BATCH = 2000
@@ -107,4 +109,6 @@ def store_origins(
         for arrival in origin.arrivals
     )
     copy_rows(Arrival, ("origin_id", "pick_id", *_ARRIVAL_FIELDS), arrivals)
+    clouds = ((key, origin.cloud_km) for key, (_, origin) in zip(keys, origins, strict=True) if origin.cloud_km)
+    copy_rows(Cloud, ("origin_id", "offsets_km"), clouds)
     return keys

@@ -1,12 +1,18 @@
 """Velocity models between records and rows."""
 
 import hashlib
+import io
 import json
+from functools import lru_cache
 from typing import Any
 
-from catalog.models import VelocityModel
+import numpy as np
+
+from catalog.models import Grid, VelocityModel
 from catalog.records import ModelRecord
-from locator.traveltime import LayeredModel
+from locator.traveltime import GridModel, LayeredModel
+
+_ARRAYS = ("depth_km", "latitude", "longitude", "vp_km_s", "vs_km_s")
 
 
 def _layers_json(model: LayeredModel) -> dict[str, Any]:
@@ -25,14 +31,44 @@ def _layers(stored: dict[str, Any]) -> LayeredModel:
     return LayeredModel(tuple(stored["depth_km"]), tuple(stored["vp_km_s"]), vs, stored["gradient"], own)
 
 
+def _definition(model: ModelRecord) -> dict[str, Any]:
+    velocities = model.velocities
+    if isinstance(velocities, LayeredModel):
+        return {"kind": "layered", **_layers_json(velocities), "delays_s": dict(model.delays_s)}
+    digest = hashlib.sha256(repr(velocities._digests).encode()).hexdigest()
+    return {"kind": "grid", "blocks": velocities.blocks, "grid": digest, "delays_s": dict(model.delays_s)}
+
+
+def digest_of(model: ModelRecord) -> str:
+    return hashlib.sha256(json.dumps(_definition(model), sort_keys=True).encode()).hexdigest()
+
+
 def row_values(model: ModelRecord) -> dict[str, Any]:
-    definition = {"kind": "layered", **_layers_json(model.velocities), "delays_s": dict(model.delays_s)}
-    return {
-        "definition": definition,
-        "digest": hashlib.sha256(json.dumps(definition, sort_keys=True).encode()).hexdigest(),
-    }
+    """The fields of a model's row. A 3D model's values are stored here, unless another version has the same."""
+    definition, grid = _definition(model), None
+    if isinstance(model.velocities, GridModel):
+
+        def packed() -> bytes:
+            arrays: dict[str, Any] = {name: getattr(model.velocities, name) for name in _ARRAYS}
+            np.savez_compressed(
+                out := io.BytesIO(), **{name: each for name, each in arrays.items() if each is not None}
+            )
+            return out.getvalue()
+
+        made: dict[str, Any] = {"arrays": packed}  # called only if the row is new
+        grid, _ = Grid.objects.defer("arrays").get_or_create(digest=definition["grid"], defaults=made)
+    return {"definition": definition, "digest": digest_of(model), "grid": grid}
+
+
+@lru_cache(maxsize=3)
+def _grid(digest: str, blocks: bool) -> GridModel:
+    with np.load(io.BytesIO(Grid.objects.get(digest=digest).arrays)) as arrays:
+        return GridModel(**arrays, blocks=blocks)
 
 
 def model_record(row: VelocityModel) -> ModelRecord:
-    delays_s = {code: (p, s) for code, (p, s) in row.definition["delays_s"].items()}
-    return ModelRecord(name=row.name, velocities=_layers(row.definition), delays_s=delays_s)
+    stored = row.definition
+    velocities = _grid(stored["grid"], stored["blocks"]) if stored["kind"] == "grid" else _layers(stored)
+    return ModelRecord(
+        name=row.name, velocities=velocities, delays_s={code: (p, s) for code, (p, s) in stored["delays_s"].items()}
+    )

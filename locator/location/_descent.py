@@ -8,7 +8,7 @@ import numpy as np
 from locator._geodesy import move
 from locator._jit import Floats, kernel
 from locator.location._misfit import DEPTH, LATITUDE, LONGITUDE, ORIGIN, Problem, linear_step, misfit
-from locator.traveltime._medium import BY_EAST, RAY_COLUMNS, TIME, Medium, trace
+from locator.traveltime._medium import BY_EAST, RAY_COLUMNS, TIME, Medium, confine, trace
 
 COARSE_KM, FINE_KM = 0.1, 0.005
 _LONGEST_STEP_KM = 150.0
@@ -27,6 +27,7 @@ def start_at(medium: Medium, problem: Problem, loss: int, latitude: float, longi
     """A trial at a point, with the median of the origin times that the picks imply."""
     hypocentre, rays = np.empty(4), np.zeros((len(problem.paths), RAY_COLUMNS))
     depth_km = min(max(depth_km, problem.top_km), problem.bottom_km)
+    latitude, longitude = confine(medium, latitude, longitude)
     trace(medium, problem.paths, latitude, longitude, depth_km, rays)
     origins = np.empty(len(rays))
     for row in range(len(rays)):
@@ -55,15 +56,15 @@ def take_step(medium: Medium, problem: Problem, loss: int, start: Trial, step: F
     shrink = min(1.0, _LONGEST_STEP_KM / size_km)
     origin, hypocentre, rays = start.hypocentre, np.empty(4), start.rays.copy()
     latitude, longitude = move(origin[LATITUDE], origin[LONGITUDE], shrink * step[0], shrink * step[1])
-    hypocentre[LATITUDE], hypocentre[LONGITUDE] = latitude, longitude
+    hypocentre[LATITUDE], hypocentre[LONGITUDE] = confine(medium, latitude, longitude)
     hypocentre[DEPTH] = min(max(origin[DEPTH] + shrink * step[2], problem.top_km), problem.bottom_km)
     hypocentre[ORIGIN] = origin[ORIGIN] + shrink * step[3]
-    if size_km < linear_km:
+    if size_km < linear_km and hypocentre[LATITUDE] == latitude and abs(hypocentre[LONGITUDE] - longitude) < 1e-9:
         for row in range(len(rays)):
             for axis in range(3):
                 rays[row, TIME] += rays[row, BY_EAST + axis] * step[axis]
     else:
-        trace(medium, problem.paths, latitude, longitude, hypocentre[DEPTH], rays)
+        trace(medium, problem.paths, hypocentre[LATITUDE], hypocentre[LONGITUDE], hypocentre[DEPTH], rays)
     return Trial(hypocentre, rays, misfit(problem, loss, rays, hypocentre[ORIGIN], np.zeros(4)))
 
 

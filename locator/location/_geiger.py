@@ -28,14 +28,14 @@ def locate_geiger(
     stays below the highest station unless `min_depth_km` says otherwise. Equal limits fix the depth.
     """
     problem, reference_s = pose(times, picks, min_depth_km, max_depth_km)
-    return describe(problem, reference_s, _locate(tuple(times._medium), tuple(problem), robust))
+    return describe(times._medium, problem, reference_s, _locate(tuple(times._medium), tuple(problem), robust))
 
 
 @kernel
 def _locate(medium_fields: Fields, problem_fields: Fields, robust: bool) -> Measures:
     medium, problem = Medium(*medium_fields), Problem(*problem_fields)
     loss = ABSOLUTE if robust else SQUARED
-    start = _search(medium, problem, loss)
+    start = search(medium, problem, loss)
     if robust:
         verdict = unmask(medium, problem, start, judge(medium, problem, start, COARSE_KM))
         problem, start, loss = with_sigmas(problem, verdict.sigmas_s), verdict.trial, MIXTURE
@@ -44,7 +44,7 @@ def _locate(medium_fields: Fields, problem_fields: Fields, robust: bool) -> Meas
 
 
 @kernel
-def _search(medium: Medium, problem: Problem, loss: int) -> Trial:
+def search(medium: Medium, problem: Problem, loss: int) -> Trial:
     """Descend from beneath the first station to record the event, then from around the network, then scan in depth."""
     first = problem.paths[problem.times_s.argmin()] // 2
     latitude, longitude, surface_km = medium.stations[first, 0], medium.stations[first, 1], medium.stations[first, 2]

@@ -62,6 +62,7 @@ class Location:
     azimuth_deg: Floats
     takeoff_deg: Floats
     flags: tuple[str, ...] = ()
+    cloud_km: Floats | None = None  # draws from the posterior: east, north and down from the hypocentre
 
 
 def error_ellipse(covariance_km2: Floats) -> Ellipse:
@@ -84,12 +85,15 @@ def pose(
     paths, seconds, sigmas, reference_s, station_count = _checked(*indices, *figures, len(times.stations))
     top = times._top_km if min_depth_km is None else float(min_depth_km)
     bottom = DEEPEST_KM if max_depth_km is None else float(max_depth_km)
+    top, bottom = max(top, times._medium.bounds[4]), min(bottom, times._medium.bounds[5])
     if top > bottom:
-        raise LocationError(f"the least depth allowed ({top:g} km) is below the greatest ({bottom:g} km)")
+        raise LocationError(f"no depth is allowed: it must be below {top:g} km and above {bottom:g} km")
     needed = 3 if top == bottom else 4
     if len(paths) < needed or station_count < 3:
         has = f"{len(paths)} at {station_count}" if len(paths) else "none"
         raise LocationError(f"needs {needed} picks at 3 stations, and has {has}")
+    if times._error_s:
+        sigmas = np.hypot(sigmas, times._error_s * (1 + 0.75 * indices[1]))
     return Problem(paths, seconds, sigmas, top, bottom), reference_s
 
 
@@ -156,7 +160,7 @@ def measure(medium: Medium, problem: Problem, loss: int, trial: Trial, model_err
     return trial.hypocentre, table, inverse, figures, used
 
 
-def describe(problem: Problem, reference_s: float, measures: Measures) -> Location:
+def describe(medium: Medium, problem: Problem, reference_s: float, measures: Measures) -> Location:
     hypocentre, table, inverse, (rms_s, gap_deg, nearest_km, model_error_s), used = measures
     if not math.isfinite(rms_s + inverse[3, 3]) or used < 3:
         raise LocationError("the picks agree on no hypocentre")
@@ -166,6 +170,18 @@ def describe(problem: Problem, reference_s: float, measures: Measures) -> Locati
         flags.append("depth fixed")
     elif min(depth_km - problem.top_km, problem.bottom_km - depth_km) < 0.005:
         flags.append("depth at its limit")
+    south, north, west, east, _, bottom_km = medium.bounds
+    sides = (
+        latitude - south,
+        north - latitude,
+        *(((longitude - west) % 360, (east - longitude) % 360) if east < math.inf else ()),
+    )
+    if (
+        min(sides) < 1e-3
+        or max(sides[2:], default=0) > 359.999
+        or (depth_km > bottom_km - 0.1 and problem.top_km < problem.bottom_km)
+    ):
+        flags.append("on the model's edge")
     if used <= (3 if problem.top_km == problem.bottom_km else 4):
         flags.append("no spare picks")
     return Location(

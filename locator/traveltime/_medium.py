@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locator._geodesy import arc_km, dot, earth_fixed_km, local_axes
+from locator._geodesy import arc_km, dot, earth_fixed_km, local_axes, radii_km
 from locator._jit import Floats, Integers, inner, kernel
+from locator.traveltime._lookup import interpolate
 from locator.traveltime._rays import LANES, direct_ray, head_wave, legs_from, slice_shells
 
 # The columns of a table of rays. Derivatives are by the source's position, in s/km along the surface and down.
@@ -18,7 +19,8 @@ class Medium(NamedTuple):
     """A model and its receivers as plain arrays. A path is one wave to one station: 2 * station + wave."""
 
     curvature: float
-    stations: Floats  # [station]: latitude, longitude, depth in km, and the Earth-fixed point of the surface there
+    bounds: tuple[float, float, float, float, float, float]  # of sources: south, north, west, east, top, bottom
+    stations: Floats  # [station]: latitude, longitude, depth; then Earth-fixed, the surface there and the sensor
     delays_s: Floats  # [path]
     profiles: Integers  # [path]: which stack of layers serves it
     layer_counts: Integers  # [profile]
@@ -26,6 +28,31 @@ class Medium(NamedTuple):
     speeds_km_s: Floats  # [profile, layer]
     leg_tables: Floats  # [profile, layer, refractor]
     receiver_legs: Floats  # [path, refractor]
+    grids: Integers  # [path]; none in a layered model
+    grid_axes: Floats
+    grid_scales: Floats  # [path]: Vp/Vs where S is read from P's grid
+
+
+NO_BOUNDS = (-math.inf, math.inf) * 3
+NO_LAYERS = (
+    np.zeros(0, np.int64),
+    np.zeros(0, np.int64),
+    np.zeros((0, 0)),
+    np.zeros((0, 0)),
+    np.zeros((0, 0, 0, 0)),
+    np.zeros((0, 0, 0)),
+)
+NO_GRIDS = (np.zeros((0, 0), np.int64), np.zeros(0), np.zeros(0))
+
+
+@inner
+def confine(medium: Medium, latitude: float, longitude: float) -> tuple[float, float]:
+    """The nearest epicentre at which the medium has times."""
+    south, north, west, east, _, _ = medium.bounds
+    if east == math.inf:
+        return latitude, longitude
+    longitude = min(max(longitude - 360.0 * math.floor((longitude - 0.5 * (west + east)) / 360.0 + 0.5), west), east)
+    return min(max(latitude, south), north), longitude - 360.0 * math.floor(longitude / 360.0 + 0.5)
 
 
 @kernel
@@ -44,8 +71,35 @@ def trace(medium: Medium, paths: Integers, latitude: float, longitude: float, de
         inverse = 1.0 / math.sqrt(to_east * to_east + to_north * to_north + 1e-24)
         rays[row, DISTANCE] = arc_km(math.sqrt(dot(toward, toward)))
         rays[row, TO_EAST], rays[row, TO_NORTH] = to_east * inverse, to_north * inverse
-    most = medium.tops_km.shape[1]
-    _trace_layers(medium, paths, depth_km, np.empty((most, 5)), np.empty((4, most + LANES)), rays)
+    if len(medium.grids):
+        _trace_grids(medium, paths, latitude, longitude, depth_km, rays)
+    else:
+        most = medium.tops_km.shape[1]
+        _trace_layers(medium, paths, depth_km, np.empty((most, 5)), np.empty((4, most + LANES)), rays)
+
+
+@inner
+def _trace_grids(
+    medium: Medium, paths: Integers, latitude: float, longitude: float, depth_km: float, rays: Floats
+) -> None:
+    """T = aR, so ∇T = a∇R + R∇a."""
+    east, north, up = local_axes(latitude, longitude)
+    x, y, z = earth_fixed_km(latitude, longitude, depth_km)
+    east_radius, north_radius = radii_km(latitude)
+    east_degrees, north_degrees = math.degrees(1.0 / (east_radius * north[2])), math.degrees(1.0 / north_radius)
+    stations, shrink = medium.stations, 1.0 - medium.curvature * depth_km
+    for row in range(len(paths)):
+        path = paths[row]
+        away = (x - stations[path // 2, 6], y - stations[path // 2, 7], z - stations[path // 2, 8])
+        distance = math.sqrt(dot(away, away) + 1e-24)
+        apparent, by_longitude, by_latitude, by_depth = interpolate(
+            medium.grids[path], medium.grid_axes, latitude, longitude, depth_km
+        )
+        radial, reach = medium.grid_scales[path] * apparent / distance, medium.grid_scales[path] * distance
+        rays[row, TIME] = apparent * reach + medium.delays_s[path]
+        rays[row, BY_EAST] = radial * shrink * dot(away, east) + reach * by_longitude * east_degrees
+        rays[row, BY_NORTH] = radial * shrink * dot(away, north) + reach * by_latitude * north_degrees
+        rays[row, BY_DEPTH] = reach * by_depth - radial * dot(away, up)
 
 
 @inner

@@ -8,7 +8,18 @@ from numpy.typing import ArrayLike
 
 from locator._geodesy import MEAN_RADIUS_KM, earth_fixed_km
 from locator._jit import Floats, Integers
-from locator.traveltime._medium import BY_DEPTH, BY_EAST, DISTANCE, RAY_COLUMNS, TIME, Medium, ray_angles, trace
+from locator.traveltime._medium import (
+    BY_DEPTH,
+    BY_EAST,
+    DISTANCE,
+    NO_BOUNDS,
+    NO_GRIDS,
+    RAY_COLUMNS,
+    TIME,
+    Medium,
+    ray_angles,
+    trace,
+)
 from locator.traveltime._models import LayeredModel, P, S, Station, constant_layers
 from locator.traveltime._rays import legs_from, tabulate_legs
 
@@ -27,11 +38,12 @@ class Prediction:
 
 
 class TravelTimes:
-    """A velocity model made ready for a set of stations. Every method takes one, so every method suits every model."""
+    """A velocity model made ready for a set of stations. Get one from `layered_times` or `grid_times`."""
 
-    def __init__(self, stations: Sequence[Station], medium: Medium) -> None:
+    def __init__(self, stations: Sequence[Station], medium: Medium, keep: object = None, error_s: float = 0.0) -> None:
         self.stations = tuple(stations)
-        self._medium = medium
+        self._medium, self._keep = medium, keep  # the medium points into grids, which must outlive it
+        self._error_s = error_s  # of a P time, by the way that it is computed
         self._top_km = float(medium.stations[:, 2].min(initial=np.inf))
 
     def predict(
@@ -76,13 +88,27 @@ def layered_times(
     for path, index in enumerate(profiles):
         depth_km = positions[path // 2, 2]
         legs_from(tops_km[index], speeds_km_s[index], counts[index], curvature, tables[index], depth_km, legs[path])
-    medium = Medium(curvature, positions, delay_table(stations), profiles, counts, tops_km, speeds_km_s, tables, legs)
+    medium = Medium(
+        curvature,
+        NO_BOUNDS,
+        positions,
+        delay_table(stations),
+        profiles,
+        counts,
+        tops_km,
+        speeds_km_s,
+        tables,
+        legs,
+        *NO_GRIDS,
+    )
     return TravelTimes(stations, medium)
 
 
 def station_table(stations: Sequence[Station]) -> Floats:
     rows = [(float(each.latitude), float(each.longitude), -each.elevation_m / 1000) for each in stations]
-    return np.array([(*row, *earth_fixed_km(row[0], row[1], 0.0)) for row in rows]).reshape(-1, 6)
+    return np.array([(*row, *earth_fixed_km(row[0], row[1], 0.0), *earth_fixed_km(*row)) for row in rows]).reshape(
+        -1, 9
+    )
 
 
 def delay_table(stations: Sequence[Station]) -> Floats:

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -73,9 +74,11 @@ def _run(options: argparse.Namespace) -> None:
             )
     with progress_bar() as progress:
         progress(0.0, "Loading the solver, which is compiled on first use")
-        warm(method)
+        warm(method, inputs, settings)
         results = run_method(method, inputs, settings, progress)
     method.write(options.out, inputs, results)
     about = {"command": method.name, "version": observatory.__version__, "settings": settings.model_dump(mode="json")}
     (options.out / "summary.json").write_text(json.dumps(about | results.summary, indent=2) + "\n")
+    reasons = Counter(outcome for outcome in results.outcomes if isinstance(outcome, str))
+    show_notes(f"{count} left out: {reason}" for reason, count in reasons.most_common(3))
     print(f"{results.summary['located']:,} of {len(inputs.events):,} events located. The results are in {options.out}")

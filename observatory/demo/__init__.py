@@ -17,6 +17,14 @@ from observatory.demo import chacana, unterhaching
 from observatory.jobs.runs import submit_run
 from observatory.methods import METHODS
 
+# The model, the method, its settings, and whether its origins become preferred.
+Run = tuple[str, str, dict[str, Any], bool]
+_CHACANA_RUNS: tuple[Run, ...] = (
+    ("Chacana", "locate", {}, True),
+    ("Chacana 3D", "locate", {"method": "maxi", "terr_min_s": 0.1, "terr_max_s": 0.2, "terr_step_s": 0.025}, False),
+    ("Chacana, true ground (simulated)", "locate", {"method": "edt"}, False),
+)
+
 
 def load_demo(say: Callable[[str], None]) -> None:
     """Each project is loaded once. What users have done in it since is left alone."""
@@ -33,21 +41,28 @@ def load_demo(say: Callable[[str], None]) -> None:
         )
     if not Project.objects.filter(slug="chacana").exists():
         say("Simulating the second demo, Chacana")
-        about = {"slug": "chacana", "name": "Chacana (simulated)", "description": chacana.ABOUT, "simulated": True}
-        _load(chacana.contents(), chacana.recordings(), chacana.unpicked_windows_s(), **about)
+        about: dict[str, Any] = {
+            "slug": "chacana",
+            "name": "Chacana (simulated)",
+            "description": chacana.ABOUT,
+            "simulated": True,
+        }
+        _load(chacana.contents(), chacana.recordings(), chacana.unpicked_windows_s(), _CHACANA_RUNS, **about)
 
 
 @transaction.atomic
 def _load(
-    contents: Contents, files: Iterable[list[TraceRecord]], windows_s: Iterable[tuple[float, float]], **about: Any
+    contents: Contents,
+    files: Iterable[list[TraceRecord]],
+    windows_s: Iterable[tuple[float, float]],
+    runs: Iterable[Run] = (),
+    **about: Any,
 ) -> None:
     project = Project.objects.create(**about)
     segments = [segment for traces in files for segment in archive.write_traces(traces)]
     store_contents(project, None, contents, segments, Report())
     for window in windows_s:
         create_from_window(project, None, *window)
-    project.refresh_from_db()
-    if contents.events and project.default_model:
-        submit_run(
-            project, None, METHODS["locate"], METHODS["locate"].settings(), Selection(), project.default_model, True
-        )
+    for model, method, settings, prefer in runs:
+        row = project.velocity_models.get(name=model)
+        submit_run(project, None, METHODS[method], METHODS[method].settings(**settings), Selection(), row, prefer)

@@ -10,18 +10,29 @@ import numpy as np
 from catalog.contents import Contents
 from catalog.formats import read_all
 from catalog.presets import preset
-from catalog.records import ChannelRecord, EventRecord, MagnitudeRecord, PickRecord, StationRecord, TraceRecord
+from catalog.records import (
+    ChannelRecord,
+    EventRecord,
+    MagnitudeRecord,
+    ModelRecord,
+    PickRecord,
+    StationRecord,
+    TraceRecord,
+)
 from catalog.times import parse_iso
 from locator._jit import Floats
-from locator.traveltime import P, S, Station, layered_times
+from locator.traveltime import P, S, Station, grid_times
 from observatory.demo import simulation
+from observatory.demo.ground import layered_grid, true_model
+from observatory.methods import grid_cache
 
 ABOUT = (
     "Simulated data. The ten stations and the velocity model are those of Córdova (2013) at the Chacana caldera, "
-    "Ecuador. The earthquakes, waveforms, responses and picks are made by Nido from a fixed seed."
+    "Ecuador. The earthquakes, waveforms, responses and picks are made by Nido from a fixed seed, in ground that "
+    "also has a slow body under the caldera and a basin under CH4."
 )
 SEED = 2011
-_START_S, _DAYS = parse_iso("2011-11-01T00:00:00"), 120
+_FIRST_DAY_S, _DAYS = parse_iso("2011-11-01T00:00:00"), 120
 _BEFORE_S, _LENGTH_S = 8.0, 28.0
 _UNPICKED_EVERY = 20
 
@@ -88,11 +99,11 @@ def sources() -> list[Source]:
             position = latitude + north.real / 110.6, longitude + east.real / 111.3, depth_km + down * np.sin(dip)
             drawn.append((day, position, mechanism, family))
     for index in range(_SCATTERED):
-        position = random.normal(-0.40, 0.06), random.normal(-78.20, 0.05), random.uniform(-1.5, 13)
+        position = random.normal(-0.40, 0.06), random.normal(-78.20, 0.05), random.uniform(-1.5, 12)
         drawn.append((random.uniform(0, _DAYS), position, _FAULTS[index % len(_FAULTS)][1], len(_FAULTS) + index))
     found = []
     for number, (day, (latitude, longitude, depth_km), mechanism, family) in enumerate(sorted(drawn), 1):
-        time_s = _START_S + round(day * 720) * 120 + 40 * (number % 3) + random.uniform(0, 1)
+        time_s = _FIRST_DAY_S + round(day * 720) * 120 + 40 * (number % 3) + random.uniform(0, 1)
         magnitude = round(0.7 + random.exponential(1 / np.log(10)), 2)
         found.append(
             Source(
@@ -111,30 +122,30 @@ def sources() -> list[Source]:
 
 
 @cache
-def _paths() -> list[list[simulation.Path]]:
+def paths() -> list[list[simulation.Path]]:
     sites = [Station(each.code, each.latitude, each.longitude, each.elevation_m) for each in stations()]
-    times, every = layered_times(preset("chacana").velocities, sites), np.arange(len(sites))
-    paths = []
+    times, every = grid_times(true_model(), sites, store=grid_cache.fetch), np.arange(len(sites))
+    found = []
     for source in sources():
         p, s = (times.predict(source.latitude, source.longitude, source.depth_km, every, wave) for wave in (P, S))
-        lead_s = source.time_s - _start_s(source)
+        lead_s = source.time_s - record_start_s(source)
         slant_km = np.hypot(p.distance_km, [source.depth_km + site.elevation_m / 1000 for site in sites])
         columns = lead_s + p.time_s, lead_s + s.time_s, p.azimuth_deg, p.takeoff_deg, slant_km
-        paths.append(
+        found.append(
             [
                 simulation.Path(100 * source.family + index, *row)
                 for index, row in enumerate(np.transpose(columns).tolist())
             ]
         )
-    return paths
+    return found
 
 
-def _start_s(source: Source) -> float:
+def record_start_s(source: Source) -> float:
     return float(round(source.time_s - _BEFORE_S))
 
 
 def unpicked_windows_s() -> list[tuple[float, float]]:
-    return [(_start_s(source), _start_s(source) + _LENGTH_S) for source in sources() if not source.picked]
+    return [(record_start_s(source), record_start_s(source) + _LENGTH_S) for source in sources() if not source.picked]
 
 
 def contents() -> Contents:
@@ -142,19 +153,21 @@ def contents() -> Contents:
     events = [
         EventRecord(
             id=source.name,
-            picks=tuple(_picks(source, paths, random)),
+            picks=tuple(_picks(source, rays, random)),
             magnitudes=(MagnitudeRecord(value=source.magnitude, type="ML"),),
             type="earthquake",
         )
-        for source, paths in zip(sources(), _paths(), strict=True)
+        for source, rays in zip(sources(), paths(), strict=True)
         if source.picked
     ]
-    return Contents(stations=stations(), events=events, models=[preset("chacana")])
+    grids = {"Chacana 3D": layered_grid(), "Chacana, true ground (simulated)": true_model()}
+    models = [preset("chacana"), *(ModelRecord(name=name, velocities=grid) for name, grid in grids.items())]
+    return Contents(stations=stations(), events=events, models=models)
 
 
-def _picks(source: Source, paths: list[simulation.Path], random: np.random.Generator) -> Iterator[PickRecord]:
+def _picks(source: Source, rays: list[simulation.Path], random: np.random.Generator) -> Iterator[PickRecord]:
     """True times with honest errors, a few missed readings, and one blunder in a hundred."""
-    for station, path in zip(stations(), paths, strict=True):
+    for station, path in zip(stations(), rays, strict=True):
         push = simulation.radiation(source.mechanism_deg, path.azimuth_deg, path.takeoff_deg)[0]
         for phase, time_s, sigma_s, channel in (("P", path.p_time_s, 0.02, 0), ("S", path.s_time_s, 0.05, 2)):
             sigma_s *= 2 if source.magnitude < 1 else 1
@@ -167,7 +180,7 @@ def _picks(source: Source, paths: list[simulation.Path], random: np.random.Gener
                     station=station.code,
                     channel=station.channels[channel].code,
                     phase=phase,
-                    time_s=round(_start_s(source) + time_s + error_s, 3),
+                    time_s=round(record_start_s(source) + time_s + error_s, 3),
                     uncertainty_s=sigma_s,
                     onset="impulsive" if clear else "emergent",
                     polarity=("positive" if push > 0 else "negative") if clear else "",
@@ -178,9 +191,9 @@ def _picks(source: Source, paths: list[simulation.Path], random: np.random.Gener
 def recordings() -> Iterator[list[TraceRecord]]:
     """The traces of each event. Now and then one station has a gap in its coda."""
     random = np.random.default_rng(SEED + 2)
-    for number, (source, paths) in enumerate(zip(sources(), _paths(), strict=True)):
+    for number, (source, rays) in enumerate(zip(sources(), paths(), strict=True)):
         traces: list[TraceRecord] = []
-        for station, path in zip(stations(), paths, strict=True):
+        for station, path in zip(stations(), rays, strict=True):
             rate_hz = station.channels[0].sample_rate_hz or 100.0
             count = round(_LENGTH_S * rate_hz)
             ground = simulation.ground_counts(path, source.mechanism_deg, source.magnitude, rate_hz, count)
@@ -190,7 +203,7 @@ def recordings() -> Iterator[list[TraceRecord]]:
                 if station.code == "CH9" and number % 5 == 0
                 else [(0, count)]
             )
-            traces += _traces(station, ground, _start_s(source), rate_hz, spans)
+            traces += _traces(station, ground, record_start_s(source), rate_hz, spans)
         yield traces
 
 

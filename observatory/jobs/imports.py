@@ -49,7 +49,7 @@ def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
         Candidate(folder / str(number), name, job.parameters["named"])
         for number, name in enumerate(job.parameters["names"])
     ]
-    batch = read_batch(files, Options(**job.parameters["options"]), progress)
+    batch = read_batch(files, Options(**job.parameters["options"]), progress, staged=True)
 
     def store() -> dict[str, Any]:
         report = store_batch(job.project, job.user, batch)

@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from pydantic import TypeAdapter
 
+from catalog.archive import overlapping
 from catalog.edits.events import commit_origin
 from catalog.errors import InputError
 from catalog.models import Event, VelocityModel
@@ -27,7 +28,9 @@ def submit_live(event: Event, user: User, settings: LocateSettings, model: Veloc
 
 def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
     inputs = load_inputs(job)
-    result = live_location(inputs, LocateSettings(**job.parameters["settings"]))
+    time_s = inputs.events[0].time_s or 0.0
+    recorded = set(overlapping(job.project, time_s - 300, time_s + 300).values_list("station", flat=True))
+    result = live_location(inputs, LocateSettings(**job.parameters["settings"]), recorded, progress)
     return lambda: {"result": {"live": result, "stations": stations_used(inputs)}}
 
 

@@ -28,13 +28,15 @@ def submit_run(
     selection: Selection,
     model: VelocityModel,
     prefer: bool,
+    **more: Any,
 ) -> Job:
-    count = selection.events(project).count()
+    count = selection.for_jobs(project).count()
     parameters = {
         "settings": settings.model_dump(mode="json"),
         "selection": selection.model_dump(mode="json", exclude_none=True),
         "model": model.pk,
         "prefer": prefer,
+        **more,
     }
     title = f"{method.title}: {count:,} event{'' if count == 1 else 's'} in {model}"
     return submit(project, user, method.name, title, parameters, "interactive" if count == 1 else "batch")
@@ -64,7 +66,7 @@ def new_run(
 
 
 def load_inputs(job: Job) -> Inputs:
-    events = list(load_events(Selection(**job.parameters["selection"]).events(job.project)))
+    events = list(load_events(Selection(**job.parameters["selection"]).for_jobs(job.project)))
     if not events:
         raise InputError("No event matches the selection.")
     return Inputs(

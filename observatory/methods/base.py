@@ -53,4 +53,4 @@ class Method:
     run: Callable[[Inputs, Any, Progress], Results]
     files: tuple[str, ...]  # what the command writes
     write: Callable[[Path, Inputs, Results], None]
-    warm: Callable[[], None]  # compiles or loads its kernels
+    warm: Callable[[Inputs | None, Any], None]  # compiles or loads the kernels that these need, or with None all

@@ -1,5 +1,6 @@
 """What the picker shows after each pick: the location, the arrivals that it predicts, and the Wadati diagram."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -8,23 +9,26 @@ from catalog.records import OriginRecord, as_dict
 from catalog.uncertainty import ellipse_of
 from locator.statistics import fit_wadati
 from locator.traveltime import P, S, TravelTimes
-from observatory.methods.base import Inputs
-from observatory.methods.locate import LocateSettings, locate_one, travel_times
+from observatory.methods.base import Inputs, Progress
+from observatory.methods.locate import LocateSettings, locate_one, method_of
 from observatory.methods.observations import Network, Observed
+from observatory.methods.times import travel_times
 
 
-def live_location(inputs: Inputs, settings: LocateSettings) -> dict[str, Any]:
-    """If the picks give no location, predictions come from the stored origin."""
+def live_location(
+    inputs: Inputs, settings: LocateSettings, recorded: Collection[str], progress: Progress
+) -> dict[str, Any]:
+    """Arrivals are predicted at the picked and `recorded` stations: from the stored origin, if there is no new one."""
     [event] = inputs.events
     network = Network(inputs.stations, inputs.model, settings)
-    observed = network.observe(event.picks)
+    observed, codes = network.observe(event.picks), {*recorded, *(pick.station for pick in event.picks)}
+    shown = [each for each in inputs.stations if each.code in codes]
     found = {
-        f"{each.network}.{each.code}": network.number(each.network, each.code, event.time_s or 0.0)
-        for each in inputs.stations
+        f"{each.network}.{each.code}": network.number(each.network, each.code, event.time_s or 0.0) for each in shown
     }
     numbers = {key: number for key, number in found.items() if isinstance(number, int)}
-    times = travel_times(inputs, network, settings)
-    outcome = locate_one(times, network, observed, settings)
+    times, _ = travel_times(inputs, network.stations, settings, progress)
+    outcome = locate_one(times, network, observed, settings, method_of(inputs, settings))
     origin = outcome if isinstance(outcome, OriginRecord) else None
     source = origin or next(iter(event.origins), None)
     return {

@@ -2,121 +2,144 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from catalog.records import ArrivalRecord, OriginRecord
-from catalog.uncertainty import error_fields
+from catalog.records import OriginRecord
 from locator._jit import spread
-from locator.location import Location, LocationError, Picks, locate_geiger
-from locator.traveltime import LayeredModel, Station, TravelTimes, layered_times
+from locator.location import LocationError, MaxiLocation, Picks, locate_edt, locate_geiger, locate_maxi
+from locator.traveltime import GridModel, TravelTimes
 from observatory.methods.base import Inputs, Method, Progress, Results, setting
-from observatory.methods.observations import Network, Observed, PickSettings
+from observatory.methods.observations import Network, Observed
+from observatory.methods.origins import BLUNDER, OUT, origin_record
 from observatory.methods.outputs import write_arrivals, write_events
+from observatory.methods.times import TimeSettings, toy_times, travel_times
 
-_new_arrival = partial(tuple.__new__, ArrivalRecord)  # three times as fast as its constructor
-_CHUNK = 64
-_WORTH_THREADS = 1000  # events; with fewer, threads cost more CPU than the second they save
+_CHUNK = 32
+_WORTH_THREADS = 2000  # events; with fewer, threads cost more CPU than the time they save
 _DEPTH: dict[str, Any] = {"ge": -9, "le": 800}
+_TERR: dict[str, Any] = {"ge": 0.001, "le": 20, "folded": True}
 
 
-class LocateSettings(PickSettings):
-    method: Literal["geiger"] = setting("geiger", "Method", "Geiger's iteration, from several starting points.")
+class LocateSettings(TimeSettings):
+    method: Literal["auto", "geiger", "edt", "maxi"] = setting(
+        "auto", "Method", "Auto is edt in a 3D model and geiger in a 1D one."
+    )
     weighting: Literal["robust", "plain"] = setting(
-        "robust", "Weighting", "Robust rejects blunders and allows for model error. Plain is weighted least squares."
+        "robust", "Weighting", "Robust rejects blunders and allows for model error. Plain is least squares, for geiger."
     )
     fixed_depth_km: float | None = setting(None, "Fixed depth (km)", "Hold the depth here.", **_DEPTH)
-    earth: Literal["spherical", "flat"] = setting("spherical", "Earth", "Flat matches the older programs.", folded=True)
     min_depth_km: float | None = setting(
         None, "Least depth (km)", "By default, that of the highest station.", folded=True, **_DEPTH
     )
     max_depth_km: float = setting(700, "Greatest depth (km)", "No event is put deeper.", folded=True, **_DEPTH)
+    terr_min_s: float = setting(0.4, "Least TERR (s)", "MAXI: half the thickness of its thinnest volumes.", **_TERR)
+    terr_max_s: float = setting(0.8, "Greatest TERR (s)", "MAXI: that of its thickest.", **_TERR)
+    terr_step_s: float = setting(0.1, "TERR step (s)", "MAXI: the step from one to the next.", **_TERR)
+    node_spacing_km: float | None = setting(
+        None,
+        "Node spacing (km)",
+        "MAXI: by default 5 km for each second of the least TERR.",
+        folded=True,
+        ge=0.001,
+        le=100,
+    )
+    v2_margin: float = setting(
+        0.25, "V2 margin", "MAXI: V2 holds the nodes within this share of the best score.", folded=True, ge=0, le=1
+    )
+
+    @property
+    def terr_s(self) -> list[float]:
+        return np.arange(self.terr_min_s, self.terr_max_s + 1e-9, self.terr_step_s).tolist()
 
     @model_validator(mode="after")
-    def _depths_in_order(self) -> Self:
+    def _consistent(self) -> Self:
         if self.min_depth_km is not None and self.min_depth_km > self.max_depth_km:
             raise ValueError("the least depth is below the greatest")
+        if not 1 <= len(self.terr_s) <= 50:
+            raise ValueError("TERR must rise from its least to its greatest in at most 50 steps")
+        if self.weighting == "plain" and self.method in ("edt", "maxi"):
+            raise ValueError(f"{self.method} always rejects blunders; plain weighting is for geiger")
         return self
 
 
-def travel_times(inputs: Inputs, network: Network, settings: LocateSettings) -> TravelTimes:
-    return layered_times(inputs.model.velocities, network.stations, flat=settings.earth == "flat", vp_vs=settings.vp_vs)
+def method_of(inputs: Inputs, settings: LocateSettings) -> str:
+    if settings.method != "auto":
+        return settings.method
+    return "edt" if isinstance(inputs.model.velocities, GridModel) and settings.weighting == "robust" else "geiger"
 
 
 def locate_one(
-    times: TravelTimes, network: Network, observed: Observed, settings: LocateSettings
+    times: TravelTimes, network: Network, observed: Observed, settings: LocateSettings, method: str
 ) -> OriginRecord | str:
     top_km = network.top_km if settings.min_depth_km is None else settings.min_depth_km
-    limits = (top_km, settings.max_depth_km) if settings.fixed_depth_km is None else (settings.fixed_depth_km,) * 2
+    least, most = (top_km, settings.max_depth_km) if settings.fixed_depth_km is None else (settings.fixed_depth_km,) * 2
+    limits: dict[str, Any] = {"min_depth_km": least, "max_depth_km": most}
     try:
-        location = locate_geiger(
-            times, observed.picks, robust=settings.weighting == "robust", min_depth_km=limits[0], max_depth_km=limits[1]
-        )
+        if method == "maxi":
+            own: dict[str, Any] = {name: getattr(settings, name) for name in ("terr_s", "node_spacing_km", "v2_margin")}
+            return _maxi_origin(locate_maxi(times, observed.picks, **own, **limits), observed)
+        if method == "edt":
+            location = locate_edt(times, observed.picks, **limits)
+        else:
+            location = locate_geiger(times, observed.picks, robust=settings.weighting == "robust", **limits)
     except LocationError as error:
         reasons = Counter(arrival.note for arrival in observed.set_aside)
         return "; ".join([str(error), *(f"{count} set aside ({note})" for note, count in reasons.items())])
-    return origin_record(location, observed, settings.method)
+    return origin_record(location, observed, method, {"model_error_s": location.model_error_s})
 
 
-def origin_record(location: Location, observed: Observed, method: str) -> OriginRecord:
-    weights = location.weight.tolist()
-    columns = (
-        location.residual_s.tolist(),
-        weights,
-        location.distance_km.tolist(),
-        location.azimuth_deg.tolist(),
-        location.takeoff_deg.tolist(),
-    )
-    notes = ["" if weight else "rejected as a blunder" for weight in weights]
-    arrivals = map(_new_arrival, zip([pick.id for pick in observed.used], *columns, notes, strict=True))
-    east, north, down = location.covariance_km2.tolist()
-    stations = observed.picks.station_index[location.weight > 0].tolist()
-    return OriginRecord(
-        time_s=location.time_s,
-        latitude=location.latitude,
-        longitude=location.longitude,
-        depth_km=location.depth_km,
-        method=method,
-        rms_s=location.rms_s,
-        gap_deg=location.gap_deg,
-        nearest_km=location.nearest_km,
-        station_count=len(set(stations)),
-        phase_count=len(stations),
-        time_error_s=location.time_error_s,
-        flags=location.flags,
-        quality={"model_error_s": location.model_error_s},
-        arrivals=(*arrivals, *observed.set_aside),
-        **error_fields([*east, *north[1:], down[2]]),
-    )
+def _maxi_origin(found: MaxiLocation, observed: Observed) -> OriginRecord:
+    quality = {
+        "q_edt": round(found.q_edt, 4),
+        "intersections": found.intersections,
+        "v1_v3_distance_km": round(found.v1_v3_distance_km, 3),
+        "v2_size_km": round(max(found.v2_km), 3),
+        "model_error_s": found.location.model_error_s,
+    }
+    notes = [
+        ("" if weight else BLUNDER) if is_in else OUT
+        for is_in, weight in zip(found.is_in, found.location.weight, strict=True)
+    ]
+    return origin_record(found.location, observed, "maxi", quality, notes)
 
 
 def run(inputs: Inputs, settings: LocateSettings, progress: Progress) -> Results:
-    network = Network(inputs.stations, inputs.model, settings)
+    network, method = Network(inputs.stations, inputs.model, settings), method_of(inputs, settings)
     observed = [network.observe(event.picks) for event in inputs.events]
-    progress(0.0, f"Locating {len(observed):,} events with {len(network.stations)} stations in {inputs.model.name}")
-    times = travel_times(inputs, network, settings)
+    times, grids = travel_times(inputs, network.stations, settings, progress)
+    begun = 0.3 if grids else 0.0
+    progress(
+        begun,
+        f"Locating {len(observed):,} events with {len(network.stations)} stations in {inputs.model.name}, by {method}",
+    )
 
     def locate_chunk(chunk: Sequence[Observed]) -> list[OriginRecord | str]:
-        return [locate_one(times, network, each, settings) for each in chunk]
+        return [locate_one(times, network, each, settings, method) for each in chunk]
 
     outcomes: list[OriginRecord | str] = []
     chunks = [observed[start : start + _CHUNK] for start in range(0, len(observed), _CHUNK)]
     for done in (spread if len(observed) > _WORTH_THREADS else map)(locate_chunk, chunks):
         outcomes += done
-        progress(len(outcomes) / len(observed))
-    return Results(outcomes, _summary([each for each in outcomes if isinstance(each, OriginRecord)]))
+        progress(begun + (1 - begun) * len(outcomes) / len(observed))
+    return Results(
+        outcomes, {"method": method, **_summary([each for each in outcomes if isinstance(each, OriginRecord)]), **grids}
+    )
 
 
 def _summary(origins: list[OriginRecord]) -> dict[str, Any]:
-    reasons = Counter(arrival.note for origin in origins for arrival in origin.arrivals if arrival.note)
+    q_edt = [origin.quality["q_edt"] for origin in origins if "q_edt" in origin.quality]
     return {
         "picks_used": sum(origin.phase_count or 0 for origin in origins),
-        "picks_left_out": dict(reasons),
+        "picks_left_out": dict(
+            Counter(arrival.note for origin in origins for arrival in origin.arrivals if arrival.note)
+        ),
+        "flags": dict(Counter(flag for origin in origins for flag in origin.flags)),
         "median_rms_s": round(float(np.median([origin.rms_s or 0.0 for origin in origins])), 4) if origins else None,
+        **({"mean_q_edt": round(float(np.mean(q_edt)), 4)} if q_edt else {}),
     }
 
 
@@ -125,14 +148,12 @@ def write(folder: Path, inputs: Inputs, results: Results) -> None:
     write_arrivals(folder, inputs, results)
 
 
-def warm() -> None:
-    stations = [Station(str(index), 0.1 * (index % 2), 0.1 * (index // 2)) for index in range(4)]
-    times, indices, waves = (
-        layered_times(LayeredModel((0.0,), (6.0,)), stations),
-        np.arange(4),
-        np.zeros(4, dtype=np.int64),
-    )
-    locate_geiger(times, Picks(indices, waves, times.predict(0.02, 0.03, 5.0, indices, waves).time_s, np.ones(4)))
+def warm(inputs: Inputs | None, settings: LocateSettings | None) -> None:
+    times, indices, waves = toy_times(inputs), np.arange(4), np.zeros(4, dtype=np.int64)
+    picks = Picks(indices, waves, times.predict(0.02, 0.03, 5.0, indices, waves).time_s, np.full(4, 0.05))
+    solvers: dict[str, Any] = {"geiger": locate_geiger, "edt": locate_edt, "maxi": locate_maxi}
+    for name in [method_of(inputs, settings)] if inputs and settings else solvers:
+        solvers[name](times, picks)
 
 
 METHOD = Method(

@@ -110,6 +110,12 @@ def _rivalries(picks: Sequence[PickRecord], paths: Sequence[tuple[float, float]]
     def note(pick: PickRecord, rival: PickRecord) -> str:
         if pick.automatic and not rival.automatic:
             return "an analyst has picked this phase"
-        return f"later than {rival.phase}" if pick.phase != rival.phase else ""
+        return (
+            ""
+            if pick is rival
+            else f"later than another {rival.phase}"
+            if pick.phase == rival.phase
+            else f"later than {rival.phase}"
+        )
 
     return [note(pick, first[path]) for pick, path in zip(picks, paths, strict=True)]

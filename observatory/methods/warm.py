@@ -3,12 +3,12 @@
 import gc
 
 from observatory.methods import METHODS
-from observatory.methods.base import Method
+from observatory.methods.base import Inputs, Method, Settings
 
 
-def warm(*methods: Method) -> None:
-    for method in methods or METHODS.values():
-        method.warm()
+def warm(method: Method | None = None, inputs: Inputs | None = None, settings: Settings | None = None) -> None:
+    for each in [method] if method else METHODS.values():
+        each.warm(inputs, settings)
     # numba leaves many objects, and methods make many, none of them garbage. Walking them took a tenth of the time.
     gc.freeze()
     gc.set_threshold(100_000)

@@ -16,6 +16,7 @@ from pydantic import ValidationError
 from catalog.errors import InputError
 from catalog.models import Project, Role
 from observatory.fields import problems
+from observatory.web.templatetags.nido import heading
 
 View = Callable[..., HttpResponse]
 
@@ -59,7 +60,13 @@ def project_view(read: Role = Role.VIEWER, write: Role = Role.ANALYST, *, json: 
             except InputError as error:
                 return refusal(str(error), 400)
             except ValidationError as error:
-                return refusal("; ".join(f"{name}: {text}".lstrip(": ") for name, text in problems(error).items()), 400)
+                return refusal(
+                    "; ".join(
+                        f"{heading(name.rpartition('.')[2])}: {text}".lstrip(": ")
+                        for name, text in problems(error).items()
+                    ),
+                    400,
+                )
 
         return guarded
 

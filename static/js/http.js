@@ -28,3 +28,15 @@ export async function post(url, body) {
   });
   return response.json();
 }
+
+/** What observatory/web/packed.py sends: a header, and `next`, which gives the next so many values. */
+export async function fetchPacked(url) {
+  const buffer = await (await request(url)).arrayBuffer();
+  let offset = 4 + new DataView(buffer).getUint32(0, true);
+  const header = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, offset - 4)));
+  const next = (count) => {
+    offset += 4 * count;
+    return new Float32Array(buffer, offset - 4 * count, count);
+  };
+  return { header, next };
+}

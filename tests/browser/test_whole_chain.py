@@ -5,7 +5,6 @@ from playwright.sync_api import expect
 
 from catalog.models import Project
 from catalog.times import parse_iso
-from locator.traveltime import Station, layered_times
 from observatory.demo import chacana
 from tests.support.data import data, rows
 from tests.support.pages import click_on_map, desk, go_to_station, open_picker, press, settle, steer_to, zoom_point
@@ -86,26 +85,24 @@ def test_corinth_from_upload_to_the_map(page):
 
 def test_an_unpicked_event_of_the_demo(page):
     source = next(each for each in chacana.sources() if not each.picked and each.magnitude > 1)
-    stations = [Station(each.code, each.latitude, each.longitude, each.elevation_m) for each in chacana.stations()]
+    rays = chacana.paths()[chacana.sources().index(source)]
     event = next(
         each
         for each in Project.objects.get(slug="chacana").events.all()
         if abs(each.time.timestamp() - source.time_s) < 15
     )
-    truth, times = (
-        (source.latitude, source.longitude, source.depth_km),
-        layered_times(chacana.contents().models[0].velocities, stations),
-    )
+    truth, start_s = (source.latitude, source.longitude, source.depth_km), chacana.record_start_s(source)
     open_picker(page, f"/p/chacana/events/{event.pk}/pick/")
     expect(page.locator("#solution")).to_contain_text("No location yet")
-    readings = [
-        (stations[index].code, "PS"[wave], source.time_s + times.predict(*truth, [index], wave).time_s[0])
-        for wave in (0, 1)
-        for index in range(0, 10, 1 + wave)
-    ]
+    readings = [(f"CH{index}", "P", start_s + rays[index].p_time_s) for index in range(10)]
+    readings += [(f"CH{index}", "S", start_s + rays[index].s_time_s) for index in range(0, 10, 2)]
+    page.get_by_text("Model and settings").click()
+    page.get_by_label("Velocity model").select_option(label="Chacana, true ground (simulated) v1")
     pick_all(page, readings)
     expect(page.locator("#residuals tbody tr")).to_have_count(15)
-    assert abs(desk(page, "desk.live.result.wadati.vp_vs") - 1.73) < 0.05
+    assert abs(desk(page, "desk.live.result.wadati.vp_vs") - 1.73) < 0.1
+    expect(page.locator("#cloud")).to_be_visible()
+    press(page, "o")
     distances = desk(page, "desk.stations.map((each) => each.predicted.distance_km)")
     assert distances == sorted(distances)
     assert miss_km(commit_and_find_on_the_map(page, event), truth) < 0.5

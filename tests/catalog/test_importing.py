@@ -34,7 +34,7 @@ def test_one_faulty_file_stops_them_all(project, tables, tmp_path):
 
 def test_picks_wait_for_their_stations(project, tables):
     picks, stations, model = tables
-    assert "60 picks are kept" in import_files(project, picks, model).notes[0]
+    assert "unknown stations are kept" in import_files(project, picks, model).notes[0]
     assert "20 set aside (unknown station)" in run_job(project).run.left_out[0][2]
     import_files(project, stations)
     assert run_job(project).run.summary["located"] == 3

@@ -12,7 +12,7 @@ def pacific(stack):
     events = [
         EventRecord(
             id=name,
-            origins=(OriginRecord(time_s=86400.0 * day, latitude=-17, longitude=longitude, depth_km=100.0 * day),),
+            origins=(OriginRecord(time_s=86400.0 * day + 60, latitude=-17, longitude=longitude, depth_km=100.0 * day),),
             magnitudes=(MagnitudeRecord(value=day),),
             status="final" if name == "far" else "",
         )
@@ -30,6 +30,7 @@ def pacific(stack):
         ({"min_longitude": 0, "max_longitude": 20}, {"far"}),
         ({"start": "1970-01-03", "max_depth_km": 250}, {"east"}),
         ({"min_magnitude": 2, "status": "unreviewed"}, {"east"}),
+        ({"start": "19700103", "end": "1970-01-03"}, {"east"}),
         ({"text": "ST"}, {"west", "east"}),
         ({"located": "no"}, set()),
     ],

@@ -1,18 +1,13 @@
 import os
-from types import SimpleNamespace
 
 import pytest
 
 from observatory.cli import main
-from tests.support.commands import run_command
+from tests.support.commands import position, run_command
 from tests.support.data import data, rows, scorer, within
 from tests.support.projects import write_tables
 from tests.support.stack import nido
 from tests.support.synthetic import catalogue, error_km, miss_km
-
-
-def position(row):
-    return SimpleNamespace(**{name: float(row[name]) for name in ("latitude", "longitude", "depth_km")})
 
 
 def test_every_event_and_pick_has_a_row_with_its_result_or_its_reason(tmp_path):
@@ -71,7 +66,7 @@ def test_calaveras_agrees_with_hypoinverse(tmp_path):
         "locate", tmp_path, folder / "location/picks.csv", **files, earth="flat", weighting="plain"
     )
     score = scorer().events(tmp_path / "events.csv", folder / "reference/hypoinverse_plain.csv")
-    assert (score["located_share"], summary["picks_used"], summary["settings"]["earth"]) == (1, 12409, "flat")
+    assert (score["located_share"], summary["picks"], summary["settings"]["earth"]) == (1, 12409, "flat")
     assert within(score["epicentre_km"], (0.05, 0.15)), score
     assert within(score["depth_km"], (0.15, 0.7)), score
 

@@ -24,6 +24,7 @@ def addresses(project, job):
             "key": channel.pk if route.name == "channel" else keys.get(section),
             "station_key": station.pk,
             "name": "locate",
+            "table": "picks",
         }
         yield (
             route.name,

@@ -1,6 +1,7 @@
 """The commands that need no database, run in this process."""
 
 import json
+from types import SimpleNamespace
 
 from observatory.cli import main
 from tests.support.data import rows
@@ -11,3 +12,7 @@ def run_command(name, out, *inputs, **flags):
     named = [text for flag, value in flags.items() for text in (f"--{flag.replace('_', '-')}", str(value))]
     assert main([name, *map(str, inputs), *named, "--out", str(out)]) == 0
     return rows(out / "events.csv"), json.loads((out / "summary.json").read_text())
+
+
+def position(row):
+    return SimpleNamespace(**{name: float(row[name]) for name in ("latitude", "longitude", "depth_km")})

@@ -6,7 +6,7 @@ from pyproj import Geod
 from catalog.contents import Contents
 from catalog.records import EventRecord, ModelRecord, PickRecord, StationRecord
 from locator.location import Picks
-from locator.traveltime import LayeredModel, Station, layered_times
+from locator.traveltime import GridModel, LayeredModel, Station, layered_times
 
 GEOD = Geod(ellps="WGS84")
 CRUST = LayeredModel((0.0, 3.0, 15.0, 30.0), (4.2, 5.8, 6.4, 8.0), (2.4, 3.35, 3.7, 4.6))
@@ -36,6 +36,14 @@ def network(place, count=10, radius_km=30.0, elevations_m=(0, 1500), seed=0):
         )
         for index, (turn, reach) in enumerate(zip(turns, ranges, strict=True))
     ]
+
+
+def gradient_grid(place, reach_km=45.0, bottom_km=30.0, step_km=3.0):
+    """Vp = 4.5 + 0.07 z, with Vp/Vs 1.75."""
+    degrees = np.arange(-reach_km, reach_km + 0.01, step_km) / 111.2
+    depths, longitudes = np.arange(-3.0, bottom_km + 0.01), place[1] + degrees / np.cos(np.radians(place[0]))
+    vp = np.broadcast_to((4.5 + 0.07 * depths)[:, None, None], (len(depths), len(degrees), len(degrees)))
+    return GridModel(depths, place[0] + degrees, longitudes, vp, vp / 1.75)
 
 
 def picks_from(times, source, random=None, waves=(0, 1), sigmas_s=(0.03, 0.06)):

@@ -6,16 +6,17 @@ from catalog.errors import InputError
 from catalog.formats.source import Source
 from catalog.formats.tables import columns
 from catalog.formats.tables.events import read_events, read_picks
-from catalog.formats.tables.models import read_delays, read_model
+from catalog.formats.tables.models import read_delays, read_model, read_nodes
 from catalog.formats.tables.stations import read_stations
 from catalog.formats.tables.table import Header, Table, headers
-from catalog.records import Record
+from catalog.records import Note, Record
 
 _READERS = {
     "picks": read_picks,
     "events": read_events,
     "stations": read_stations,
-    "model": read_model,
+    "layers": read_model,
+    "nodes": read_nodes,
     "station terms": read_delays,
 }
 
@@ -34,6 +35,8 @@ def read(source: Source) -> Iterator[Record]:
     table = Table(source, found[0])
     if not table.rows:
         raise InputError(f"a table of {found[1]} with no rows", found[0].line)
+    if source.code_page_guessed:
+        yield Note("read as Windows-1252; if names look wrong, save it as UTF-8")
     yield from _READERS[found[1]](table)
 
 

@@ -75,7 +75,8 @@ REQUIRED = {
     "picks": ("station", "phase", "time"),
     "events": ("time", "latitude", "longitude"),
     "stations": ("station", "latitude", "longitude"),
-    "model": ("depth", "vp"),
+    "layers": ("depth", "vp"),
+    "nodes": ("depth", "latitude", "longitude", "vp"),
     "station terms": ("station", "p_delay"),
 }
 
@@ -103,7 +104,7 @@ def missing(kind: str, names: Collection[str]) -> list[str]:
 
 def kind_of(names: Collection[str]) -> str | None:
     if "vp" in names and "latitude" in names:
-        return None
+        return None if missing("nodes", names) else "nodes"
     if "station" in names and not missing("stations", names) and "phase" not in names and "event_id" not in names:
         return "stations"
     return next((kind for kind in REQUIRED if not missing(kind, names)), None)

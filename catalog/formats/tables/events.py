@@ -90,6 +90,8 @@ def read_events(table: Table) -> Iterator[Record]:
     for row in table.rows:
         located = row.text("latitude") or row.text("longitude")
         origins = (_origin(row),) if located else ()
+        if not located and not row.text("status"):
+            row.need("latitude", values.latitude)
         event_id = row.code("event_id") or f"{to_datetime(row.time()):%Y%m%d-%H%M%S.%f}"[:-4]
         status = (row.text("review_status") or row.text("status")).lower()
         yield EventRecord(

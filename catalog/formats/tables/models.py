@@ -1,8 +1,10 @@
-"""A table of layers, and a table of station terms."""
+"""Tables of layers, of the nodes of a 3D model, and of station terms."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+
+import numpy as np
 
 from catalog.errors import InputError
 from catalog.formats import values
@@ -21,6 +23,39 @@ def read_model(table: Table) -> Iterator[Record]:
     general = _layers(groups.pop(""))
     own = {code: _layers(rows) for code, rows in groups.items()}
     yield ModelRecord(name=table.source.stem, velocities=replace(general, station_models=own))
+
+
+def read_nodes(table: Table) -> Iterator[Record]:
+    """A 3D model, a node to a row, in any order."""
+    from catalog.formats.grids import check_size, grid_records
+
+    def node(row: Row) -> tuple[float | None, ...]:
+        row.need("depth", values.number)
+        place = (
+            row.length("depth", "km", -200, 2900),
+            row.need("latitude", values.latitude),
+            row.need("longitude", values.longitude),
+        )
+        vp, ratio = row.length("vp", "km", 0, 15), row.get("vp_vs", lambda text: values.number(text, 1.01, 20))
+        return *place, vp, row.length("vs", "km", 0, 15) or (vp / ratio if vp and ratio else None)
+
+    nodes = np.array([node(row) for row in table.rows], dtype=float)
+    if np.ptp(nodes[:, 2] % 360) < np.ptp(nodes[:, 2]) - 1:
+        nodes[:, 2] %= 360
+    axes, indices = zip(*(np.unique(column.round(9), return_inverse=True) for column in nodes.T[:3]), strict=True)
+    shape = tuple(map(len, axes))
+    if np.prod(shape, dtype=float) > 2 * len(nodes):
+        raise InputError(f"its {len(nodes):,} rows do not fill their grid of {shape} depths, latitudes and longitudes")
+    check_size(*shape)
+    _, firsts = np.unique(np.ravel_multi_index(indices, shape), return_index=True)
+    if len(firsts) < len(nodes):
+        raise InputError(
+            "this node is listed twice", table.rows[int(np.setdiff1d(np.arange(len(nodes)), firsts)[0])].line
+        )
+    speeds = np.full((2, *shape), np.nan)
+    speeds[(slice(None), *indices)] = nodes.T[3:]
+    fields = {"vp": speeds[0]} | ({} if np.isnan(speeds[1]).all() else {"vs": speeds[1]})
+    yield from grid_records(table.source, list(axes), fields, table.rows[0].text("interpolation").lower() == "blocks")
 
 
 def speeds_km_s(row: Row) -> tuple[float, float | None]:

@@ -13,7 +13,7 @@ def station_codes(row: Row, column: str = "station") -> tuple[str, str]:
     """The network and station, from two columns or from one written NET.STA."""
     row.need(column, str)
     network, code = row.code("network"), row.code(column)
-    if not network and code.count(".") == 1 and not code[0].isdigit():
+    if not network and code.count(".") == 1 and not code[0].isdigit() and all(code.split(".")):
         network, code = code.split(".")
     try:
         return values.code(network), values.code(code)

@@ -70,7 +70,12 @@ class Table:
         width, previous = len(self.header.headings), 0
         for count, cells in _cells(self.source.lines()[self.header.line :], self.header.delimiter):
             line, previous = self.header.line + previous + 1, count
-            if not any(cells) or cells[0].startswith("#") or cells == self.header.headings:
+            if (
+                not any(cells)
+                or cells[0].startswith("```")
+                or (cells[0][:1] == "#" and not cells[0].endswith(("!", "N/A")))
+                or cells == self.header.headings
+            ):
                 continue
             if self.header.delimiter == " " and len(cells) > width and "time" in self.places:
                 place = self.places["time"]
@@ -110,6 +115,8 @@ class Row:
     def code(self, name: str) -> str:
         """A code or name as it stands: NA may well be a station. The guard that exports put before a formula goes."""
         text = self.text(name)
+        if text[:1] == "#" and text.endswith(("!", "N/A")):
+            raise InputError(f"{text} is a spreadsheet's error, and no {name.replace('_', ' ')}", self.line)
         return self._parse(name, values.label, text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text)
 
     def get(self, name: str, parse: Callable[[str], Value]) -> Value | None:
@@ -141,7 +148,8 @@ class Row:
                 value = round(value * _METRES.get(given, 1.0) / _METRES[unit], 9)
             if not low <= value <= high:
                 flag = f" or with --{name}-unit" if name in ("depth", "elevation") else ""
-                raise ValueError(f"{text} {given} is out of range; give its true unit in the heading{flag}")
+                per = "/s" if name in ("vp", "vs") else ""
+                raise ValueError(f"{text} {given}{per} is out of range; give its true unit in the heading{flag}")
             return value
 
         return self.get(name, parse)

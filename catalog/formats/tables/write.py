@@ -2,11 +2,13 @@
 
 import csv
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
 from typing import TextIO
 
 from catalog.formats.tables.columns import COVARIANCE_COLUMNS
 from catalog.records import EventRecord, ModelRecord, OriginRecord, PickRecord, StationRecord, stated_uncertainty_s
 from catalog.times import iso
+from locator.traveltime import GridModel
 
 Cell = str | float | None
 
@@ -107,6 +109,8 @@ def write_stations(out: TextIO, stations: Iterable[StationRecord]) -> None:
 
 def write_model(out: TextIO, model: ModelRecord) -> None:
     general = model.velocities
+    if isinstance(general, GridModel):
+        return _write_nodes(out, general)
     models = {"": general, **general.station_models}
     more = 2 if any(each.gradient for each in models.values()) else 1 if general.station_models else 0
 
@@ -117,6 +121,19 @@ def write_model(out: TextIO, model: ModelRecord) -> None:
                 yield (depth_km, *speeds, station, "linear" if layers.gradient else "constant")[: 3 + more]
 
     write_rows(out, ("depth_km", "vp_km_s", "vs_km_s", "station", "interpolation")[: 3 + more], rows())
+
+
+def _write_nodes(out: TextIO, model: GridModel) -> None:
+    vs = [None] * model.vp_km_s.size if model.vs_km_s is None else model.vs_km_s.astype(float).round(6).ravel().tolist()
+    nodes = zip(
+        product(*(axis.tolist() for axis in model.axes)),
+        model.vp_km_s.astype(float).round(6).ravel().tolist(),
+        vs,
+        strict=True,
+    )
+    more = ("blocks",) if model.blocks else ()
+    header = ("depth_km", "latitude", "longitude", "vp_km_s", "vs_km_s", "interpolation")[: 5 + len(more)]
+    write_rows(out, header, ((*place, p, s, *more) for place, p, s in nodes))
 
 
 def write_delays(out: TextIO, delays_s: Mapping[str, tuple[float, float]]) -> None:

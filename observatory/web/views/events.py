@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from catalog.edits import journal
 from catalog.edits.events import pin_origin
 from catalog.errors import ConflictError
-from catalog.models import Event, Origin
+from catalog.models import Cloud, Event, Origin
 from catalog.uncertainty import ellipse_of
 from observatory.web.access import Request, project_view
 from observatory.web.forms import VersionedForm, whole_number
@@ -32,7 +32,7 @@ class EventForm(VersionedForm):
     class Meta:
         model = Event
         fields = ("status", "type", "description")
-        widgets = {"description": forms.TextInput}  # noqa: RUF012
+        widgets = {"description": forms.TextInput}
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
@@ -72,6 +72,7 @@ def event(request: Request, key: int) -> HttpResponse:
         "history": shown.journal.select_related("user")[:300],
         "map": {
             "origin": origin and {**_point(origin), "ellipse": ellipse},
+            "cloud_km": Cloud.objects.filter(origin=origin).values_list("offsets_km", flat=True).first(),
             "others": [_point(each) for each in origins if each != origin],
             "stations": station_points(request.project),
             "used": [each.pick.station for each in arrivals if each.weight],

@@ -14,6 +14,7 @@ from observatory.jobs.runs import submit_run
 from observatory.methods import METHODS
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of, whole_number
+from observatory.web.views.corrections import comparison
 
 
 def _listed(request: Request) -> QuerySet[Job]:
@@ -34,7 +35,9 @@ def job(request: Request, key: int) -> HttpResponse:
     if request.htmx and not shown.active:
         return HttpResponse(headers={"HX-Refresh": "true"})
     left_out = page_of(request, shown.run.left_out, 100) if shown.run else None
-    return render(request, "jobs/job.html", {"job": shown, "run": shown.run, "page": left_out})
+    return render(
+        request, "jobs/job.html", {"job": shown, "run": shown.run, "page": left_out, "comparison": comparison(shown)}
+    )
 
 
 @project_view()
@@ -65,7 +68,7 @@ def new_job(request: Request, name: str) -> HttpResponse:
         "form": settings,
         "selection": selection,
         "query": urlencode(selection.given),
-        "count": selection.value.events(project).count(),
+        "count": selection.value.for_jobs(project).count(),
         "models": models,
         "chosen_model": model and model.pk,
     }

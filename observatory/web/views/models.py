@@ -1,26 +1,22 @@
 """Pages of velocity models."""
 
-from collections import defaultdict
-from dataclasses import replace
 from typing import Any
 
-from django.contrib import messages
-from django.http import HttpResponse, QueryDict
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.text import slugify
 
 from catalog.edits import journal
 from catalog.edits.velocity import save_model
-from catalog.errors import ConflictError
-from catalog.formats import values
+from catalog.formats import netcdf
 from catalog.formats.tables.write import write_delays, write_model
-from catalog.models import Role, VelocityModel
 from catalog.presets import PRESETS, preset
 from catalog.records import ModelRecord
 from catalog.store.velocity import model_record
-from locator.traveltime import LayeredModel
+from locator.traveltime import GridModel
 from observatory.web.access import Request, project_view
-from observatory.web.forms import whole_number
+from observatory.web.forms import attachment
+from observatory.web.views.grids import describe_grid
 
 Rows = list[list[Any]]
 
@@ -34,7 +30,9 @@ def models(request: Request) -> HttpResponse:
     return render(request, "models/list.html", {"models": rows, "presets": PRESETS.items()})
 
 
-def _layer_rows(record: ModelRecord) -> Rows:
+def layer_rows(record: ModelRecord) -> Rows:
+    if isinstance(record.velocities, GridModel):
+        return []
     stacks = {"": record.velocities, **record.velocities.station_models}
     return [
         [depth, vp, each.vs_km_s[index] if each.vs_km_s else "", station]
@@ -43,7 +41,7 @@ def _layer_rows(record: ModelRecord) -> Rows:
     ]
 
 
-def _delay_rows(record: ModelRecord) -> Rows:
+def delay_rows(record: ModelRecord) -> Rows:
     return [[code, round(p, 6), round(s, 6)] for code, (p, s) in sorted(record.delays_s.items())]
 
 
@@ -57,103 +55,25 @@ def model(request: Request, key: int) -> HttpResponse:
     context = {
         "model": row,
         "versions": request.project.velocity_models.filter(name=row.name).select_related("user"),
-        "layers": _layer_rows(record),
-        "gradient": record.velocities.gradient,
-        "delays": _delay_rows(record),
+        "delays": delay_rows(record),
     }
-    return render(request, "models/model.html", context)
+    if isinstance(record.velocities, GridModel):
+        return render(request, "models/grid.html", context | describe_grid(request.project, record.velocities))
+    layered = {"layers": layer_rows(record), "gradient": record.velocities.gradient}
+    return render(request, "models/model.html", context | layered)
 
 
 @project_view()
 def download(request: Request, key: int) -> HttpResponse:
     row = get_object_or_404(request.project.velocity_models, pk=key)
     delays, record = "delays" in request.GET, model_record(row)
-    name = f"{slugify(str(row))}{'-delays' if delays else ''}.csv"
-    response: Any = HttpResponse(
-        content_type="text/csv", headers={"Content-Disposition": f'attachment; filename="{name}"'}
-    )
+    packed = isinstance(record.velocities, GridModel) and not delays and "csv" not in request.GET
+    name = f"{slugify(str(row))}{'-delays' if delays else ''}.{'nc' if packed else 'csv'}"
+    response = attachment(name)
     if delays:
         write_delays(response, record.delays_s)
+    elif packed and isinstance(record.velocities, GridModel):
+        response.write(netcdf.encode(record.velocities))
     else:
         write_model(response, record)
     return response
-
-
-def _posted_rows(data: QueryDict, *names: str) -> Rows:
-    return [
-        [cell.strip() for cell in row] for row in zip(*map(data.getlist, names), strict=False) if "".join(row).strip()
-    ]
-
-
-def _typed_model(name: str, layers: Rows, delays: Rows, gradient: bool) -> ModelRecord:
-    """Raises ValueError with the cause."""
-    if not name:
-        raise ValueError("the model needs a name")
-    groups = defaultdict(list)
-    for depth, vp, vs, station in layers:
-        if not depth or not vp:
-            raise ValueError("every layer needs a depth and a Vp")
-        groups[values.code(station)].append(
-            (values.number(depth), values.number(vp), values.number(vs) if vs else None)
-        )
-    if "" not in groups:
-        raise ValueError("the general model needs a layer that names no station")
-    stacks = {}
-    for station, rows in groups.items():
-        depths, vps, vss = zip(*rows, strict=True)
-        stacks[station] = LayeredModel(depths, vps, tuple(each for each in vss if each is not None) or None, gradient)
-    if not all(code for code, _, _ in delays):
-        raise ValueError("every delay needs a station")
-    delays_s = {
-        values.code(code): (values.number(p or "0", -60, 60), values.number(s or "0", -60, 60)) for code, p, s in delays
-    }
-    return ModelRecord(
-        name=values.label(name), velocities=replace(stacks.pop(""), station_models=stacks), delays_s=delays_s
-    )
-
-
-@project_view(Role.ANALYST)
-def edit(request: Request, key: int | None = None) -> HttpResponse:
-    parent = get_object_or_404(request.project.velocity_models, pk=key) if key else None
-    record = model_record(parent) if parent else ModelRecord(name="", velocities=LayeredModel((0.0,), (6.0,), (3.5,)))
-    latest = request.project.velocity_models.filter(name=record.name).first()
-    form: dict[str, Any] = {
-        "name": record.name,
-        "layers": _layer_rows(record),
-        "delays": _delay_rows(record),
-        "gradient": record.velocities.gradient,
-        "based_on": latest.version if latest else 0,
-    }
-    if request.method == "POST":
-        data = request.POST
-        form = {
-            "name": data.get("name", "").strip(),
-            "layers": _posted_rows(data, "depth", "vp", "vs", "station"),
-            "delays": _posted_rows(data, "delay_station", "p_delay", "s_delay"),
-            "gradient": "gradient" in data,
-            "note": data.get("note", "").replace("\0", ""),
-            "based_on": whole_number(data.get("based_on")),
-        }
-        if saved := _save(request, form, parent):
-            return redirect("model", request.project.slug, saved.pk)
-    return render(request, "models/edit.html", {"parent": parent, **form})
-
-
-def _save(request: Request, form: dict[str, Any], parent: VelocityModel | None) -> VelocityModel | None:
-    try:
-        typed = _typed_model(form["name"], form["layers"], form["delays"], form["gradient"])
-        return save_model(request.project, request.user, typed, parent, form["note"], form["based_on"])
-    except ValueError as error:
-        messages.error(request, f"Not saved: {error}.")
-    except ConflictError as conflict:
-        theirs = model_record(conflict.current)
-        differing = [row for row in _layer_rows(theirs) if row not in _layer_rows(typed)] + [
-            row for row in _delay_rows(theirs) if row not in _delay_rows(typed)
-        ]
-        listed = "; ".join(" ".join(map(str, row)).strip() for row in differing[:20]) or "none"
-        messages.error(
-            request,
-            f"Not saved: {conflict} Its rows that yours lacks: {listed}. Save again to make yours the next version.",
-        )
-        form["based_on"] = conflict.current.version
-    return None

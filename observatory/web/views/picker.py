@@ -5,9 +5,11 @@ from datetime import timedelta
 from typing import Annotated, Any, Literal
 
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 from pydantic import BaseModel, Field
@@ -18,7 +20,7 @@ from catalog.errors import ConflictError, InputError
 from catalog.inventory import covers
 from catalog.models import Event, Role
 from catalog.records import CODE_LENGTH, PickRecord, as_dict
-from catalog.selection import Moment
+from catalog.selection import Moment, Selection
 from catalog.store.events import current_picks
 from catalog.store.stations import load_stations
 from catalog.times import to_seconds
@@ -30,7 +32,7 @@ from observatory.web.access import Request, project_view, refusal
 from observatory.web.forms import SchemaForm
 from observatory.web.views.waveforms import Instant, Window
 
-_LIVE_WAIT_S = 20.0
+_LIVE_WAIT_S, _LIVE_QUEUED_S = 2.0, 20.0
 
 Code = Annotated[str, Field(max_length=CODE_LENGTH, pattern=r"^[^\x00]*$")]
 Key = Annotated[int, Field(ge=0, lt=2**62)]
@@ -55,6 +57,7 @@ class Save(BaseModel):
 
 
 class Live(BaseModel):
+    job: Key | None = None  # one that an earlier request began, to go on waiting for
     model: Key | None = None
     settings: LocateSettings = LocateSettings()
 
@@ -94,15 +97,26 @@ def _page(request: Request, window_s: tuple[float, float], state: dict[str, Any]
     return render(request, "picker/page.html", {"state": state, **context})
 
 
+def _selected(request: Request) -> QuerySet[Event]:
+    """The catalogue's filter travels with the picker's address, and says which events come next."""
+    return (SchemaForm(Selection, request.GET).value or Selection()).events(request.project)
+
+
+def _address(request: Request, event: Event | None) -> str | None:
+    return reverse("picker", args=[request.project.slug, event.pk], query=request.GET) if event else None
+
+
 @never_cache
 @project_view()
 def picker(request: Request, key: int) -> HttpResponse:
     event = get_object_or_404(request.project.events, pk=key)
     picks, origin = current_picks(event), event.preferred_origin
     last_run = origin.run if origin and origin.manual and origin.run and origin.run.method == "locate" else None
-    following = events.next_unreviewed(event)
+    among = _selected(request)
     state = {
-        "next": following and reverse("picker", args=[request.project.slug, following.pk]),
+        "next": _address(request, events.neighbour(event, among.filter(status__in=events.UNREVIEWED))),
+        "previous": _address(request, events.neighbour(event, among, later=False)),
+        "stored": origin and {name: getattr(origin, name) for name in ("latitude", "longitude", "depth_km")},
         "event": {"key": key, "version": event.version, "time_s": to_seconds(event.time)},
         "picks": [as_dict(pick) for pick in picks],
         "editable": request.role >= Role.ANALYST,
@@ -125,7 +139,9 @@ def browse(request: Request) -> HttpResponse:
         messages.error(request, "Give a start such as 2024-01-31 17:04:00, and a length of at most a day, in seconds.")
         return redirect("waveforms", request.project.slug)
     start_s, step = to_seconds(wanted.start), timedelta(seconds=0.9 * wanted.length_s)
+    known = request.project.events.filter(time__range=(wanted.start - step, wanted.start + 2 * step))[:200]
     state: dict[str, Any] = {"event": None, "picks": [], "editable": False}
+    state["known"] = [{"name": each.name, "time_s": to_seconds(each.time)} for each in known]
     return _page(
         request,
         (start_s, start_s + wanted.length_s),
@@ -139,9 +155,9 @@ def browse(request: Request) -> HttpResponse:
 @project_view()
 def review(request: Request) -> HttpResponse:
     """Open the earliest event that awaits review."""
-    waiting = request.project.events.filter(status__in=events.UNREVIEWED).order_by("time").first()
+    waiting = _selected(request).filter(status__in=events.UNREVIEWED).order_by("time").first()
     if waiting:
-        return redirect("picker", request.project.slug, waiting.pk)
+        return redirect(str(_address(request, waiting)))
     messages.info(request, "No event awaits review.")
     return redirect("catalogue", request.project.slug)
 
@@ -176,7 +192,15 @@ def live(request: Request, key: int) -> JsonResponse:
     model = request.project.velocity_models.filter(pk=wanted.model or 0).only("project").first()
     if not model:
         raise InputError("The project has no velocity model. Add one under Models; your picks are saved meanwhile.")
-    job = queue.wait(live_jobs.submit_live(event, request.user, wanted.settings, model), _LIVE_WAIT_S)
+    job = request.project.jobs.filter(pk=wanted.job or 0, kind="live", user=request.user).first()
+    job = queue.wait(job or live_jobs.submit_live(event, request.user, wanted.settings, model), _LIVE_WAIT_S)
+    if job.state == State.RUNNING or (job.active and (timezone.now() - job.created).total_seconds() < _LIVE_QUEUED_S):
+        doing = (
+            f"Building travel-time grids: {job.progress / 0.3:.0%}"
+            if 0 < job.progress <= 0.3
+            else "Waiting for a worker"
+        )
+        return JsonResponse({"waiting": job.pk, "doing": doing})
     if job.state != State.DONE or not job.result:
         queue.cancel(job, request.user)
         return refusal(
@@ -199,10 +223,10 @@ def commit(request: Request, key: int) -> JsonResponse:
             live_jobs.commit(event, request.user, wanted.version, wanted.job, wanted.status)
     except ConflictError as conflict:
         return refusal(str(conflict), 409, version=conflict.current)
-    following, slug = events.next_unreviewed(event), request.project.slug
+    following = events.neighbour(event, _selected(request).filter(status__in=events.UNREVIEWED))
     messages.success(
         request, f"{event} is stored as {wanted.status}." + ("" if following else " No other event awaits review.")
     )
     return JsonResponse(
-        {"next": reverse("picker", args=[slug, following.pk]) if following else reverse("catalogue", args=[slug])}
+        {"next": _address(request, following) or reverse("catalogue", args=[request.project.slug], query=request.GET)}
     )

@@ -22,9 +22,9 @@ class ProjectForm(VersionedForm):
     class Meta:
         model = Project
         fields = ("name", "description", "weight_table_s", "simulated")
-        labels = {"weight_table_s": "Uncertainties of weights 0 to 3 (s)", "simulated": "The data are simulated"}  # noqa: RUF012
-        help_texts = {"weight_table_s": "For picks made from now on. Weight 4 is never used."}  # noqa: RUF012
-        widgets = {"description": forms.Textarea({"rows": 4})}  # noqa: RUF012
+        labels = {"weight_table_s": "Uncertainties of weights 0 to 3 (s)", "simulated": "The data are simulated"}
+        help_texts = {"weight_table_s": "For picks made from now on. Weight 4 is never used."}
+        widgets = {"description": forms.Textarea({"rows": 4})}
 
     def clean_weight_table_s(self) -> Any:
         table = self.cleaned_data["weight_table_s"]

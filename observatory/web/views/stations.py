@@ -15,8 +15,11 @@ class StationForm(VersionedForm):
     class Meta:
         model = Station
         fields = ("network", "code", "name", "latitude", "longitude", "elevation_m", "start", "end")
-        widgets = {"name": forms.TextInput}  # noqa: RUF012
-        help_texts = {"elevation_m": "Negative on the sea floor.", "start": "Blank leaves the epoch open."}  # noqa: RUF012
+        widgets = {"name": forms.TextInput}
+        help_texts = {
+            "elevation_m": "Negative on the sea floor.",
+            "start": "Where epochs overlap, the later start holds.",
+        }
 
     def clean(self) -> dict[str, object]:
         given = super().clean()
@@ -32,7 +35,7 @@ class ChannelForm(VersionedForm):
     class Meta:
         model = Channel
         fields = ("location", "code", "azimuth_deg", "dip_deg", "depth_m", "sample_rate_hz", "start", "end")
-        help_texts = {"dip_deg": "-90 points up, 0 is level.", "depth_m": "Below the station's elevation."}  # noqa: RUF012
+        help_texts = {"dip_deg": "-90 points up, 0 is level.", "depth_m": "Below the station's elevation."}
 
 
 @project_view()

@@ -15,8 +15,8 @@ class NewUserForm(UserCreationForm):
     class Meta:
         model = User
         fields = ("username", "is_superuser")
-        labels = {"is_superuser": "Site administrator"}  # noqa: RUF012
-        help_texts = {"username": "", "is_superuser": "May add users and projects, and is an admin of every project."}  # noqa: RUF012
+        labels = {"is_superuser": "Site administrator"}
+        help_texts = {"username": "", "is_superuser": "May add users and projects, and is an admin of every project."}
 
 
 @login_required

@@ -1,7 +1,5 @@
 """What the archive holds, and its samples for the picker."""
 
-import json
-import struct
 from collections.abc import Sequence
 from typing import Annotated, Any
 
@@ -20,6 +18,7 @@ from catalog.records import ChannelRecord, TraceRecord
 from catalog.store.stations import load_stations
 from observatory.web.access import Request, project_view
 from observatory.web.forms import page_of
+from observatory.web.packed import packed_response
 
 MOST_SAMPLES = 40_000_000
 
@@ -75,7 +74,7 @@ def _channel_of(trace: TraceRecord, channels: Sequence[ChannelRecord]) -> Channe
 
 @project_view(json=True)
 def samples(request: Request) -> HttpResponse:
-    """A JSON header's length as a uint32, the header, and each trace's samples, less their mean, as float32."""
+    """Each trace's samples, less their mean, so that float32 keeps every count."""
     window = Window.model_validate(request.GET.dict())
     segments = archive.overlapping(request.project, window.start_s, window.end_s)
     spans = segments.values_list("start", "end", "sample_rate_hz")
@@ -93,7 +92,7 @@ def samples(request: Request) -> HttpResponse:
         channel = _channel_of(trace, station.channels) if station else None
         finite = np.nan_to_num(trace.samples, posinf=0, neginf=0) if trace.samples.dtype.kind == "f" else trace.samples
         mean = float(finite.mean(dtype=np.float64))
-        blocks.append((finite - mean).astype("<f4").tobytes())
+        blocks.append((finite - mean).astype(np.float32))
         described.append(
             {
                 **{
@@ -106,6 +105,4 @@ def samples(request: Request) -> HttpResponse:
                 "mean": mean,
             }
         )
-    header = json.dumps(described).encode()
-    header += b" " * (-len(header) % 4)
-    return HttpResponse(b"".join([struct.pack("<I", len(header)), header, *blocks]), "application/octet-stream")
+    return packed_response(described, blocks)

@@ -31,6 +31,29 @@ function outline(zoom, column, row, map) {
   return entry.shapes;
 }
 
+/** The coasts and borders in a box, as one line of longitudes and latitudes with nulls between its parts. */
+export async function coastlines(south, north, west, east) {
+  const zoom = east - west > 20 ? 3 : 5;
+  const count = 2 ** zoom;
+  const [x, y] = [[], []];
+  for (let column = Math.floor((west / 360 + 0.5) * count); column < (east / 360 + 0.5) * count; column++) {
+    for (let row = Math.floor((south / 180 + 0.5) * count); row < (north / 180 + 0.5) * count; row++) {
+      const { land, borders } = await (await request(`/_/basemap/${zoom}/${modulo(column, count)}/${row}`)).json();
+      const inTile = (lon, lat) =>
+        Math.abs(lon / 360 + 0.5 - (modulo(column, count) + 0.5) / count) < 0.52 / count &&
+        Math.abs(lat / 180 + 0.5 - (row + 0.5) / count) < 0.52 / count;
+      for (const { points } of [...land, ...borders]) {
+        for (let index = 0; index <= points.length; index += 2) {
+          const shown = inTile(points[index], points[index + 1]);
+          x.push(shown ? points[index] + 360 * Math.floor(column / count) : null);
+          y.push(shown ? points[index + 1] : null);
+        }
+      }
+    }
+  }
+  return { x, y };
+}
+
 function trace(pen, map, points, turn) {
   pen.beginPath();
   for (let index = 0; index < points.length; index += 2)

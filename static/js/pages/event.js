@@ -1,8 +1,10 @@
+import { CloudView } from "../cloud.js";
 import { byId, pageData } from "../dom.js";
 import { originLayer, stationLayer } from "../map/layers.js";
 import { MapView } from "../map/view.js";
 
-const { origin, others, stations, used } = pageData("map-data");
+const { origin, cloud_km, others, stations, used } = pageData("map-data");
+new CloudView(byId("cloud")).show(cloud_km);
 const map = new MapView(byId("map"));
 const inUse = stations.filter((station) => used.includes(station.code));
 map.layers = [stationLayer(stations, { used: new Set(used) }), originLayer(origin, others)];

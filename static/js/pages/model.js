@@ -53,7 +53,7 @@ function figure() {
   return { data, layout: { xaxis, yaxis: { title: { text: "Depth below sea level (km)" }, autorange: "reversed" } } };
 }
 
-const redraw = plot(byId("profile"), figure);
+const redraw = table ? plot(byId("profile"), figure) : () => {};
 
 editor?.addEventListener("input", redraw);
 editor?.addEventListener("click", ({ target }) => {

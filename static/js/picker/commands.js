@@ -122,6 +122,7 @@ function table(desk, { commit, widen }) {
         "Align on the origin, P or S",
         () => desk.setAlignment(after(["origin", "P", "S"], desk.align)),
       ],
+      ["sort", ["o"], "O", "Order by distance again", () => desk.arrange()],
       ["toggleSpectrum", ["d"], "D", "Spectrum", toggle("showSpectrum")],
       ["toggleSpectrogram", ["w"], "W", "Spectrogram", toggle("showSpectrogram")],
       ["widen", ["m"], "M", "Load more time before and after", widen],
@@ -137,6 +138,7 @@ function table(desk, { commit, widen }) {
         "Open the next without committing",
         () => desk.state.next && location.assign(desk.state.next),
       ],
+      ["back", ["k"], "K", "Open the event before", () => desk.state.previous && location.assign(desk.state.previous)],
       ["help", ["?"], "?", "This list", () => byId("help").showModal()],
     ],
   };
@@ -181,7 +183,7 @@ export function installCommands(desk, actions) {
     if (byId("help").open) return;
     if (target.matches("input, select")) {
       if (event.key === "Escape" || event.key === "Enter") target.blur();
-      return;
+      if (keyName(event) !== "Ctrl+Enter") return;
     }
     if (target.matches("a, button, summary") && [" ", "Enter"].includes(keyName(event))) return;
     const command = commands.find(([, keys]) => keys.includes(keyName(event)));

@@ -18,6 +18,9 @@ export const PRESETS = [
   [null, 5],
 ];
 
+/** What carries over from one event to the next. */
+const KEPT = ["align", "rotation", "filtering", "band", "showSpectrum", "showSpectrogram"];
+
 /** Fires "change" when anything on screen may differ. */
 export class Desk extends EventTarget {
   /** @type {Station[]} */
@@ -48,6 +51,10 @@ export class Desk extends EventTarget {
     this.cursor = this.zero;
     this.zoom.centreOn(this.cursor);
     picks.addEventListener("change", () => this.changed());
+    Object.assign(this, JSON.parse(sessionStorage.getItem("nido-picker")));
+    addEventListener("pagehide", () =>
+      sessionStorage.setItem("nido-picker", JSON.stringify(Object.fromEntries(KEPT.map((name) => [name, this[name]])))),
+    );
   }
 
   changed(changes = {}) {
@@ -55,8 +62,11 @@ export class Desk extends EventTarget {
     this.dispatchEvent(new Event("change"));
   }
 
-  /** Add a row for each picked station without waveforms, and sort by distance or, failing that, by arrival. */
-  arrange() {
+  /**
+   * Add a row for each picked station without waveforms, and sort by distance or, failing that, by arrival.
+   * Rows are sorted only when asked, so that they do not move under an analyst who is stepping down them.
+   */
+  arrange(sort = true) {
     for (const { about, pick } of this.picks.slots) {
       if (pick && !this.stations.some((station) => sameStation(station, about)))
         this.stations.push(new Station(about.network, about.station));
@@ -69,6 +79,7 @@ export class Desk extends EventTarget {
       station.predicted = station.place && predicted?.[`${station.place.network}.${station.place.code}`];
       station.backAzimuth = source && station.place ? bearing(station.place, source) : null;
     }
+    if (!sort) return;
     const rank = new Map(
       this.stations.map((each) => [
         each,
@@ -143,6 +154,7 @@ export class Desk extends EventTarget {
 
   choosePhase(phase) {
     this.phase = phase;
+    this.arrange();
     if (this.station && this.timeOf(this.station, phase)) this.choose(this.station);
     this.changed({ component: phase[0] === "S" ? Math.max(this.component, 1) : phase[0] === "P" ? 0 : this.component });
   }
@@ -150,6 +162,7 @@ export class Desk extends EventTarget {
   setAlignment(align) {
     const { length } = this.section;
     this.align = align;
+    this.arrange();
     if (align === "origin") this.showEvent();
     else this.section.shift(-0.25 * length - this.section.start);
     this.changed();
@@ -212,6 +225,16 @@ export class Desk extends EventTarget {
     this.cursor = this.slot.pick.time_s;
     this.moveCursor(samples * this.sampleInterval);
     this.edit({ time_s: this.cursor });
+  }
+
+  /** How a pick enters the live location. A first arrival that is switched off still gets its residual. */
+  arrivalOf(slot) {
+    const arrival = this.live?.arrivals.get(slot.stored?.id);
+    if (!arrival || arrival.residual !== null || !/^[PS][gnb]?$/.test(slot.about.phase)) return arrival;
+    const predicted = this.stations.find((station) => sameStation(station, slot.about))?.predicted;
+    if (!predicted) return arrival;
+    const residual = slot.stored.time_s - predicted[slot.about.phase[0]];
+    return { ...arrival, residual, distance: predicted.distance_km, azimuth: predicted.azimuth_deg };
   }
 
   uncertaintyOf(pick) {

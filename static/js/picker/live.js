@@ -6,6 +6,7 @@ export class LiveLocation extends EventTarget {
   /** What observatory.methods.live.live_location gave. */
   result = null;
   failure = "";
+  doing = "";
   /** By pick id. */
   arrivals = new Map();
   #revision = -1;
@@ -33,12 +34,27 @@ export class LiveLocation extends EventTarget {
     return this.#running;
   }
 
+  /** The first location in a 3D model may have to wait for its grids. */
+  async #ask() {
+    let answer = await post(this.url, this.question());
+    try {
+      while (answer.waiting) {
+        this.doing = answer.doing;
+        this.dispatchEvent(new Event("change"));
+        answer = await post(this.url, { ...this.question(), job: answer.waiting });
+      }
+    } finally {
+      this.doing = "";
+    }
+    return answer;
+  }
+
   async #run() {
     while (this.#again && !this.picks.unsaved.length) {
       this.#again = false;
       const { revision } = this.picks;
       try {
-        this.result = await post(this.url, this.question());
+        this.result = await this.#ask();
         this.failure = "";
         this.#revision = revision;
         if (revision === this.picks.revision) this.picks.adopt(this.result.picks);

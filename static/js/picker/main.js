@@ -44,7 +44,8 @@ async function commit() {
     if (status !== "rejected" && !(current && result.origin))
       throw new Error(failure || `There is no location: ${result?.reason}.`);
     location.assign(
-      (await post(`${url}/commit`, { version: state.event.version, job: result?.job ?? 0, status })).next,
+      (await post(`${url}/commit${location.search}`, { version: state.event.version, job: result?.job ?? 0, status }))
+        .next,
     );
   } catch (error) {
     committing = false;
@@ -81,7 +82,9 @@ async function widen() {
 }
 
 function frame() {
+  if (!state.event) desk.align = "origin";
   desk.showEvent();
+  desk.setAlignment(desk.align);
   const wanted = decodeURIComponent(location.hash.slice(1));
   desk.choose(
     desk.stations.find(({ station }) => station === wanted) ??
@@ -97,7 +100,7 @@ if (state.event) {
     const origin = desk.live.result?.source?.time_s ?? desk.zero;
     if (desk.align === "origin") desk.section.shift(desk.zero - origin); // the axis moves, and the traces stay still
     desk.zero = origin;
-    desk.arrange();
+    desk.arrange(false);
     desk.changed();
   });
   byId("settings").addEventListener("change", ({ target }) => {

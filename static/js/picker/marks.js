@@ -58,7 +58,7 @@ export function drawMarks(pen, desk, station, timeline, zero, top, height, detai
     const x = toX(desk.dragged?.slot === slot ? desk.dragged.time : pick.time_s);
     if (x < GUTTER) continue;
     const failed = pick !== slot.stored && (desk.picks.failure || slot.conflict);
-    const arrival = desk.live?.arrivals.get(slot.stored?.id);
+    const arrival = desk.arrivalOf(slot);
     const ink = failed ? colour("bad") : phaseColour(pick.phase);
     const half = (desk.uncertaintyOf(pick) ?? 0) / timeline.secondsPerPixel;
     pen.fillStyle = `${ink}22`;

@@ -53,7 +53,14 @@ export class Section {
       live?.result?.job,
       desk.dragged?.time,
     ];
-    const drawn = JSON.stringify([view, marks, station?.key, station?.instrument, desk.emptyText]);
+    const drawn = JSON.stringify([
+      view,
+      marks,
+      desk.stations.map(({ key }) => key),
+      station?.key,
+      station?.instrument,
+      desk.emptyText,
+    ]);
     if (drawn === this.#drawn) this.#frameViewport();
     else this.surface.invalidate();
     this.#drawn = drawn;
@@ -123,6 +130,12 @@ export class Section {
       const each = (height - AXIS) / desk.stations.length;
       Object.assign(pen, { fillStyle: colour("muted") }).fillRect(0, this.#first * each, 3, rows.length * each);
     }
+    for (const { name, time_s } of desk.state.known ?? []) {
+      const x = crisp(timeline.toX(time_s - desk.zero));
+      if (x < GUTTER) continue;
+      line(pen, x, 0, x, height - AXIS, colour("accent"), [5, 3]);
+      label(pen, `event ${name}`, x + 4, 8, colour("accent"));
+    }
     const located = desk.live?.result?.source;
     const clockTime = desk.align === "origin" && !located;
     drawAxis(pen, timeline, height - AXIS, clockTime ? "UTC" : `s after ${desk.align}`, clockTime ? desk.zero : null);
@@ -147,6 +160,8 @@ export class Section {
       line(pen, GUTTER, crisp(middle), this.surface.width, crisp(middle), colour("line"));
       label(pen, "no waveform", this.surface.width - 6, middle - 5, colour("muted"), "right");
     }
+    if (trace && distance !== undefined && rowHeight > 18)
+      label(pen, trace.name, this.surface.width - 4, top + 7, colour("muted"), "right");
     drawMarks(pen, desk, station, desk.section, zero, top, rowHeight, false);
   }
 }

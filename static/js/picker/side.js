@@ -1,13 +1,22 @@
 /** The panel beside the traces: the hypocentre, its map and the residuals. */
 
+import { CloudView } from "../cloud.js";
 import { byId, element, facts } from "../dom.js";
 import { originLayer, stationLayer } from "../map/layers.js";
+import { EQUATOR_KM, RADIANS, wrapped } from "../map/projection.js";
 import { MapView } from "../map/view.js";
 import { clamp, signed, utc } from "../numbers.js";
 import { phaseColour } from "../theme.js";
 import { Wadati } from "./wadati.js";
 
-function solution({ result, failure }) {
+function shift(from, to) {
+  const east = wrapped(to.longitude - from.longitude) * Math.cos(to.latitude * RADIANS);
+  const km = (Math.hypot(east, to.latitude - from.latitude) * EQUATOR_KM) / 360;
+  return `${km.toFixed(2)} km${from.depth_km === null ? "" : `, depth ${signed(to.depth_km - from.depth_km, 2)}`}`;
+}
+
+function solution({ result, failure, doing }, stored) {
+  if (doing) return [element("p", { className: "muted" }, doing)];
   if (failure) return [element("p", { className: "bad" }, failure)];
   if (!result?.origin)
     return [element("p", { className: "muted" }, result ? `No location yet: ${result.reason}.` : "Locating")];
@@ -23,6 +32,8 @@ function solution({ result, failure }) {
       ],
       ["RMS", `${origin.rms_s.toFixed(3)} s, ${origin.phase_count} phases`],
       ["Gap, nearest", `${origin.gap_deg.toFixed(0)}°, ${origin.nearest_km.toFixed(1)} km`],
+      ...(stored ? [["From the stored", shift(stored, origin)]] : []),
+      ...("q_edt" in origin.quality ? [["Q_EDT", origin.quality.q_edt.toFixed(2)]] : []),
     ]),
     ...origin.flags.map((flag) => element("span", { className: "tag warn" }, flag)),
   ];
@@ -38,6 +49,7 @@ export class Side {
   constructor(desk) {
     this.desk = desk;
     this.map = new MapView(byId("map"));
+    this.cloud = new CloudView(byId("cloud"));
     this.wadati = new Wadati(byId("wadati").firstChild, desk);
   }
 
@@ -48,14 +60,16 @@ export class Side {
     const located = [
       live.result?.job,
       live.failure,
+      live.doing,
       stations.length,
       picks.slots.filter(({ pick }) => pick).length,
     ].join();
     if (located === this.#located && station === this.#station && slot === this.#slot) return;
     this.#rows.get(this.#slot)?.classList.remove("chosen");
     if (located !== this.#located) {
-      byId("solution").replaceChildren(...solution(live));
+      byId("solution").replaceChildren(...solution(live, this.desk.state.stored));
       byId("solution").dataset.job = live.result?.job ?? "";
+      this.cloud.show(live.result?.origin?.cloud_km);
       this.#listResiduals();
     }
     this.#rows.get(slot)?.classList.add("chosen");
@@ -76,7 +90,7 @@ export class Side {
   }
 
   #row(slot, widest) {
-    const { residual, weight, distance, azimuth, note } = this.desk.live.arrivals.get(slot.stored?.id) ?? {};
+    const { residual, weight, distance, azimuth, note } = this.desk.arrivalOf(slot) ?? {};
     const cell = (text, className = "") => element("td", { className }, text ?? "");
     const row = element("tr", {
       className: note ? "muted" : "",
@@ -98,8 +112,8 @@ export class Side {
     row.append(
       cell(distance.toFixed(1)),
       cell(azimuth.toFixed(0)),
-      cell(weight ? weight.toFixed(2) : "out"),
-      cell(signed(residual, 2), weight ? "" : "bad"),
+      cell(weight ? weight.toFixed(2) : weight === 0 ? "out" : "off"),
+      cell(signed(residual, 2), weight === 0 ? "bad" : ""),
       cell(bar, "residual"),
     );
     return row;
@@ -117,7 +131,7 @@ export class Side {
         placed.map((each) => each.place),
         options,
       ),
-      originLayer(origin ? { ...origin, ellipse } : source),
+      originLayer(origin ? { ...origin, ellipse } : source, desk.state.stored ? [desk.state.stored] : []),
     ];
     if (map.moved) map.redraw();
     else map.fit([...(source ? [source] : []), ...(picked.length > 3 ? picked : placed).map((each) => each.place)]);

@@ -1,6 +1,6 @@
 /** The stations on screen, and their traces as recorded, rotated and filtered. */
 
-import { request } from "../http.js";
+import { fetchPacked } from "../http.js";
 import { filtered } from "../signal/filter.js";
 import { axis, mixed, mixFor } from "../signal/rotation.js";
 import { roughOnset } from "../signal/series.js";
@@ -98,17 +98,14 @@ export class Station {
   }
 }
 
-/** The stations that have samples in a window. The layout is that of observatory.web.views.waveforms.samples. */
+/** The stations that have samples in a window. */
 export async function loadStations(base, [start, end]) {
-  const buffer = await (await request(`${base}_/samples?start_s=${start}&end_s=${end}`)).arrayBuffer();
-  const headerSize = new DataView(buffer).getUint32(0, true);
+  const { header, next } = await fetchPacked(`${base}_/samples?start_s=${start}&end_s=${end}`);
   const stations = new Map();
-  let offset = 4 + headerSize;
-  for (const segment of JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, headerSize)))) {
+  for (const segment of header) {
     const key = `${segment.network}.${segment.station}`;
     if (!stations.has(key)) stations.set(key, new Station(segment.network, segment.station));
-    stations.get(key).add(segment, new Float32Array(buffer, offset, segment.count));
-    offset += 4 * segment.count;
+    stations.get(key).add(segment, next(segment.count));
   }
   for (const station of stations.values()) station.chooseInstrument();
   return [...stations.values()];

@@ -23,8 +23,10 @@ export class Wadati {
   #paint(pen) {
     const { width, height } = this.surface;
     const { wadati, source } = this.desk.live.result ?? {};
+    const times = wadati?.points.map((point) => point.p_s) ?? [];
+    const trusted = wadati?.vp_vs && times.length > 2 && Math.max(...times) - Math.min(...times) > 0.5; // else any slope fits
     this.#dots = [];
-    label(pen, wadati?.vp_vs ? `Vp/Vs ${wadati.vp_vs.toFixed(2)}` : "Wadati", width - 2, 7, colour("ink"), "right");
+    label(pen, trusted ? `Vp/Vs ${wadati.vp_vs.toFixed(2)}` : "Wadati", width - 2, 7, colour("ink"), "right");
     if (!wadati?.points.length) return label(pen, "needs P and S", width / 2, height / 2, colour("muted"), "center");
     const zero = Math.min(source?.time_s ?? Infinity, ...wadati.points.map((point) => point.p_s - 0.5));
     const right = 1.1 * Math.max(...wadati.points.map((point) => point.p_s - zero));
@@ -40,7 +42,7 @@ export class Wadati {
     }
     label(pen, "S−P (s)", 0, 7);
     label(pen, "P time (s)", width / 2 + 10, height - 6, colour("muted"), "center");
-    if (wadati.vp_vs) {
+    if (trusted) {
       const [slope, start] = [wadati.vp_vs - 1, wadati.origin_time_s - zero];
       const [from, to] = [Math.max(start, 0), Math.min(right, start + top / slope)];
       line(pen, toX(from), toY(slope * (from - start)), toX(to), toY(slope * (to - start)), colour("muted"));

@@ -9,9 +9,11 @@ import { drawSpectrogram } from "./spectra.js";
 import { GUTTER } from "./timeline.js";
 
 const GRIP = 5;
+const TREMOR = 8; // after a key, the mouse must move this many pixels to take the cursor back
 
 export class Zoom {
   #raster = new Raster(true);
+  #resting;
 
   /** @param {import("./desk.js").Desk} desk */
   constructor(canvas, desk) {
@@ -19,8 +21,14 @@ export class Zoom {
     this.surface = new Surface(canvas, (pen) => this.#paint(pen));
     const timeline = desk.zoom;
     const point = (x) => desk.changed({ cursor: desk.snap(timeline.toTime(Math.max(x, GUTTER))) });
+    addEventListener("keydown", () => {
+      this.#resting = undefined;
+    });
     gestures(canvas, {
       hover: (x) => {
+        this.#resting ??= x;
+        if (Math.abs(x - this.#resting) < TREMOR) return;
+        this.#resting = Number.POSITIVE_INFINITY;
         canvas.style.cursor = desk.state.editable && this.#slotAt(x) ? "ew-resize" : "crosshair";
         point(x);
       },

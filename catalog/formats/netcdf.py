@@ -1,0 +1,127 @@
+"""3D models in netCDF 3 or 4, laid out as in EarthScope's Earth Model Collaboration."""
+
+import io
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from catalog.errors import InputError, UnrecognisedError
+from catalog.formats.source import Source
+from catalog.records import Note, Record
+from locator._jit import Floats
+from locator.traveltime import GridModel
+
+_AXES = (("depth", "z", "dep"), ("latitude", "lat"), ("longitude", "lon", "long"))
+_SPEEDS = {"vp": ("vp", "vpv", "p_velocity"), "vs": ("vs", "vsv", "s_velocity")}
+
+
+class _Variable(NamedTuple):
+    dimensions: tuple[str, ...]
+    data: Any
+    attributes: Mapping[str, Any]
+
+    def text(self, name: str) -> str:
+        return _text(self.attributes.get(name, ""))
+
+    def values(self) -> Floats:
+        raw = np.asarray(self.data[...])
+        values = raw.astype(float)
+        for name in ("_FillValue", "missing_value"):
+            if name in self.attributes:
+                values[np.isin(raw, np.asarray(self.attributes[name]).astype(raw.dtype))] = np.nan
+        values[np.abs(values) > 1e30] = np.nan
+        values = (
+            values * np.ravel(self.attributes.get("scale_factor", 1))[0]
+            + np.ravel(self.attributes.get("add_offset", 0))[0]
+        )
+        unit = self.text("units").replace("/", " ").replace(".", " ").partition(" ")[0]
+        return values / 1000 if unit in ("m", "meter", "meters", "metre", "metres") else values
+
+
+def _text(value: Any) -> str:
+    return (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip().lower()
+
+
+def recognise(source: Source) -> bool:
+    return source.head.startswith((b"CDF\x01", b"CDF\x02", b"\x89HDF"))
+
+
+def _open(source: Source) -> tuple[dict[str, _Variable], Mapping[str, Any]]:
+    stream = io.BytesIO(source.stream().read())
+    if source.head.startswith(b"CDF"):
+        from scipy.io import netcdf_file
+
+        file = netcdf_file(stream, mmap=False)
+        return {
+            name.lower(): _Variable(each.dimensions, each.data, each._attributes)
+            for name, each in file.variables.items()
+        }, file._attributes
+    import h5py
+
+    file = h5py.File(stream)
+    own = (
+        name for name in file if isinstance(file.get(name, getlink=True), h5py.HardLink)
+    )  # never another file's data
+    datasets = {
+        name: file[name]
+        for name in own
+        if isinstance(file[name], h5py.Dataset) and not (file[name].external or file[name].is_virtual)
+    }
+    return {
+        name.lower(): _Variable(
+            tuple(dim[0].name.strip("/") if len(dim) else name for dim in each.dims), each, each.attrs
+        )
+        for name, each in datasets.items()
+    }, file.attrs
+
+
+def read(source: Source) -> Iterator[Record]:
+    from catalog.formats.grids import check_size, grid_records
+
+    try:
+        variables, attributes = _open(source)
+        names = {key: next((name for name in aliases if name in variables), "") for key, aliases in _SPEEDS.items()}
+        axes = [next((variables[name] for name in aliases if name in variables), None) for aliases in _AXES]
+        if not names["vp"] or not all(axes):
+            raise UnrecognisedError(
+                f"a model needs vp on depth, latitude and longitude, but this holds {', '.join(variables)}"
+            )
+        dimensions, speeds = [axis.dimensions[0] for axis in axes if axis], {}
+        for key, name in names.items():
+            if name:
+                check_size(*variables[name].data.shape)
+                if sorted(variables[name].dimensions) != sorted(dimensions):
+                    raise InputError(
+                        f"{name} lies on {', '.join(variables[name].dimensions)}, and not on {', '.join(dimensions)}"
+                    )
+                speeds[key] = (
+                    variables[name].values().transpose([variables[name].dimensions.index(each) for each in dimensions])
+                )
+        coordinates = [-axis.values() if axis.text("positive") == "up" else axis.values() for axis in axes if axis]
+        blocks = _text(attributes.get("interpolation", "")) == "blocks"
+    except (ValueError, TypeError, KeyError, IndexError, OSError, MemoryError) as error:
+        raise InputError(f"the netCDF is damaged or cut short: {error}") from None
+    yield from (Note(f"{name} is taken as {key}") for key, name in names.items() if name not in ("", key))
+    yield from grid_records(source, coordinates, speeds, blocks)
+
+
+def encode(model: GridModel) -> bytes:
+    """netCDF 3."""
+    from scipy.io import netcdf_file
+
+    out = io.BytesIO()
+    file = netcdf_file(out, "w", version=2)
+    file.interpolation = "blocks" if model.blocks else "trilinear"
+    names = [aliases[0] for aliases in _AXES]
+    for name, axis, units in zip(names, model.axes, ("km", "degrees_north", "degrees_east"), strict=True):
+        file.createDimension(name, len(axis))
+        variable = file.createVariable(name, "d", (name,))
+        variable[:], variable.units = axis, units
+    file.variables["depth"].positive = "down"
+    for name, speeds in (("vp", model.vp_km_s), ("vs", model.vs_km_s)):
+        if speeds is not None:
+            variable = file.createVariable(name, "f", names)
+            variable[:], variable.units = speeds, "km.s-1"
+    file.flush()
+    return out.getvalue()

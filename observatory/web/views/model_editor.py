@@ -1,0 +1,108 @@
+"""Typing in a velocity model, or the next version of one."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
+
+from catalog.edits.velocity import save_model
+from catalog.errors import ConflictError
+from catalog.formats import values
+from catalog.models import Role, VelocityModel
+from catalog.records import ModelRecord
+from catalog.store.velocity import model_record
+from locator.traveltime import GridModel, LayeredModel
+from observatory.web.access import Request, project_view
+from observatory.web.forms import whole_number
+from observatory.web.views.models import Rows, delay_rows, layer_rows
+
+
+def _posted_rows(data: QueryDict, *names: str) -> Rows:
+    return [
+        [cell.strip() for cell in row] for row in zip(*map(data.getlist, names), strict=False) if "".join(row).strip()
+    ]
+
+
+def _typed_layers(layers: Rows, gradient: bool) -> LayeredModel:
+    groups = defaultdict(list)
+    for depth, vp, vs, station in layers:
+        if not depth or not vp:
+            raise ValueError("every layer needs a depth and a Vp")
+        groups[values.code(station)].append(
+            (values.number(depth), values.number(vp), values.number(vs) if vs else None)
+        )
+    if "" not in groups:
+        raise ValueError("the general model needs a layer that names no station")
+    stacks = {}
+    for station, rows in groups.items():
+        depths, vps, vss = zip(*rows, strict=True)
+        stacks[station] = LayeredModel(depths, vps, tuple(each for each in vss if each is not None) or None, gradient)
+    return replace(stacks.pop(""), station_models=stacks)
+
+
+def _typed_model(form: dict[str, Any], old: ModelRecord) -> ModelRecord:
+    """Raises ValueError with the cause. A 3D model keeps its velocities."""
+    if not form["name"]:
+        raise ValueError("the model needs a name")
+    if not all(code for code, _, _ in form["delays"]):
+        raise ValueError("every delay needs a station")
+    delays_s = {
+        values.code(code): (values.number(p or "0", -60, 60), values.number(s or "0", -60, 60))
+        for code, p, s in form["delays"]
+    }
+    velocities = (
+        old.velocities if isinstance(old.velocities, GridModel) else _typed_layers(form["layers"], form["gradient"])
+    )
+    return ModelRecord(name=values.label(form["name"]), velocities=velocities, delays_s=delays_s)
+
+
+@project_view(Role.ANALYST)
+def edit(request: Request, key: int | None = None) -> HttpResponse:
+    parent = get_object_or_404(request.project.velocity_models, pk=key) if key else None
+    record = model_record(parent) if parent else ModelRecord(name="", velocities=LayeredModel((0.0,), (6.0,), (3.5,)))
+    latest = request.project.velocity_models.filter(name=record.name).first()
+    form: dict[str, Any] = {
+        "name": record.name,
+        "layers": layer_rows(record),
+        "delays": delay_rows(record),
+        "gradient": getattr(record.velocities, "gradient", False),
+        "based_on": latest.version if latest else 0,
+    }
+    if request.method == "POST":
+        data = request.POST
+        form = {
+            "name": data.get("name", "").strip(),
+            "layers": _posted_rows(data, "depth", "vp", "vs", "station"),
+            "delays": _posted_rows(data, "delay_station", "p_delay", "s_delay"),
+            "gradient": "gradient" in data,
+            "note": data.get("note", "").replace("\0", ""),
+            "based_on": whole_number(data.get("based_on")),
+        }
+        if saved := _save(request, form, parent, record):
+            return redirect("model", request.project.slug, saved.pk)
+    return render(request, "models/edit.html", {"parent": parent, **form})
+
+
+def _save(
+    request: Request, form: dict[str, Any], parent: VelocityModel | None, old: ModelRecord
+) -> VelocityModel | None:
+    try:
+        typed = _typed_model(form, old)
+        return save_model(request.project, request.user, typed, parent, form["note"], form["based_on"])
+    except ValueError as error:
+        messages.error(request, f"Not saved: {error}.")
+    except ConflictError as conflict:
+        theirs = model_record(conflict.current)
+        differing = [row for row in layer_rows(theirs) if row not in layer_rows(typed)] + [
+            row for row in delay_rows(theirs) if row not in delay_rows(typed)
+        ]
+        listed = "; ".join(" ".join(map(str, row)).strip() for row in differing[:20]) or "none"
+        messages.error(
+            request,
+            f"Not saved: {conflict} Its rows that yours lacks: {listed}. Save again to make yours the next version.",
+        )
+        form["based_on"] = conflict.current.version
+    return None

@@ -1,0 +1,52 @@
+/** A posterior cloud in map and in two sections, all at one scale, around its hypocentre. */
+
+import { roundStep } from "./numbers.js";
+import { label, line, Surface } from "./surface.js";
+import { colour } from "./theme.js";
+
+/** Each panel's title, and which of east, north and down run across it and down it. */
+const PANELS = [
+  ["Map", 0, 1, -1],
+  ["West–east", 0, 2, 1],
+  ["South–north", 1, 2, 1],
+];
+
+export class CloudView {
+  #offsets = [];
+
+  /** @param {HTMLElement} box holds a canvas */
+  constructor(box) {
+    this.box = box;
+    this.surface = new Surface(box.firstChild, (pen) => this.#paint(pen));
+  }
+
+  /** @param {number[] | null} [offsets] km east, north and down to each draw, one after another */
+  show(offsets) {
+    this.#offsets = offsets ?? [];
+    this.box.hidden = !this.#offsets.length;
+    this.surface.invalidate();
+  }
+
+  #paint(pen) {
+    const offsets = this.#offsets;
+    const [width, height] = [this.surface.width / 3, this.surface.height];
+    const perKm = (0.44 * Math.min(width, height)) / Math.max(0.005, ...offsets.map(Math.abs));
+    for (const [index, [title, across, down, sign]] of PANELS.entries()) {
+      const [x, y] = [(index + 0.5) * width, height / 2];
+      Object.assign(pen, { strokeStyle: colour("line"), fillStyle: `${colour("bad")}70` }).strokeRect(
+        index * width + 1.5,
+        0.5,
+        width - 3,
+        height - 1,
+      );
+      for (let at = 0; at < offsets.length; at += 3)
+        pen.fillRect(x + offsets[at + across] * perKm - 1, y + sign * offsets[at + down] * perKm - 1, 2, 2);
+      line(pen, x - 5, y, x + 5, y, colour("ink"));
+      line(pen, x, y - 5, x, y + 5, colour("ink"));
+      label(pen, title, index * width + 6, 10);
+    }
+    const km = roundStep(width / 6 / perKm);
+    line(pen, 7, height - 6, 7 + km * perKm, height - 6, colour("ink"));
+    label(pen, `${Number(km.toPrecision(1))} km`, 7, height - 14, colour("ink"));
+  }
+}

@@ -1,0 +1,111 @@
+import re
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from catalog.formats import read_all
+from locator.traveltime import grid_times
+from observatory.cli import main
+from observatory.methods import grid_cache
+from observatory.methods.times import sites
+from tests.support.commands import position, run_command
+from tests.support.data import data, rows, scorer, within
+from tests.support.synthetic import error_km
+
+
+def manabi(out, **flags):
+    folder = data("truth-manabi")
+    _, summary = run_command(
+        "locate", out, folder / "picks.csv", stations=folder / "stations.csv", model=folder / "model.nc", **flags
+    )
+    return scorer().events(out / "events.csv", folder / "truth/events.csv"), summary
+
+
+def test_edt_is_the_default_and_is_accurate_and_calibrated(tmp_path):
+    score, summary = manabi(tmp_path)
+    assert (summary["method"], summary["grids"]) == ("edt", 18)
+    assert 0 <= summary["grid_cpu_s"] <= summary["cpu_s"]
+    assert score["located_share"] >= 0.99
+    assert within(score["distance_km"], (0.55, 1.4)), score
+    assert 0.62 <= score["inside_68"] <= 0.74
+    assert 0.91 <= score["inside_95"] <= 0.98
+
+
+def test_maxi_is_accurate_and_marks_large_blunders_out(tmp_path):
+    score, _ = manabi(tmp_path, method="maxi")
+    assert score["located_share"] >= 0.99
+    assert within(score["distance_km"], (0.8, 2.0)), score
+    assert {"q_edt", "intersections", "v1_v3_distance_km", "v2_size_km"} <= rows(tmp_path / "events.csv")[0].keys()
+
+    folder = data("truth-manabi")
+    given = read_all([folder / "stations.csv", folder / "model.nc", folder / "truth/events.csv"])
+    times, codes = (
+        grid_times(given.models[0].velocities, sites(given.stations), store=grid_cache.fetch),
+        [each.code for each in given.stations],
+    )
+    truth, blunders = (
+        {each.id: each.origins[0] for each in given.events},
+        {tuple(row.values()) for row in rows(folder / "truth/blunders.csv")},
+    )
+    marked = []
+    for row in rows(tmp_path / "arrivals.csv"):
+        if (row["event_id"], row["station"], row["phase"]) in blunders:
+            origin = truth[row["event_id"]]
+            travel_s = times.predict(
+                origin.latitude,
+                origin.longitude,
+                origin.depth_km,
+                [codes.index(row["station"])],
+                "PS".index(row["phase"]),
+            ).time_s[0]
+            if abs(datetime.fromisoformat(row["time"]).timestamp() - origin.time_s - travel_s) > 1.2:
+                marked.append(row["status"] == "OUT")
+    assert len(marked) > 1000
+    assert np.mean(marked) >= 0.8
+
+
+def test_alaska_agrees_with_nonlinloc_within_its_uncertainty(tmp_path):
+    folder = data("alaska-2018")
+    files = {"stations": folder / "station_coordinates.txt", "model": folder / "nonlinloc.in"}
+    events, _ = run_command("locate", tmp_path, folder / "picks.obs", **files, method="edt")
+    text = (folder / "reference/events.hyp").read_text()
+    places = re.findall(r"GEOGRAPHIC .* Lat (\S+) Long (\S+) Depth (\S+)", text)
+    covariances = re.findall(r"CovXX (\S+) XY (\S+) XZ (\S+) YY (\S+) YZ (\S+) ZZ (\S+)", text)
+    for index in (0, 3):
+        error = error_km(position(events[index]), tuple(map(float, places[index])))
+        covariance = np.array(covariances[index], dtype=float)[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
+        assert error @ np.linalg.solve(covariance, error) < 3.53, (index, error)  # NonLinLoc's 68% ellipsoid
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"), [(["--grid-spacing-km", "0.01"], "use a wider spacing"), (["--earth", "flat"], "real Earth")]
+)
+def test_what_cannot_be_done_is_refused_beforehand(tmp_path, capsys, flags, message):
+    folder = data("truth-manabi")
+    assert (
+        main(
+            [
+                "locate",
+                *(str(folder / name) for name in ("picks.csv", "stations.csv", "model.nc")),
+                "--out",
+                str(tmp_path),
+                *flags,
+            ]
+        )
+        == 2
+    )
+    assert message in capsys.readouterr().err
+
+
+def test_the_cache_is_bounded_and_mends_itself(tmp_path, monkeypatch):
+    monkeypatch.setenv("NIDO_CACHE", str(tmp_path))
+    monkeypatch.setenv("NIDO_GRID_CACHE_GB", str(2.5 / 1024))
+    grids = [
+        grid_cache.fetch(str(number), lambda number=number: np.full(2**18, number, np.float32)) for number in range(4)
+    ]
+    assert (len(list(grid_cache.folder().iterdir())), [grid[0] for grid in grids]) == (2, [0, 1, 2, 3])
+    kept = max(grid_cache.folder().iterdir())
+    assert grid_cache.fetch(kept.stem, lambda: pytest.fail("built again"))[0] == int(kept.stem)
+    (grid_cache.folder() / "cut.npy").write_bytes(kept.read_bytes()[:999])
+    assert grid_cache.fetch("cut", lambda: np.ones(3, np.float32)).tolist() == [1, 1, 1]
