@@ -1,9 +1,9 @@
 """Telling blunders from an imperfect model, by the evidence for each.
 
-A sound pick's error has the variance σ² + m² (¼ + ¾ T/T̃): its stated uncertainty, and a model error m that grows with
-the travel time T (T̃ is the event's median). The event's m, and which picks are blunders, are those that give the
-picks the highest marginal likelihood, in Laplace's approximation. Stated uncertainties stand unless the picks clearly
-contradict them.
+A sound pick's error has the variance σ² + m² (0.4 + 0.6 T/T̃)²: its stated uncertainty, and a model error m that
+grows with the travel time T (T̃ is the event's median). The event's m, and which picks are blunders, are those that
+give the picks the highest marginal likelihood, in Laplace's approximation. Stated uncertainties stand unless the
+picks clearly contradict them.
 """
 
 import math
@@ -31,6 +31,9 @@ from locator.traveltime._medium import BY_DEPTH, BY_EAST, BY_NORTH, TIME, Medium
 
 _MODEL_ERRORS_S = (0.0, 0.02, 0.04, 0.07, 0.12, 0.2, 0.35, 0.6, 1.0, 2.0)
 
+# A model that is a little wrong everywhere is badly wrong along some paths, which then count as blunders.
+_SHARE_WITH_MODEL_ERROR = 0.15
+
 # With more picks than this, no single one has the leverage to hide its own error.
 _FEW_PICKS = 24
 
@@ -39,7 +42,7 @@ class Verdict(NamedTuple):
     """A solution under the mixture. The lower its surprise (the negative log evidence), the better."""
 
     trial: Trial
-    sigmas_s: Floats
+    problem: Problem  # with its uncertainties widened by the model error
     model_error_s: float
     surprise: float
 
@@ -53,9 +56,10 @@ def _prior_surprise(model_error_s: float) -> float:
 def _widened(problem: Problem, rays: Floats, typical_s: float, model_error_s: float) -> Problem:
     sigmas = np.empty(len(rays))
     for row in range(len(rays)):
-        growth = 0.25 + 0.75 * max(rays[row, TIME], 0.0) / typical_s
+        growth = (0.4 + 0.6 * max(rays[row, TIME], 0.0) / typical_s) ** 2
         sigmas[row] = math.sqrt(problem.sigmas_s[row] ** 2 + model_error_s**2 * growth)
-    return with_sigmas(problem, sigmas)
+    share = _SHARE_WITH_MODEL_ERROR if model_error_s > 0.0 else problem.blunder_share
+    return Problem(problem.paths, problem.times_s, sigmas, problem.top_km, problem.bottom_km, share)
 
 
 @kernel
@@ -79,23 +83,26 @@ def judge(medium: Medium, problem: Problem, start: Trial, tolerance_km: float) -
         start = stepped
     trial = descend(medium, wide, MIXTURE, start, tolerance_km)
     volume = linear_step(wide, MIXTURE, trial.rays, trial.hypocentre[ORIGIN], 0.0, up, down, np.zeros(4))
-    return Verdict(trial, wide.sigmas_s, model_error_s, trial.misfit + 0.5 * volume + _prior_surprise(model_error_s))
+    return Verdict(trial, wide, model_error_s, trial.misfit + 0.5 * volume + _prior_surprise(model_error_s))
 
 
 @kernel
-def soundness(problem: Problem, trial: Trial, sigmas_s: Floats) -> Floats:
+def soundness(problem: Problem, trial: Trial) -> Floats:
     """For each pick, the probability that it is not a blunder."""
+    sigmas_s = problem.sigmas_s
     shares, still = np.empty(len(sigmas_s)), np.zeros(4)
     for row in range(len(sigmas_s)):
-        sound, blunder, _ = mixture(residual(problem, trial.rays, row, trial.hypocentre[ORIGIN], still), sigmas_s[row])
+        sound, blunder, _ = mixture(
+            residual(problem, trial.rays, row, trial.hypocentre[ORIGIN], still), sigmas_s[row], problem.blunder_share
+        )
         shares[row] = sound / (sound + blunder)
     return shares
 
 
 @kernel
-def is_clean(problem: Problem, verdict: Verdict) -> bool:
+def is_clean(verdict: Verdict) -> bool:
     """Whether every pick fits within its stated uncertainty."""
-    return verdict.model_error_s == 0.0 and bool(soundness(problem, verdict.trial, verdict.sigmas_s).min() > 0.5)
+    return verdict.model_error_s == 0.0 and bool(soundness(verdict.problem, verdict.trial).min() > 0.5)
 
 
 @kernel
@@ -120,7 +127,7 @@ def _studentised(problem: Problem, trial: Trial) -> Floats:
 def unmask(medium: Medium, problem: Problem, start: Trial, verdict: Verdict) -> Verdict:
     """Among few picks a blunder can drag the fit onto itself, so try again without each of the likeliest culprits."""
     count = len(problem.paths)
-    if count > _FEW_PICKS or count < 6 or is_clean(problem, verdict):
+    if count > _FEW_PICKS or count < 6 or is_clean(verdict):
         return verdict
     gains = _studentised(problem, start)
     for _ in range(count if count <= 10 else 3):

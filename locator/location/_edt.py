@@ -40,7 +40,7 @@ def locate_edt(
     verdicts.append(unmask(medium, problem, absolute, judge(medium, problem, absolute, COARSE_KM)))
     verdicts.sort(key=lambda verdict: verdict.surprise)
 
-    problem = problem._replace(sigmas_s=verdicts[0].sigmas_s)
+    problem = verdicts[0].problem
     modes = _distinct(medium, problem, verdicts)
     found = describe(
         medium, problem, reference_s, measure(medium, problem, MIXTURE, modes[0].trial, verdicts[0].model_error_s)

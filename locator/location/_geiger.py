@@ -6,7 +6,7 @@ import numpy as np
 
 from locator._geodesy import move
 from locator._jit import Fields, kernel
-from locator.location._blunders import judge, unmask
+from locator.location._blunders import judge, soundness, unmask
 from locator.location._descent import COARSE_KM, FINE_KM, Trial, descend, median, scan_depths, start_at, take_step
 from locator.location._misfit import ABSOLUTE, DEPTH, MIXTURE, SQUARED, Problem, with_sigmas
 from locator.location._results import Location, Measures, Picks, azimuthal_gap_deg, describe, measure, pose
@@ -38,7 +38,7 @@ def _locate(medium_fields: Fields, problem_fields: Fields, robust: bool) -> Meas
     start = search(medium, problem, loss)
     if robust:
         verdict = unmask(medium, problem, start, judge(medium, problem, start, COARSE_KM))
-        problem, start, loss = with_sigmas(problem, verdict.sigmas_s), verdict.trial, MIXTURE
+        problem, start, loss = verdict.problem, verdict.trial, MIXTURE
         return measure(medium, problem, loss, polish(medium, problem, loss, start), verdict.model_error_s)
     return measure(medium, problem, loss, polish(medium, problem, loss, start), 0.0)
 
@@ -73,8 +73,18 @@ def polish(medium: Medium, problem: Problem, loss: int, start: Trial) -> Trial:
     """From a coarse minimum, look just across the nearest creases in the misfit, and converge fully."""
     top_km, bottom_km = start.hypocentre[DEPTH] - 2.5, start.hypocentre[DEPTH] + 2.5
     near = Problem(
-        problem.paths, problem.times_s, problem.sigmas_s, max(problem.top_km, top_km), min(problem.bottom_km, bottom_km)
+        problem.paths,
+        problem.times_s,
+        problem.sigmas_s,
+        max(problem.top_km, top_km),
+        min(problem.bottom_km, bottom_km),
+        problem.blunder_share,
     )
     best = scan_depths(medium, near, loss, start, 1.0, 0.5, 1)
+    if loss == MIXTURE:  # even the faint pull of a sure blunder goes
+        sigmas_s, shares = problem.sigmas_s.copy(), soundness(problem, best)
+        for row in range(len(shares)):
+            sigmas_s[row] = sigmas_s[row] if shares[row] > 1e-4 else math.inf
+        problem = with_sigmas(problem, sigmas_s)
     traced = take_step(medium, problem, loss, best, np.zeros(4), 0.0)  # its rays may have been extrapolated
     return descend(medium, problem, loss, traced, FINE_KM)

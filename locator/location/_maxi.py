@@ -146,6 +146,6 @@ def _minimise(
     problem = problem._replace(sigmas_s=np.where(is_in, problem.sigmas_s, math.inf))
     first = start_at(medium, problem, ABSOLUTE, start[0], (start[1] + 180) % 360 - 180, start[2])
     verdict = judge(medium, problem, descend(medium, problem, ABSOLUTE, first, COARSE_KM), COARSE_KM)
-    problem = problem._replace(sigmas_s=verdict.sigmas_s)
+    problem = verdict.problem
     trial = polish(medium, problem, MIXTURE, verdict.trial)
     return describe(medium, problem, reference_s, measure(medium, problem, MIXTURE, trial, verdict.model_error_s))

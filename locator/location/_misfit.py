@@ -11,8 +11,7 @@ from locator.traveltime._medium import BY_DEPTH, BY_EAST, BY_NORTH, TIME
 # As numpy integers: numba would compile every kernel once more for each literal.
 SQUARED, ABSOLUTE, MIXTURE = cast(list[int], list(np.arange(3)))
 
-# In the mixture, a pick is a blunder with this prior probability. Its residual then follows a Cauchy law this wide.
-BLUNDER_SHARE = 0.05
+# In the mixture, a blunder's residual follows a Cauchy law at least this wide.
 BLUNDER_WIDTH_S = 1.5
 
 # A vague prior on each coordinate keeps the normal equations regular when the picks leave a direction free.
@@ -30,24 +29,25 @@ class Problem(NamedTuple):
     sigmas_s: Floats
     top_km: float
     bottom_km: float
+    blunder_share: float = 0.05  # the prior probability that a pick is one
 
 
 @kernel
 def with_sigmas(problem: Problem, sigmas_s: Floats) -> Problem:
-    return Problem(problem.paths, problem.times_s, sigmas_s, problem.top_km, problem.bottom_km)
+    return Problem(problem.paths, problem.times_s, sigmas_s, problem.top_km, problem.bottom_km, problem.blunder_share)
 
 
 @inner
-def mixture(residual_s: float, sigma_s: float) -> tuple[float, float, float]:
+def mixture(residual_s: float, sigma_s: float, share: float) -> tuple[float, float, float]:
     """The residual's density as a sound pick and as a blunder, each times its prior, and the blunder's weight."""
     width = max(BLUNDER_WIDTH_S, 5.0 * sigma_s)
     tail = 1.0 / (width * width + residual_s * residual_s)
-    sound = (1.0 - BLUNDER_SHARE) / math.sqrt(2.0 * math.pi) / sigma_s * math.exp(-0.5 * (residual_s / sigma_s) ** 2)
-    return sound, BLUNDER_SHARE / math.pi * width * tail, 2.0 * tail
+    sound = (1.0 - share) / math.sqrt(2.0 * math.pi) / sigma_s * math.exp(-0.5 * (residual_s / sigma_s) ** 2)
+    return sound, share / math.pi * width * tail, 2.0 * tail
 
 
 @inner
-def weigh(residual_s: float, sigma_s: float, loss: int) -> float:
+def weigh(residual_s: float, sigma_s: float, share: float, loss: int) -> float:
     """The weight that makes least squares descend the loss: its slope divided by the residual."""
     if sigma_s == math.inf:
         return 0.0
@@ -55,7 +55,7 @@ def weigh(residual_s: float, sigma_s: float, loss: int) -> float:
         return 1.0 / (sigma_s * sigma_s)
     if loss == ABSOLUTE:
         return 1.0 / (sigma_s * math.sqrt(sigma_s * sigma_s + residual_s * residual_s))
-    sound, blunder, tail = mixture(residual_s, sigma_s)
+    sound, blunder, tail = mixture(residual_s, sigma_s, share)
     return (sound / (sigma_s * sigma_s) + blunder * tail) / (sound + blunder)
 
 
@@ -79,7 +79,7 @@ def misfit(problem: Problem, loss: int, rays: Floats, origin_s: float, step: Flo
         elif loss == ABSOLUTE:
             total += math.sqrt(1.0 + (r / sigma) ** 2) - 1.0
         else:
-            sound, blunder, _ = mixture(r, sigma)
+            sound, blunder, _ = mixture(r, sigma, problem.blunder_share)
             product *= sound + blunder
             if not 1e-200 < product < 1e200:
                 total, product = total - math.log(product), 1.0
@@ -91,7 +91,7 @@ def normal_equations(problem: Problem, loss: int, rays: Floats, origin_s: float,
     """Fill the 4 x 5 system [JᵀWJ | JᵀWr], with the weights that the residuals have after a step."""
     ee = en = ez = et = nn = nz = nt = zz = zt = tt = er = nr = zr = tr = 0.0
     for row in range(len(rays)):
-        w = weigh(residual(problem, rays, row, origin_s, step), problem.sigmas_s[row], loss)
+        w = weigh(residual(problem, rays, row, origin_s, step), problem.sigmas_s[row], problem.blunder_share, loss)
         e, n, z = rays[row, BY_EAST], rays[row, BY_NORTH], rays[row, BY_DEPTH]
         r = problem.times_s[row] - origin_s - rays[row, TIME]
         ee, en, ez, et, er = ee + w * e * e, en + w * e * n, ez + w * e * z, et + w * e, er + w * e * r

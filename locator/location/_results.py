@@ -136,7 +136,7 @@ def azimuthal_gap_deg(rays: Floats, weights: Floats) -> float:
 def measure(medium: Medium, problem: Problem, loss: int, trial: Trial, model_error_s: float) -> Measures:
     """Everything that is reported of a solution. Under plain least squares, the covariance grows by the reduced χ²."""
     sigmas_s, count, origin_s = problem.sigmas_s, len(problem.paths), trial.hypocentre[ORIGIN]
-    shares = soundness(problem, trial, sigmas_s) if loss == MIXTURE else np.ones(count)
+    shares = soundness(problem, trial) if loss == MIXTURE else np.ones(count)
     table, effective = np.empty((count, 5)), np.empty(count)
     squares, total, most, nearest_km, used = 0.0, 0.0, 0.0, math.inf, 0
     for row in range(count):

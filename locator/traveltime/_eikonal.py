@@ -72,15 +72,19 @@ def _columns(latitude: Floats, longitude: Floats, source: tuple[float, float, fl
 
 @inner
 def _term(
-    nodes: Singles, node: int, stride: int, stencils: Floats, index: int, toward: float, scale: float
+    nodes: Singles, node: int, stride: int, stencils: Floats, index: int, toward: float, scale: float, inverse: float
 ) -> tuple[float, float, float]:
-    """α and β along one axis, and the time of the upwind neighbour. `toward` is ∂R, and `scale` R over the metric."""
+    """α and β along one axis, and the upwind neighbour's time. `toward` is ∂R, `scale` R/metric, and `inverse` 1/R."""
     before, after = nodes[np.uint64(node - stride), _TIME], nodes[np.uint64(node + stride), _TIME]
     side, time = np.uint64(after < before), min(before, after)
     if time == math.inf:
         return 0.0, 0.0, -1.0
     step, slope = (stride, -toward) if side else (-stride, toward)
     near, far, at = np.uint64(node + step), np.uint64(node + 2 * step), np.uint64(index)
+    if stencils[at, side, 3] == 0.0 and time > 0.0:
+        # Just past a step in the model, a is far from linear. With the neighbour's R, a ray along the axis stays exact.
+        weight = scale * stencils[at, side, 0] * time * inverse / nodes[near, _APPARENT]
+        return slope + weight, weight * nodes[near, _APPARENT], time
     if nodes[far, _TIME] <= time:
         behind = stencils[at, side, 2] * nodes[near, _APPARENT] - stencils[at, side, 3] * nodes[far, _APPARENT]
         return slope + scale * stencils[at, side, 1], scale * behind, time
@@ -105,9 +109,11 @@ def _solve(
     x_metric, y_metric = (columns[row, column, 3] - depth) * columns[row, column, 5], columns[row, column, 4] - depth
     shared = 1.0 / (distance * x_metric * y_metric)  # one division for three
     inverse, squared, levels = shared * x_metric * y_metric, distance * distance * shared, len(depth_km)
-    az, bz, tz = _term(nodes, node, 1, stencils[0], k, down * inverse, distance)
-    ay, by, ty = _term(nodes, node, levels * columns.shape[1], stencils[1], j, north * inverse, squared * x_metric)
-    ax, bx, tx = _term(nodes, node, levels, stencils[2], i, east * inverse, squared * y_metric)
+    az, bz, tz = _term(nodes, node, 1, stencils[0], k, down * inverse, distance, inverse)
+    ay, by, ty = _term(
+        nodes, node, levels * columns.shape[1], stencils[1], j, north * inverse, squared * x_metric, inverse
+    )
+    ax, bx, tx = _term(nodes, node, levels, stencils[2], i, east * inverse, squared * y_metric, inverse)
     slowness = nodes[np.uint64(node), _SLOWNESS]
     for _ in range(3):
         a, b = az * az + ay * ay + ax * ax, az * bz + ay * by + ax * bx

@@ -78,7 +78,7 @@ def test_layers_on_a_grid_agree_with_rays_through_them():
         for source in sources((0, 0), reach_km=25)
     ]
     misses_s = np.abs(np.diff(both, axis=1))
-    assert np.median(misses_s) < 0.005
+    assert np.median(misses_s) < grids._error_s  # the error that the locators allow for
     assert misses_s.max() < 0.05
 
 
