@@ -3,7 +3,9 @@ import os
 import sys
 import tempfile
 
-NAMES = ("location", "picker")
+import observatory  # noqa: F401 - sets where kernels are cached, for this process and its children
+
+NAMES = ("location", "picker", "grids", "relocation")
 
 
 def main() -> None:
@@ -16,7 +18,7 @@ def main() -> None:
                     if figure.most is None
                     else f"target {figure.most:g}: {'met' if figure.value <= figure.most else 'MISSED'}"
                 )
-                print(f"{figure.name:<64}{figure.value:>10.3g} {figure.unit:<6}{verdict}", flush=True)
+                print(f"{figure.name:<64}{figure.value:>10.4g} {figure.unit:<6}{verdict}", flush=True)
 
 
 main()

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -24,8 +25,12 @@ def summary(*arguments: Any, repeats: int = 1) -> dict[str, Any]:
     runs = []
     for _ in range(repeats):
         with tempfile.TemporaryDirectory() as out:
+            started = time.monotonic()
             _, peak_mb = usage(
                 [sys.executable, "-m", "observatory", *arguments, "--out", out], stderr=subprocess.DEVNULL
             )
-            runs.append(json.loads(Path(out, "summary.json").read_text()) | {"peak_mb": peak_mb})
+            runs.append(
+                json.loads(Path(out, "summary.json").read_text())
+                | {"peak_mb": peak_mb, "elapsed_s": time.monotonic() - started}
+            )
     return sorted(runs, key=lambda run: run["cpu_s"])[repeats // 2]

@@ -1,8 +1,19 @@
 """Records from several files, joined into one set."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
-from catalog.records import DelaysRecord, EventRecord, ModelRecord, Note, Record, StationRecord, TraceRecord
+from catalog.records import (
+    DelaysRecord,
+    DifferencesRecord,
+    EventRecord,
+    ModelRecord,
+    Note,
+    Record,
+    SettingsRecord,
+    StationRecord,
+    TraceRecord,
+)
 
 # Two catalogues may both number their events from 1. An id names the same event only within this time.
 SAME_EVENT_S = 3600.0
@@ -15,6 +26,9 @@ class Contents:
     models: list[ModelRecord] = field(default_factory=list)
     delays_s: dict[str, tuple[float, float]] = field(default_factory=dict)
     traces: list[TraceRecord] = field(default_factory=list)
+    differences: list[DifferencesRecord] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    named_files: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     _places: dict[str, list[int]] = field(default_factory=dict)
 
@@ -30,6 +44,11 @@ class Contents:
                 self.delays_s.update(record.delays_s)
             case TraceRecord():
                 self.traces.append(record)
+            case DifferencesRecord():
+                self.differences.append(record)
+            case SettingsRecord():
+                self.settings.update(record.values)
+                self.named_files += record.files
             case Note():
                 self.notes.append(record.text)
 

@@ -66,6 +66,7 @@ class PickRecord:
     onset: str = ""
     polarity: str = ""
     automatic: bool = False
+    essential: bool = False  # hypoDD's negative weight: always to be paired
     author: str = ""
 
 
@@ -161,6 +162,35 @@ class TraceRecord:
         return self.start_s + (len(self.samples) - 1) / self.sample_rate_hz
 
 
+class Difference(NamedTuple):
+    """The first event's time at a station less the second's."""
+
+    first: str
+    second: str
+    station: str
+    phase: str
+    time_s: float
+    weight: float  # hypoDD's; of a correlation, its coefficient squared
+
+
+@dataclass(frozen=True, slots=True)
+class DifferencesRecord:
+    """Differences of travel times, which count from the events' origin times, or else of arrival times."""
+
+    rows: Sequence[Difference]
+    correlated: bool
+    of_arrivals: bool = False
+    measured: bool = False  # by Nido, which keeps poor correlations too
+
+
+@dataclass(frozen=True, slots=True)
+class SettingsRecord:
+    """What another program's control file asks for, under the names of our settings, and the files that it names."""
+
+    values: Mapping[str, Any]
+    files: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, slots=True)
 class Note:
     """Something that a reader assumed or passed over, to be shown to the user."""
@@ -173,7 +203,9 @@ class Skipped(Note):
     """A file that was passed over."""
 
 
-Record = StationRecord | EventRecord | ModelRecord | DelaysRecord | TraceRecord | Note
+Record = (
+    StationRecord | EventRecord | ModelRecord | DelaysRecord | TraceRecord | DifferencesRecord | SettingsRecord | Note
+)
 
 
 def stated_uncertainty_s(pick: PickRecord, weight_table_s: Sequence[float] = WEIGHT_TABLE_S) -> float | None:

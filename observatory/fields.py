@@ -12,7 +12,7 @@ class FieldSpec:
     name: str
     title: str
     help: str
-    kind: str  # choice, number, integer, moment or string
+    kind: str  # choice, number, integer, moment, lines or string
     choices: tuple[str, ...]
     default: Any
     folded: bool
@@ -26,6 +26,7 @@ def field_specs(model: type[BaseModel]) -> list[FieldSpec]:
         schema = outer | outer.get("anyOf", [{}])[0]
         choices = tuple(schema.get("enum", [schema["const"]] if "const" in schema else ()))
         kind = "choice" if choices else "moment" if schema.get("format") == "date-time" else schema["type"]
+        kind = "lines" if schema.get("lines") else kind
         flags = bool(schema.get("folded")), bool(schema.get("hidden"))
         specs.append(
             FieldSpec(

@@ -36,8 +36,8 @@ def create_from_window(project: Project, user: User | None, start_s: float, end_
     return event
 
 
-def prefer_by_rule(origin_keys: Sequence[int]) -> int:
-    """Make origins preferred, but not over a pinned one, and not an automatic over an analyst's. Returns how many."""
+def prefer_by_rule(origin_keys: Sequence[int], over_analysts: bool = False) -> int:
+    """Make origins preferred, but not over a pinned one, nor an automatic over an analyst's. Returns how many."""
     with connection.cursor() as cursor:
         # Locking first makes the rule see what an analyst has committed while we waited.
         cursor.execute(
@@ -46,11 +46,19 @@ def prefer_by_rule(origin_keys: Sequence[int]) -> int:
             (list(origin_keys),),
         )
         cursor.execute(
-            """UPDATE catalog_event AS event SET preferred_origin_id = new.id, time = new.time, updated = now()
-               FROM catalog_origin AS new
-               WHERE new.id = ANY(%s) AND new.event_id = event.id AND NOT event.origin_pinned AND (new.manual
-                   OR NOT EXISTS (SELECT 1 FROM catalog_origin WHERE id = event.preferred_origin_id AND manual))""",
-            (list(origin_keys),),
+            """WITH chosen AS (
+                   SELECT new.id, new.event_id, new.time, old.id AS previous
+                   FROM catalog_origin AS new JOIN catalog_event AS event ON event.id = new.event_id
+                   LEFT JOIN catalog_origin AS old ON old.id = event.preferred_origin_id
+                   WHERE new.id = ANY(%s) AND new.id IS DISTINCT FROM old.id AND NOT event.origin_pinned
+                       AND (%s OR new.manual OR old.manual IS NOT TRUE)
+               ), noted AS (
+                   INSERT INTO catalog_displacement (origin_id, previous_id) SELECT id, previous FROM chosen
+                   ON CONFLICT (origin_id) DO UPDATE SET previous_id = excluded.previous_id
+               )
+               UPDATE catalog_event SET preferred_origin_id = chosen.id, time = chosen.time, updated = now()
+               FROM chosen WHERE catalog_event.id = chosen.event_id""",
+            (list(origin_keys), over_analysts),
         )
         return int(cursor.rowcount)
 

@@ -23,12 +23,14 @@ _READERS = (
     "netcdf",
     "nonlinloc_grid",
     "nonlinloc",
+    "hypodd.control",
+    "hypodd.data",
     "simulps",
     "tables",
-    "hypodd_stations",
+    "hypodd.stations",
     "waveforms",
 )
-READABLE = "miniSEED, SAC, StationXML, QuakeML, netCDF, NonLinLoc and SIMULPS files, and CSV tables"
+READABLE = "miniSEED, SAC, StationXML, QuakeML, netCDF, hypoDD, NonLinLoc and SIMULPS files, and CSV tables"
 
 _LARGEST_UNPACKED = 4 * 2**30
 

@@ -15,6 +15,7 @@ from catalog.edits.velocity import save_model
 from catalog.errors import InputError
 from catalog.formats import READABLE, read_found
 from catalog.formats.source import Options
+from catalog.importing.differences import merge_differences
 from catalog.importing.events import merge_events
 from catalog.importing.report import Report
 from catalog.importing.stations import merge_stations
@@ -109,6 +110,9 @@ def store_contents(
     _store_models(project, user, contents, report)
     _store_segments(project, segments, report)
     merge_events(project, user, contents.events, report, publish)
+    merge_differences(project, contents.differences, report)
+    if contents.settings:
+        report.notes.append("settings are not stored; give their control file again in the form of Relocate")
     if publish:
         journal.update(project, user, project, None, {"public": True})
     inventory = Inventory(load_stations(project))

@@ -45,6 +45,7 @@ class Run(Immutable):
     stations = models.JSONField()  # positions as they were; the picks are those of the arrivals
     software_version = models.TextField()
     summary = models.JSONField()
+    details = models.JSONField(default=dict)  # what the method's own result page shows
     left_out = models.JSONField()  # [event key, its name, the reason]
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created = models.DateTimeField(auto_now_add=True)
@@ -77,6 +78,13 @@ class Origin(Immutable):
 
     def __str__(self) -> str:
         return f"origin {self.pk}"
+
+
+class Displacement(models.Model):
+    """An origin became preferred over another, which undoing its run brings back."""
+
+    origin = models.OneToOneField(Origin, models.CASCADE, primary_key=True, related_name="displacement")
+    previous = models.ForeignKey(Origin, models.CASCADE, null=True, related_name="+", db_index=False)
 
 
 class Arrival(Immutable):

@@ -23,6 +23,7 @@ class Pick(models.Model):
     onset = models.CharField(max_length=CODE_LENGTH, blank=True)
     polarity = models.CharField(max_length=CODE_LENGTH, blank=True)
     automatic = models.BooleanField(default=False)
+    essential = models.BooleanField(default=False)
     author = models.TextField(blank=True)
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)  # if picked in Nido
     supersedes = models.ForeignKey("self", models.RESTRICT, null=True, related_name="+", db_index=False)

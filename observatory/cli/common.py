@@ -28,7 +28,7 @@ def add_flags(parser: argparse.ArgumentParser, title: str, model: type[BaseModel
     group = parser.add_argument_group(title)
     for spec in sorted(field_specs(model), key=lambda spec: spec.folded):
         text = spec.help.replace("%", "%%") + ("" if spec.default is None else f" (default: {spec.default})")
-        metavar = None if spec.choices else "TEXT" if spec.kind == "string" else "N"
+        metavar = None if spec.choices else "TEXT" if spec.kind in ("string", "lines") else "N"
         group.add_argument(
             _flag(spec.name), dest=f"flag_{spec.name}", choices=spec.choices or None, metavar=metavar, help=text
         )

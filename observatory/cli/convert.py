@@ -6,6 +6,7 @@ from pathlib import Path
 
 from catalog.errors import InputError
 from catalog.formats import read_all
+from catalog.formats.hypodd import write as hypodd
 from catalog.formats.tables import write
 from observatory.cli.common import Commands, add_reading_flags, reading_options, show_notes
 
@@ -13,7 +14,7 @@ from observatory.cli.common import Commands, add_reading_flags, reading_options,
 def register(commands: Commands) -> None:
     parser = commands.add_parser("convert", help="write what a file holds to standard output")
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.add_argument("--to", choices=("csv",), required=True)
+    parser.add_argument("--to", choices=("csv", "hypodd"), required=True)
     parser.add_argument(
         "--table", choices=("events", "picks", "stations", "model"), help="where the file holds several"
     )
@@ -25,6 +26,10 @@ def _convert(options: argparse.Namespace) -> None:
     contents = read_all([options.file], reading_options(options))
     show_notes(contents.notes)
     events, out = contents.events, sys.stdout
+    if options.to == "hypodd":
+        if not any(event.origins for event in events):
+            raise InputError("a hypoDD phase file needs located events, and this holds none", file=str(options.file))
+        return show_notes(hypodd.write_phases(out, events))
     tables = {
         "events": (any(event.origins or not event.picks for event in events), lambda: write.write_events(out, events)),
         "picks": (any(event.picks for event in events), lambda: write.write_picks(out, events)),

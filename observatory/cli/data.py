@@ -6,6 +6,7 @@ from pathlib import Path
 
 from catalog.errors import InputError
 from catalog.formats import walk
+from catalog.formats.hypodd import write as hypodd
 from catalog.formats.tables import write
 from observatory.cli.common import Commands, add_reading_flags, progress_bar, reading_options, show_notes
 
@@ -21,7 +22,7 @@ def register(commands: Commands) -> None:
     exporter = commands.add_parser("export", help="write a project's events, picks or stations to standard output")
     exporter.add_argument("table", choices=("events", "picks", "stations"))
     exporter.add_argument("--project", required=True)
-    exporter.add_argument("--format", choices=("csv",), default="csv")
+    exporter.add_argument("--format", choices=("csv", "hypodd"), default="csv")
     exporter.set_defaults(handler=_export)
 
 
@@ -58,7 +59,9 @@ def _export(options: argparse.Namespace) -> None:
             known = ", ".join(Project.objects.values_list("slug", flat=True)) or "none"
             raise InputError(f"there is no project {options.project}; there are: {known}")
         if options.table == "stations":
-            write.write_stations(sys.stdout, load_stations(project))
+            (hypodd if options.format == "hypodd" else write).write_stations(sys.stdout, load_stations(project))
+        elif options.format == "hypodd":
+            show_notes(hypodd.write_phases(sys.stdout, list(load_events(project.events.all(), by_name=True))))
         else:
             writer = write.write_events if options.table == "events" else write.write_picks
             writer(sys.stdout, load_events(project.events.all(), by_name=True))

@@ -6,9 +6,13 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 import observatory
+from catalog.contents import Contents
 from catalog.errors import InputError
 from catalog.formats import read_all
+from catalog.records import TraceRecord
 from observatory.cli.common import (
     Commands,
     add_flags,
@@ -34,18 +38,33 @@ def register(commands: Commands) -> None:
         parser.add_argument("--stations", type=Path, metavar="FILE")
         parser.add_argument("--model", type=Path, metavar="FILE")
         parser.add_argument("--out", type=Path, metavar="DIR", required=True)
+        for name, text in method.file_flags:
+            parser.add_argument(f"--{name}", type=Path, action="append", dest="flagged", metavar="FILE", help=text)
         add_reading_flags(parser)
         add_flags(parser, "settings", method.settings)
-        parser.set_defaults(handler=_run, chosen=method)
+        parser.set_defaults(handler=_run, chosen=method, flagged=[])
 
 
-def _inputs(options: argparse.Namespace) -> Inputs:
-    reading = reading_options(options)
-    contents = read_all(options.inputs, reading)
-    stations, model = (read_all([path], reading) if path else contents for path in (options.stations, options.model))
+def _read(options: argparse.Namespace) -> Contents:
+    """A control file given with no events brings in the files that it names."""
+    paths = [*options.inputs, *options.flagged]
+    contents = read_all(paths, reading_options(options))
+    named = [path.parent / name for path in paths for name in contents.named_files if (path.parent / name).is_file()]
+    return (
+        read_all(dict.fromkeys([*paths, *named]), reading_options(options))
+        if named and not contents.events
+        else contents
+    )
+
+
+def _inputs(method: Method, contents: Contents, options: argparse.Namespace) -> Inputs:
+    stations, model = (
+        read_all([path], reading_options(options)) if path else contents for path in (options.stations, options.model)
+    )
     show_notes(dict.fromkeys(contents.notes + stations.notes + model.notes))
-    if not any(event.picks for event in contents.events):
-        raise InputError("there are no picks here", file=", ".join(map(str, options.inputs)))
+    if not any(event.picks for event in contents.events) and not (contents.events and contents.differences):
+        lacking = "events for these differential times" if contents.differences else "picks"
+        raise InputError(f"there are no {lacking} here", file=", ".join(map(str, options.inputs)))
     if not stations.stations:
         raise InputError(
             "no stations were found; give a file of them with --stations", file=str(options.stations or "")
@@ -56,17 +75,30 @@ def _inputs(options: argparse.Namespace) -> Inputs:
             file=str(options.model or ""),
         )
     delays_s = {**model.models[0].delays_s, **stations.delays_s, **contents.delays_s}
-    return Inputs(contents.events, stations.stations, replace(model.models[0], delays_s=delays_s))
+    spans_s = np.array([(trace.start_s, trace.end_s) for trace in contents.traces]).reshape(-1, 2)
+
+    def waveforms(start_s: float, end_s: float) -> list[TraceRecord]:
+        return [
+            contents.traces[index] for index in np.flatnonzero((spans_s[:, 0] <= end_s) & (spans_s[:, 1] >= start_s))
+        ]
+
+    differences = contents.differences if method.locates else ()
+    return Inputs(
+        contents.events, stations.stations, replace(model.models[0], delays_s=delays_s), differences, waveforms
+    )
 
 
 def _run(options: argparse.Namespace) -> None:
     method: Method = options.chosen
-    settings, inputs = from_flags(method.settings, options), _inputs(options)
+    from_flags(method.settings, options)  # a bad flag is told before any file is read
+    contents = _read(options)
+    controlled = {name: value for name, value in contents.settings.items() if name in method.settings.model_fields}
+    settings, inputs = from_flags(method.settings, options, **controlled), _inputs(method, contents, options)
     try:
         options.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make this folder: {error.strerror}", file=str(options.out)) from None
-    given = {path.resolve() for path in (*options.inputs, options.stations, options.model) if path}
+    given = {path.resolve() for path in (*options.inputs, options.stations, options.model, *options.flagged) if path}
     for name in method.files:
         if (options.out / name).resolve() in given:
             raise InputError(
@@ -81,4 +113,5 @@ def _run(options: argparse.Namespace) -> None:
     (options.out / "summary.json").write_text(json.dumps(about | results.summary, indent=2) + "\n")
     reasons = Counter(outcome for outcome in results.outcomes if isinstance(outcome, str))
     show_notes(f"{count} left out: {reason}" for reason, count in reasons.most_common(3))
-    print(f"{results.summary['located']:,} of {len(inputs.events):,} events located. The results are in {options.out}")
+    done, verb = len(inputs.events) - results.summary["left_out"], "located" if method.locates else "used"
+    print(f"{done:,} of {len(inputs.events):,} events {verb}. The results are in {options.out}")

@@ -32,5 +32,6 @@ def true_model() -> GridModel:
     depth_km, latitude, longitude = np.meshgrid(*model.axes, indexing="ij", sparse=True)
     across_km = KM_PER_DEGREE * np.hypot(latitude - BODY[0], longitude - BODY[1])
     body = np.exp(-((across_km / 3.5) ** 2) - ((depth_km - BODY[2]) / 3) ** 2)
+    assert model.vs_km_s is not None
     slowed = replace(model, vp_km_s=model.vp_km_s * (1 - 0.1 * body), vs_km_s=model.vs_km_s * (1 - 0.15 * body))
     return retime_beneath(slowed, _BASIN, _BASIN_DELAY_S).model

@@ -16,7 +16,11 @@ logger = logging.getLogger(__name__)
 
 # A handler computes, and returns a function that stores the results and gives the Job's fields that hold them.
 Store = Callable[[], dict[str, Any]]
-_HANDLERS: dict[str, Callable[[Job, Progress], Store]] = {"import": imports.compute, "live": live.compute}
+_HANDLERS: dict[str, Callable[[Job, Progress], Store]] = {
+    "import": imports.compute,
+    "live": live.compute,
+    "preview": runs.compute_preview,
+}
 
 
 def execute(job_id: int) -> None:

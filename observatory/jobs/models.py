@@ -17,13 +17,15 @@ class State(models.TextChoices):
     CANCELLED = "cancelled"
 
 
+# Jobs that only answer a page, and are neither listed nor kept.
+FLEETING = ("live", "preview")
 ACTIVE = (State.QUEUED, State.RUNNING)
 
 
 class Job(models.Model):
     project = models.ForeignKey(Project, models.CASCADE, related_name="jobs")
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
-    kind = models.TextField()  # a method's name, "import" or "live"
+    kind = models.TextField()  # a method's name, "import", or one of FLEETING
     title = models.TextField()
     parameters = models.JSONField()
     queue = models.TextField()

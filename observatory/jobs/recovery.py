@@ -7,12 +7,12 @@ from django.db.models.functions import Now
 
 from observatory.jobs.attempt import HEARTBEAT_S, log_line
 from observatory.jobs.imports import discard_uploads
-from observatory.jobs.models import Job, State
+from observatory.jobs.models import FLEETING, Job, State
 from observatory.jobs.queue import send
 
 MOST_ATTEMPTS = 3
 SILENCE = timedelta(seconds=10 * HEARTBEAT_S)
-_LIVE_KEPT = timedelta(hours=12)
+_FLEETING_KEPT = timedelta(hours=12)
 
 
 def sweep() -> None:
@@ -38,5 +38,5 @@ def sweep() -> None:
                 row.update(state=State.FAILED, token=None, finished=Now(), error=error)
     for job in jobs:
         send(job)
-    Job.objects.filter(kind="live", created__lt=Now() - _LIVE_KEPT).delete()
+    Job.objects.filter(kind__in=FLEETING, created__lt=Now() - _FLEETING_KEPT).delete()
     discard_uploads()

@@ -6,11 +6,13 @@ from typing import Any
 from django.contrib.auth.models import User
 
 import observatory
+from catalog import archive
 from catalog.edits.events import add_run_origins
 from catalog.errors import InputError
 from catalog.models import Event, Project, Run, VelocityModel
-from catalog.records import OriginRecord
+from catalog.records import DifferencesRecord, EventRecord, OriginRecord, TraceRecord
 from catalog.selection import Selection
+from catalog.store.differences import load_differences, store_measured
 from catalog.store.events import load_events
 from catalog.store.stations import load_stations
 from catalog.store.velocity import model_record
@@ -18,6 +20,7 @@ from observatory.jobs.models import Job
 from observatory.jobs.queue import submit
 from observatory.methods import METHODS, run_method
 from observatory.methods.base import Inputs, Method, Progress, Settings
+from observatory.methods.correlate import CorrelateSettings, Measured
 
 
 def submit_run(
@@ -45,6 +48,7 @@ def submit_run(
 def stations_used(inputs: Inputs) -> list[dict[str, Any]]:
     """Stations can be edited, so a run keeps their positions as it found them."""
     codes = {pick.station for event in inputs.events for pick in event.picks}
+    codes |= {row.station for each in inputs.differences for row in each.rows}
     names = ("network", "code", "latitude", "longitude", "elevation_m", "start_s", "end_s")
     return [{name: getattr(station, name) for name in names} for station in inputs.stations if station.code in codes]
 
@@ -69,9 +73,21 @@ def load_inputs(job: Job) -> Inputs:
     events = list(load_events(Selection(**job.parameters["selection"]).for_jobs(job.project)))
     if not events:
         raise InputError("No event matches the selection.")
-    return Inputs(
-        events, load_stations(job.project), model_record(job.project.velocity_models.get(pk=job.parameters["model"]))
-    )
+    model = model_record(job.project.velocity_models.get(pk=job.parameters["model"]))
+
+    def waveforms(start_s: float, end_s: float) -> list[TraceRecord]:
+        return archive.read_window(archive.overlapping(job.project, start_s, end_s), start_s, end_s)
+
+    return Inputs(events, load_stations(job.project), model, _stored_differences(job, events), waveforms)
+
+
+def _stored_differences(job: Job, events: list[EventRecord]) -> list[DifferencesRecord]:
+    """Relocation uses them all. Correlation passes over those that it has measured in the same way."""
+    name = job.parameters.get("method", job.kind)
+    if name not in ("relocate", "correlate"):
+        return []
+    recipe = CorrelateSettings(**job.parameters["settings"]).recipe if name == "correlate" else None
+    return load_differences([int(event.id) for event in events], recipe)
 
 
 def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
@@ -82,12 +98,33 @@ def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
     outcomes = {int(event.id): outcome for event, outcome in zip(inputs.events, results.outcomes, strict=True)}
     origins = {key: outcome for key, outcome in outcomes.items() if isinstance(outcome, OriginRecord)}
     names = dict(Event.objects.filter(pk__in=outcomes.keys() - origins.keys()).values_list("pk", "name"))
-    left_out = [[key, names[key], outcome] for key, outcome in outcomes.items() if key in names]
-    progress(1.0, f"Storing {len(origins):,} origins; {len(left_out):,} events left out")
+    left_out = [[key, names[key], outcome] for key, outcome in outcomes.items() if isinstance(outcome, str)]
+    progress(1.0, f"Storing the results; {len(left_out):,} events left out")
 
     def store() -> dict[str, Any]:
         run = new_run(job, method.name, stations_used(inputs), results.summary, left_out)
+        run.details = results.details
         run.save()
+        if isinstance(results.products, Measured):
+            store_measured(run, results.products.recipe, results.products.rows)
         return {"run": run, "result": {"preferred": add_run_origins(run, origins, job.parameters["prefer"])}}
 
     return store
+
+
+def submit_preview(
+    project: Project, user: User, method: Method, settings: Settings, selection: Selection, model: VelocityModel
+) -> Job:
+    parameters = {
+        "settings": settings.model_dump(mode="json"),
+        "selection": selection.model_dump(mode="json", exclude_none=True),
+    }
+    return submit(
+        project, user, "preview", "Preview", {**parameters, "model": model.pk, "method": method.name}, "interactive"
+    )
+
+
+def compute_preview(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
+    method = METHODS[job.parameters["method"]]
+    figures = method.preview(load_inputs(job), method.settings(**job.parameters["settings"])) if method.preview else {}
+    return lambda: {"result": figures}

@@ -3,10 +3,10 @@
 import time
 from dataclasses import replace
 
-from observatory.methods import locate
+from observatory.methods import correlate, locate, relocate
 from observatory.methods.base import Inputs, Method, Progress, Results, Settings
 
-METHODS = {method.name: method for method in (locate.METHOD,)}
+METHODS = {method.name: method for method in (locate.METHOD, correlate.METHOD, relocate.METHOD)}
 
 
 def run_method(method: Method, inputs: Inputs, settings: Settings, progress: Progress) -> Results:
@@ -17,7 +17,7 @@ def run_method(method: Method, inputs: Inputs, settings: Settings, progress: Pro
     left_out = sum(isinstance(outcome, str) for outcome in results.outcomes)
     counts = {
         "events": len(inputs.events),
-        "located": len(results.outcomes) - left_out,
+        "located" if method.locates else "used": len(results.outcomes) - left_out,
         "left_out": left_out,
         "picks": sum(len(event.picks) for event in inputs.events),
     }

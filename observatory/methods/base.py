@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from catalog.records import EventRecord, ModelRecord, OriginRecord, StationRecord
+from catalog.records import DifferencesRecord, EventRecord, ModelRecord, OriginRecord, StationRecord, TraceRecord
 
 
 class Settings(BaseModel):
@@ -16,9 +16,9 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-def setting(default: Any, title: str, help: str, *, folded: bool = False, **bounds: Any) -> Any:
+def setting(default: Any, title: str, help: str, *, folded: bool = False, lines: bool = False, **bounds: Any) -> Any:
     """A setting. The form tucks a folded one away."""
-    return Field(default, title=title, description=help, json_schema_extra={"folded": folded}, **bounds)
+    return Field(default, title=title, description=help, json_schema_extra={"folded": folded, "lines": lines}, **bounds)
 
 
 class Progress(Protocol):
@@ -36,12 +36,16 @@ class Inputs:
     events: Sequence[EventRecord]
     stations: Sequence[StationRecord]
     model: ModelRecord
+    differences: Sequence[DifferencesRecord] = ()  # for correlation: those already measured, to be passed over
+    waveforms: Callable[[float, float], Sequence[TraceRecord]] = lambda start_s, end_s: ()
 
 
 @dataclass(frozen=True)
 class Results:
-    outcomes: Sequence[OriginRecord | str]  # for each input event, its new origin or the reason why it has none
+    outcomes: Sequence[OriginRecord | str | None]  # for each input event: any new origin, or why it was left out
     summary: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)  # for the method's own result page
+    products: Any = None  # whatever else the method's writer needs
 
 
 @dataclass(frozen=True)
@@ -54,3 +58,6 @@ class Method:
     files: tuple[str, ...]  # what the command writes
     write: Callable[[Path, Inputs, Results], None]
     warm: Callable[[Inputs | None, Any], None]  # compiles or loads the kernels that these need, or with None all
+    file_flags: tuple[tuple[str, str], ...] = ()  # further inputs that the command takes by a flag, with their help
+    preview: Callable[[Inputs, Any], dict[str, Any]] | None = None  # figures that the form shows for its settings
+    locates: bool = True  # whether it gives origins

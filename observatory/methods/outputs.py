@@ -37,7 +37,7 @@ def write_arrivals(folder: Path, inputs: Inputs, results: Results) -> None:
     """A row for every input pick."""
     rows = []
     for event, outcome in zip(inputs.events, results.outcomes, strict=True):
-        arrivals = {} if isinstance(outcome, str) else {arrival.pick_id: arrival for arrival in outcome.arrivals}
+        arrivals = {each.pick_id: each for each in outcome.arrivals} if isinstance(outcome, OriginRecord) else {}
         for pick in event.picks:
             arrival = arrivals.get(pick.id)
             figures = [rounded(value, 4) for value in arrival[1:6]] if arrival else [None] * 5

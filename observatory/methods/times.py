@@ -91,11 +91,11 @@ def travel_times(
     return times, summary | {"grid_cpu_s": round(time.process_time() - started, 4)}
 
 
-def toy_times(inputs: Inputs | None) -> TravelTimes:
+def toy_times(inputs: Inputs | None, grids: bool = True) -> TravelTimes:
     """Four stations, for compiling a method's kernels. The grid solver is compiled too, unless the inputs are 1D."""
     stations = [Station(str(index), 0.1 * (index % 2), 0.1 * (index // 2)) for index in range(4)]
     model = LayeredModel((0.0,), (6.0,))
-    if inputs is None or isinstance(inputs.model.velocities, GridModel):
+    if grids and (inputs is None or isinstance(inputs.model.velocities, GridModel)):
         grid = grid_from_layers(model, (0, 10), (0, 0.1), (0, 0.1))
         grid_times(grid, stations[:1], plan_volume(grid, stations, 5.0))
     return layered_times(model, stations)

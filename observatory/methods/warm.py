@@ -1,6 +1,7 @@
 """Compiles every kernel, or loads it from the cache, so that no job waits for that."""
 
 import gc
+import sys
 
 from observatory.methods import METHODS
 from observatory.methods.base import Inputs, Method, Settings
@@ -15,4 +16,4 @@ def warm(method: Method | None = None, inputs: Inputs | None = None, settings: S
 
 
 if __name__ == "__main__":
-    warm()
+    warm(METHODS[sys.argv[1]])

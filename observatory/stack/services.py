@@ -94,8 +94,9 @@ def _python(*arguments: str) -> list[str]:
     return [sys.executable, "-m", *arguments]
 
 
-def compiler() -> Service:
-    return Service("compiler", _python("observatory.methods.warm"))
+def compilers() -> list[Service]:
+    """One for each method with kernels of its own, so that they compile side by side."""
+    return [Service(f"compiler-{name}", _python("observatory.methods.warm", name)) for name in ("locate", "relocate")]
 
 
 def broker() -> Service:

@@ -49,19 +49,20 @@ def up(host: str, port: int, demo: bool, say: Callable[[str], None]) -> None:
 
 
 def _run(host: str, port: int, demo: bool, say: Callable[[str], None]) -> None:
-    compiler = services.compiler()
+    compilers = services.compilers()
     broker = [] if os.environ.get("REDIS_URL") else [services.broker()]
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     clients = [services.worker("interactive"), services.worker("batch"), services.scheduler(), services.web(address)]
     say(f"Starting Nido, with its data in {home()}")
     with database_session():
         try:
-            for service in (compiler, *broker):
+            for service in (*compilers, *broker):
                 service.start()
             password = _ensure_admin()
             say("Compiling the solvers, unless that was done before")
-            if compiler.process and compiler.process.wait():
-                raise compiler.failure()
+            for compiler in compilers:
+                if compiler.process and compiler.process.wait():
+                    raise compiler.failure()
             if demo:
                 from observatory.demo import load_demo
 
@@ -76,7 +77,7 @@ def _run(host: str, port: int, demo: bool, say: Callable[[str], None]) -> None:
             _keep_running([*broker, *clients], say)
         finally:
             _ignore_signals()
-            services.stop([compiler, *clients])
+            services.stop([*compilers, *clients])
             services.stop(broker)
 
 

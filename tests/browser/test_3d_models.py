@@ -57,10 +57,11 @@ def test_a_3d_model_is_made_from_layers_viewed_and_located_in(page, project, sou
     page.goto(f"/p/{project.slug}/models/{project.default_model_id}/")
     page.get_by_role("link", name="Make a 3D model…").click()
     page.get_by_role("button", name="Make it", exact=True).click()
+    page.wait_for_function("() => document.getElementById('cut')?.data")
     page.get_by_label("A (lat, lon)").fill("38.3, 21.9")
     page.wait_for_function("() => document.getElementById('slice').data?.at(-1).y[0] === 38.3")
     section = page.evaluate(
-        "() => { const {y, z} = document.getElementById('cut').data[0]; return y.map((depth, row) => [depth, z[row][9]]); }"
+        "() => { const {y, z} = document.getElementById('cut').data[0]; return y.map((d, k) => [d, z[k][9]]); }"
     )
     assert {round(speed, 3) for depth_km, speed in section if 3.1 < depth_km < 14.9} == {5.8}
 

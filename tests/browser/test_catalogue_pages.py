@@ -51,4 +51,4 @@ def test_the_catalogue_pages_and_filters_to_the_map(page):
     with page.expect_navigation():
         page.get_by_role("button", name="Filter to this view").click()
     assert "min_latitude" in page.url
-    assert 0 < int(page.locator("#filter .row .muted").inner_text().split()[0]) < 228
+    assert 0 < int(page.locator("#filter .row .muted").first.inner_text().split()[0]) < 228

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from catalog.models import Project
 from catalog.times import parse_iso
+from locator.statistics import fit_wadati
 from observatory.demo import chacana
 from tests.support.data import data, rows
 from tests.support.pages import click_on_map, desk, go_to_station, open_picker, press, settle, steer_to, zoom_point
@@ -100,7 +101,8 @@ def test_an_unpicked_event_of_the_demo(page):
     page.get_by_label("Velocity model").select_option(label="Chacana, true ground (simulated) v1")
     pick_all(page, readings)
     expect(page.locator("#residuals tbody tr")).to_have_count(15)
-    assert abs(desk(page, "desk.live.result.wadati.vp_vs") - 1.73) < 0.1
+    true_line = fit_wadati([each.p_time_s for each in rays[::2]], [each.s_time_s for each in rays[::2]])
+    assert abs(desk(page, "desk.live.result.wadati.vp_vs") - true_line.vp_vs) < 0.05
     expect(page.locator("#cloud")).to_be_visible()
     press(page, "o")
     distances = desk(page, "desk.stations.map((each) => each.predicted.distance_km)")

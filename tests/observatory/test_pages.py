@@ -25,6 +25,7 @@ def addresses(project, job):
             "station_key": station.pk,
             "name": "locate",
             "table": "picks",
+            "kind": "reloc",
         }
         yield (
             route.name,

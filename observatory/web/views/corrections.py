@@ -76,7 +76,7 @@ def _row(run: Run, model: ModelRecord, code: str, wave: int, residuals: Residual
 @project_view()
 def stations(request: Request, key: int) -> HttpResponse:
     job = get_object_or_404(request.project.jobs, pk=key)
-    if not job.run or not job.run.model:
+    if not job.run or not job.run.model or job.run.method != "locate":
         raise Http404
     model, residuals = model_record(job.run.model), _residuals(job.run)
     if request.method == "POST" and (rerun := _correct(request, job.run, model, residuals)):

@@ -67,6 +67,9 @@ def event(request: Request, key: int) -> HttpResponse:
         "origins": origins,
         "origin": origin,
         "ellipse": ellipse,
+        "quality": {
+            name: value for name, value in (origin.quality if origin else {}).items() if not name.startswith("start_")
+        },
         "rows": [(each.pick, each) for each in arrivals] + [(pick, None) for pick in other_picks],
         "outdated": bool(arrivals) and (bool(other_picks) or any(each.pick.withdrawn for each in arrivals)),
         "history": shown.journal.select_related("user")[:300],

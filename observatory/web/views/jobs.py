@@ -1,3 +1,5 @@
+import io
+from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -6,19 +8,26 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from catalog.models import Role
+from catalog.edits import runs
+from catalog.errors import InputError
+from catalog.formats.hypodd import control
+from catalog.formats.source import Options, Source
+from catalog.models import Role, VelocityModel
 from catalog.selection import Selection
 from observatory.jobs import queue
-from observatory.jobs.models import Job
-from observatory.jobs.runs import submit_run
+from observatory.jobs.models import FLEETING, Job
+from observatory.jobs.runs import submit_preview, submit_run
 from observatory.methods import METHODS
+from observatory.methods.base import Method
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of, whole_number
 from observatory.web.views.corrections import comparison
 
+_MOST_PREVIEWED = 20_000
+
 
 def _listed(request: Request) -> QuerySet[Job]:
-    return request.project.jobs.exclude(kind="live").select_related("user")
+    return request.project.jobs.exclude(kind__in=FLEETING).select_related("user")
 
 
 @project_view()
@@ -34,10 +43,29 @@ def job(request: Request, key: int) -> HttpResponse:
     shown = get_object_or_404(_listed(request), pk=key)
     if request.htmx and not shown.active:
         return HttpResponse(headers={"HX-Refresh": "true"})
-    left_out = page_of(request, shown.run.left_out, 100) if shown.run else None
-    return render(
-        request, "jobs/job.html", {"job": shown, "run": shown.run, "page": left_out, "comparison": comparison(shown)}
-    )
+    context: dict[str, Any] = {"job": shown, "run": shown.run}
+    if run := shown.run:
+        context |= {
+            "page": page_of(request, run.left_out, 100),
+            "comparison": comparison(shown),
+            "origin_count": run.origins.count(),
+            "preferred": request.project.events.filter(preferred_origin__run=run).count(),
+            "selection": urlencode(shown.parameters["selection"]),
+            "own_page": f"jobs/{run.method}.html",
+        }
+    return render(request, "jobs/job.html", context)
+
+
+@project_view()
+@require_POST
+def prefer(request: Request, key: int) -> HttpResponse:
+    run = get_object_or_404(request.project.runs, job=key)
+    if "undo" in request.POST:
+        messages.success(request, f"{runs.undo(run, request.user):,} events have their earlier origins back.")
+    else:
+        count = runs.make_preferred(run, request.user, "over_analysts" in request.POST)
+        messages.success(request, f"{count:,} origins became preferred. Pinned origins always stay.")
+    return redirect("job", request.project.slug, key)
 
 
 @project_view()
@@ -48,17 +76,46 @@ def cancel_job(request: Request, key: int) -> HttpResponse:
     return redirect("job", request.project.slug, key)
 
 
+def _typed(request: Request) -> dict[str, Any]:
+    """What the form holds, overlaid with what any control files sent along with it ask for."""
+    typed: dict[str, Any] = request.POST.dict()
+    for file in request.FILES.getlist("control"):
+        source = Source(io.BytesIO(file.read(2**20)), str(file.name), Options(), lambda name: None)
+        try:
+            if not control.recognise(source):
+                raise InputError("this is neither a ph2dt.inp nor a hypoDD.inp")
+            typed |= control.settings_of(source).values
+        except InputError as error:
+            messages.error(request, str(InputError(error.cause, error.line, source.name)))
+            typed["fill"] = True  # the job must not start without them
+    return typed
+
+
+def _preview(
+    request: Request, method: Method, form: SchemaForm[Any], selection: Selection, model: VelocityModel | None
+) -> dict[str, Any]:
+    if not form.value or not model:
+        return {"problem": " ".join(f"{text}." for text in form.errors.values())}
+    if selection.for_jobs(request.project).count() > _MOST_PREVIEWED:
+        return {"problem": f"There is no preview for over {_MOST_PREVIEWED:,} events; the job's log gives the counts."}
+    done = queue.wait(submit_preview(request.project, request.user, method, form.value, selection, model), 30)
+    queue.cancel(done, request.user)
+    return {"figures": done.result, "problem": "" if done.result else done.error or "No worker has answered."}
+
+
 @project_view(Role.ANALYST)
 def new_job(request: Request, name: str) -> HttpResponse:
     if name not in METHODS:
         raise Http404
     method, project = METHODS[name], request.project
-    selection, settings = SchemaForm(Selection, request.GET), SchemaForm(method.settings, request.POST)
+    selection, settings = SchemaForm(Selection, request.GET), SchemaForm(method.settings, typed := _typed(request))
     if not selection.value:
         return redirect(f"/p/{project.slug}/?{urlencode(selection.given)}")
     models = project.velocity_models.only("project", "name", "version")
     model = models.filter(pk=whole_number(request.POST.get("model")) or project.default_model_id or 0).first()
-    if request.method == "POST" and settings.value and model:
+    if request.htmx:
+        return render(request, "jobs/preview.html", _preview(request, method, settings, selection.value, model))
+    if request.method == "POST" and settings.value and model and "fill" not in typed:
         submitted = submit_run(
             project, request.user, method, settings.value, selection.value, model, "prefer" in request.POST
         )

@@ -8,7 +8,7 @@ from catalog.formats import values
 from catalog.formats.source import Source
 from catalog.records import Note, Record, StationRecord
 
-_LINE = re.compile(r"\s*\S*[A-Za-z]\S*(\s+[-+]?\d*\.\d+){2}(\s+[-+]?[\d.]+)?\s*")
+_LINE = re.compile(r"\s*\S*[A-Za-z]\S*(\s+[-+]?\d*\.\d+){2}(\s+[-+]?[\d.]+){0,2}\s*")
 
 
 def recognise(source: Source) -> bool:
@@ -20,7 +20,7 @@ def read(source: Source) -> Iterator[Record]:
     seen: dict[str, StationRecord] = {}
     for line, words in source.rows(("#", "*")):
         try:
-            if len(words) not in (3, 4):
+            if len(words) not in (3, 4, 5):
                 raise ValueError("expected a station, its latitude and longitude, and perhaps its elevation")
             station = StationRecord(
                 code=values.code(words[0]),

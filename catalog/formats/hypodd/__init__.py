@@ -1,0 +1,1 @@
+"""The files of hypoDD and ph2dt (Waldhauser, 2001)."""

@@ -1,0 +1,157 @@
+"""Phase files, event.dat, .reloc, dt.ct and dt.cc."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from catalog.errors import InputError
+from catalog.formats import values
+from catalog.formats.source import Source
+from catalog.records import (
+    UNUSED_WEIGHT_CODE,
+    Difference,
+    DifferencesRecord,
+    EventRecord,
+    MagnitudeRecord,
+    Note,
+    OriginRecord,
+    PickRecord,
+    Record,
+)
+
+_NUMBER = r"\s+[-+]?[\d.]+(?:[eE][-+]?\d+)?"
+_UNKNOWN_CORRECTION = -999
+
+
+def _reader(source: Source) -> Callable[[Source], Iterator[Record]] | None:
+    patterns = {
+        rf"#\s*\d+({_NUMBER}){{13}}": _phases,
+        rf"#\s*\d+\s+\d+({_NUMBER})?": _differences,
+        rf"\d{{6,8}}\s+\d{{1,8}}({_NUMBER}){{8,9}}": _events,
+        rf"\d+({_NUMBER}){{9}}\s+\d{{4}}({_NUMBER}){{7,13}}": _relocated,
+    }
+    first = next((line.strip() for line in source.head_lines if line.strip() and not line.startswith("*")), "")
+    return next((reader for pattern, reader in patterns.items() if re.fullmatch(pattern, first)), None)
+
+
+def recognise(source: Source) -> bool:
+    return _reader(source) is not None
+
+
+def read(source: Source) -> Iterator[Record]:
+    reader = _reader(source)
+    assert reader
+    return reader(source)
+
+
+def _rows(source: Source) -> Iterator[tuple[int, bool, list[str]]]:
+    """Each line's number, whether it is a header, and its words."""
+    for number, words in source.rows("*"):
+        header = words[0][0] == "#"
+        yield number, header, " ".join(words)[1:].split() if header else words
+
+
+def _expect(words: list[str], count: int, what: str) -> None:
+    if len(words) < count:
+        raise ValueError(f"{what} has {count} fields, and this has {len(words)}")
+
+
+def _event(event_id: str, time_s: float, words: list[str]) -> EventRecord:
+    """From latitude, longitude, depth, magnitude, the horizontal and vertical errors, and RMS. 0 means unknown."""
+    magnitude, horizontal_km, vertical_km, rms_s = (values.number(word) for word in words[3:7])
+    origin = OriginRecord(
+        time_s=time_s,
+        latitude=values.latitude(words[0]),
+        longitude=values.longitude(words[1]),
+        depth_km=values.number(words[2], -100, 800),
+        horizontal_error_km=horizontal_km if horizontal_km > 0 else None,
+        depth_error_km=vertical_km if vertical_km > 0 else None,
+        rms_s=rms_s if rms_s > 0 else None,
+    )
+    return EventRecord(
+        id=values.label(event_id),
+        origins=(origin,),
+        magnitudes=(MagnitudeRecord(value=magnitude),) if magnitude else (),
+    )
+
+
+def _time_s(words: list[str]) -> float:
+    year, month, day, hour, minute = (values.whole_number(word, 0, 9000) for word in words[:5])
+    return values.instant(year, month, day, hour, minute, values.seconds(words[5]))
+
+
+def _phases(source: Source) -> Iterator[Record]:
+    events: list[tuple[EventRecord, list[PickRecord]]] = []
+    for number, header, words in _rows(source):
+        try:
+            if header:
+                _expect(words, 14, "an event's line")
+                events.append((_event(words[13], _time_s(words), words[6:]), []))
+                continue
+            _expect(words, 4, "a pick's line")
+            weight = values.number(words[2])
+            pick = PickRecord(
+                id=str(number),
+                station=values.code(words[0]),
+                phase=values.code(words[3]),
+                time_s=events[-1][0].origins[0].time_s + values.number(words[1], -86400, 86400),
+                uncertainty_s=values.hypodd_uncertainty_s(weight),
+                weight_code=None if abs(weight) >= 1e-5 else UNUSED_WEIGHT_CODE,
+                essential=weight < 0,
+            )
+            events[-1][1].append(pick)
+        except ValueError as error:
+            raise InputError(str(error), number) from None
+    yield from (replace(event, picks=tuple(picks)) for event, picks in events)
+
+
+def _events(source: Source) -> Iterator[Record]:
+    for number, _, words in _rows(source):
+        try:
+            _expect(words, 10, "an event's line")
+            date, clock = values.whole_number(words[0], 0, 10**8), values.whole_number(words[1], 0, 10**8)
+            time_s = values.instant(
+                date // 10000, date // 100 % 100, date % 100, clock // 10**6, clock // 10**4 % 100, clock % 10**4 / 100
+            )
+            yield _event(words[9], time_s, words[2:])
+        except ValueError as error:
+            raise InputError(str(error), number) from None
+
+
+def _relocated(source: Source) -> Iterator[Record]:
+    for number, _, words in _rows(source):
+        try:
+            _expect(words, 17, "an event's line")
+            yield _event(words[0], _time_s(words[10:]), [*words[1:4], words[16], "0", "0", "0"])
+        except ValueError as error:
+            raise InputError(str(error), number) from None
+
+
+def _differences(source: Source) -> Iterator[Record]:
+    """dt.ct gives both travel times. dt.cc gives their difference, less which an origin time correction (OTC) goes."""
+    rows: dict[bool, list[Difference]] = {True: [], False: []}
+    first, second, correction_s, unknown = "", "", 0.0, 0
+    for number, header, words in _rows(source):
+        try:
+            if header:
+                _expect(words, 2, "a pair's line")
+                first, second, correction_s = words[0], words[1], values.number(words[2]) if words[2:] else 0.0
+                if first == second:
+                    raise ValueError(f"event {first} is paired with itself")
+                continue
+            _expect(words, 4, "a time's line")
+            if words[-1] not in ("P", "S"):
+                raise ValueError(f"the phase is '{words[-1]}', and not P or S")
+            if correction_s == _UNKNOWN_CORRECTION:
+                unknown += 1
+                continue
+            correlated = len(words) == 4
+            time_s = values.number(words[1]) - (correction_s if correlated else values.number(words[2]))
+            rows[correlated].append(
+                Difference(first, second, values.code(words[0]), words[-1], time_s, abs(values.number(words[-2])))
+            )
+        except ValueError as error:
+            raise InputError(str(error), number) from None
+    if unknown:
+        yield Note(f"{unknown:,} times are left out, because their pairs' origin time correction is unknown (-999)")
+    yield from (DifferencesRecord(found, correlated) for correlated, found in rows.items() if found)

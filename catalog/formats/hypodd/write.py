@@ -1,0 +1,110 @@
+"""Writing hypoDD's files. The functions that take events return notes on what the format could not hold."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+from typing import TextIO
+
+import numpy as np
+
+from catalog.records import UNUSED_WEIGHT_CODE, Difference, EventRecord, StationRecord, stated_uncertainty_s
+from catalog.times import to_datetime
+from locator._geodesy import KM_PER_DEGREE
+
+
+def numbering(events: Sequence[EventRecord]) -> dict[str, str]:
+    """hypoDD's ids are whole numbers. Ours are kept if they all are, and else the events are numbered from 1."""
+    plain = all(event.id.isascii() and event.id.isdigit() and len(event.id) <= 9 for event in events)
+    return {event.id: event.id if plain else str(number) for number, event in enumerate(events, 1)}
+
+
+def _notes(events: Sequence[EventRecord], numbers: Mapping[str, str]) -> list[str]:
+    unlocated = sum(not event.origins for event in events)
+    notes = [f"{unlocated} events have no origin, and are left out"] if unlocated else []
+    return notes + ["hypoDD needs numeric ids, so the events are numbered in order from 1"] * any(
+        key != value for key, value in numbers.items()
+    )
+
+
+def _moment(time_s: float) -> tuple[str, float]:
+    """As the files give it, and the instant that this stands for."""
+    rounded_s = round(time_s, 3)
+    at = to_datetime(rounded_s + 1e-5)
+    return (
+        f"{at.year:4} {at.month:2} {at.day:2} {at.hour:2} {at.minute:2} {at.second:2}.{at.microsecond // 1000:03}",
+        rounded_s,
+    )
+
+
+def _size(event: EventRecord) -> float:
+    return event.magnitudes[0].value if event.magnitudes else 0.0
+
+
+def write_phases(out: TextIO, events: Sequence[EventRecord]) -> list[str]:
+    numbers, others = numbering(events), 0
+    for event in filter(lambda event: event.origins, events):
+        origin = event.origins[0]
+        moment, time_s = _moment(origin.time_s)
+        errors = " ".join(
+            f"{each or 0:7.3f}" for each in (origin.horizontal_error_km, origin.depth_error_km, origin.rms_s)
+        )
+        place = f"{origin.latitude:10.6f} {origin.longitude:11.6f} {origin.depth_km or 0:8.3f}"
+        out.write(f"# {moment} {place} {_size(event):5.2f} {errors} {numbers[event.id]:>10}\n")
+        for pick in event.picks:
+            if pick.phase[0].upper() not in "PS" or pick.phase[1:] not in ("", "g", "n", "b"):
+                others += 1
+                continue
+            weight = 0.0 if pick.weight_code == UNUSED_WEIGHT_CODE else 0.05 / (stated_uncertainty_s(pick) or 0.1)
+            weight *= -1 if pick.essential else 1
+            out.write(f"{pick.station:7} {pick.time_s - time_s:9.4f} {weight:8.4f} {pick.phase[0].upper()}\n")
+    return _notes(events, numbers) + [f"{others} picks of phases other than P and S are left out"] * bool(others)
+
+
+def write_relocated(out: TextIO, events: Sequence[EventRecord]) -> list[str]:
+    """.reloc, from origins that relocation made. X, Y and Z are metres from each cluster's centroid."""
+    numbers, located = numbering(events), [event for event in events if event.origins]
+    places = np.array(
+        [(each.origins[0].longitude, each.origins[0].latitude, each.origins[0].depth_km or 0) for each in located]
+    ).reshape(-1, 3)
+    places[:, 0] -= 360 * np.round((places[:, 0] - places[:1, 0]) / 360)
+    clusters = np.array([each.origins[0].quality.get("cluster", 1) for each in located], dtype=int)
+    centroids = (
+        np.array([np.bincount(clusters, column) for column in places.T]).T[clusters]
+        / np.bincount(clusters)[clusters, None]
+    )
+    for event, offset, cluster in zip(located, places - centroids, clusters, strict=True):
+        origin, figures = event.origins[0], event.origins[0].quality
+        metres = 1000 * offset * (KM_PER_DEGREE * math.cos(math.radians(origin.latitude)), KM_PER_DEGREE, 1)
+        errors = (1000 * math.sqrt(origin.covariance_km2[index]) if origin.covariance_km2 else 0 for index in (0, 3, 5))
+        counts = (
+            f"{int(figures.get(f'{kind}_{wave}_count', 0)):5}" for kind in ("correlation", "catalogue") for wave in "ps"
+        )
+        rms = (f"{figures.get(f'{kind}_rms_s', -9):6.3f}" for kind in ("correlation", "catalogue"))
+        place = f"{numbers[event.id]:>9} {origin.latitude:10.6f} {origin.longitude:11.6f} {origin.depth_km:9.3f}"
+        lengths = *(f"{each:10.1f}" for each in metres), *(f"{each:8.1f}" for each in errors)
+        out.write(
+            " ".join(
+                [place, *lengths, _moment(origin.time_s)[0], f"{_size(event):5.2f}", *counts, *rms, f"{cluster:3}\n"]
+            )
+        )
+    return _notes(events, numbers)
+
+
+def write_stations(out: TextIO, stations: Iterable[StationRecord]) -> None:
+    out.writelines(
+        f"{each.code:7} {each.latitude:10.6f} {each.longitude:11.6f} {each.elevation_m:7.1f}\n" for each in stations
+    )
+
+
+def write_correlations(out: TextIO, rows: Iterable[Difference], numbers: Mapping[str, str]) -> None:
+    """dt.cc, from differences of travel times. Their origin time correction is 0."""
+    for (first, second), times in groupby(rows, lambda row: row[:2]):
+        out.write(f"# {numbers[first]} {numbers[second]} 0.0\n")
+        out.writelines(f"{row.station:7} {row.time_s:9.5f} {row.weight:6.4f} {row.phase}\n" for row in times)
+
+
+def write_catalogue_times(out: TextIO, rows: Iterable[tuple[str, str, str, str, float, float, float]]) -> None:
+    """dt.ct, from (first number, second number, station, phase, the two travel times, weight)."""
+    for (first, second), times in groupby(rows, lambda row: row[:2]):
+        out.write(f"# {first} {second}\n")
+        out.writelines(f"{row[2]:7} {row[4]:9.4f} {row[5]:9.4f} {row[6]:6.4f} {row[3]}\n" for row in times)

@@ -1,0 +1,46 @@
+"""Importing differential times, which files give as differences of travel times."""
+
+from collections.abc import Sequence
+
+from catalog.errors import InputError
+from catalog.importing.report import Report
+from catalog.models import DifferentialTime, Origin, Project
+from catalog.records import DifferencesRecord
+from catalog.store.bulk import copy_rows
+from catalog.store.differences import COLUMNS
+from catalog.times import to_seconds
+
+
+def merge_differences(project: Project, records: Sequence[DifferencesRecord], report: Report) -> None:
+    """A file's times count from the catalogue that came with it, so each event's first origin gives their zero."""
+    if not records:
+        return
+    origins = Origin.objects.filter(event__project=project).order_by("event_id", "id").distinct("event_id")
+    events = {
+        name: (key, to_seconds(time)) for name, key, time in origins.values_list("event__name", "event_id", "time")
+    }
+    for record in records:
+        known = [row for row in record.rows if row.first in events and row.second in events]
+        if not known:
+            raise InputError(
+                "the differential times name no located event of this project; import their events with them"
+            )
+        rows = (
+            (
+                events[row.first][0],
+                events[row.second][0],
+                row.station,
+                row.phase,
+                row.time_s + (events[row.first][1] - events[row.second][1]),
+                row.weight,
+                record.correlated,
+                "",
+            )
+            for row in known
+        )
+        copy_rows(DifferentialTime, (*COLUMNS, "correlated", "recipe"), rows)
+        report.count("correlation time" if record.correlated else "catalogue differential time", len(known))
+        if len(known) < len(record.rows):
+            report.notes.append(
+                f"{len(record.rows) - len(known):,} differential times name unknown events, and are left out"
+            )

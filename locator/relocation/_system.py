@@ -1,0 +1,218 @@
+"""The double-difference equations (Waldhauser and Ellsworth, 2000), and their sparse solution.
+
+A time d of events i and j on one path gives d - (Ti + ti - Tj - tj) = gi·δi - gj·δj, where g holds the derivatives of
+the time by east, north, down and origin time. The normal equations have one 4 x 4 block for each event and each pair.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locator._geodesy import move, offset_km
+from locator._jit import Fields, Floats, Integers, inner, kernel
+from locator.relocation._data import DifferentialTimes
+from locator.traveltime._medium import BY_EAST, RAY_COLUMNS, TIME, Medium, confine, trace
+
+Small = NDArray[np.int32]
+Singles = NDArray[np.float32]
+
+
+class Rays(NamedTuple):
+    """Every distinct (event, path), sorted by event. Each is traced once, however many times use it."""
+
+    starts: Integers  # [event]
+    events: Small
+    paths: Integers
+    table: Floats
+
+
+class Links(NamedTuple):
+    """Differential times of one kind, sorted by pair."""
+
+    pairs: Small  # [pair]: first and second event
+    starts: Integers  # [pair]
+    first: Small  # the ray
+    second: Small
+    time_s: Floats
+    first_sigma_s: Singles
+    second_sigma_s: Singles
+
+
+def arrange(kinds: list[DifferentialTimes], event_count: int, path_count: int) -> tuple[Rays, list[Links]]:
+    def keys(times: DifferentialTimes, events: NDArray[np.integer]) -> Integers:
+        return events.astype(np.int64) * path_count + 2 * times.station_index + times.wave
+
+    distinct = np.unique(
+        np.concatenate([np.unique(keys(each, end)) for each in kinds for end in (each.first_index, each.second_index)])
+    )
+    events = (distinct // path_count).astype(np.int32)
+    rays = Rays(
+        np.searchsorted(events, np.arange(event_count + 1)),
+        events,
+        distinct % path_count,
+        np.zeros((len(distinct), RAY_COLUMNS)),
+    )
+    arranged = []
+    for times in kinds:
+        pair = times.first_index.astype(np.int64) * event_count + times.second_index
+        if (np.diff(pair) < 0).any():
+            order = np.argsort(pair, kind="stable")
+            times, pair = times[order], pair[order]
+        starts = np.flatnonzero(np.diff(pair, prepend=-1))
+        first, second = (
+            np.searchsorted(distinct, keys(times, end)).astype(np.int32)
+            for end in (times.first_index, times.second_index)
+        )
+        pairs = np.column_stack([times.first_index[starts], times.second_index[starts]]).astype(np.int32)
+        sigmas = (
+            np.ascontiguousarray(each, np.float32) for each in (times.first_uncertainty_s, times.second_uncertainty_s)
+        )
+        arranged.append(
+            Links(pairs, np.r_[starts, len(times)], first, second, np.ascontiguousarray(times.time_s, float), *sigmas)
+        )
+    return rays, arranged
+
+
+@kernel
+def trace_all(medium_fields: Fields, table: Floats, rays: Rays) -> None:
+    """Trace every ray, and add its event's change of origin time."""
+    medium = Medium(*medium_fields)
+    for event in range(len(table)):
+        first, stop = rays.starts[event], rays.starts[event + 1]
+        if stop > first:
+            trace(
+                medium,
+                rays.paths[first:stop],
+                table[event, 0],
+                table[event, 1],
+                table[event, 2],
+                rays.table[first:stop],
+            )
+            for ray in range(first, stop):
+                rays.table[ray, TIME] += table[event, 3]
+
+
+@kernel
+def residuals_s(links: Links, rays: Rays) -> Singles:
+    values = np.empty(len(links.time_s), np.float32)
+    for row in range(len(values)):
+        values[row] = links.time_s[row] - rays.table[links.first[row], TIME] + rays.table[links.second[row], TIME]
+    return values
+
+
+@kernel
+def accumulate(
+    links: Links, rays: Rays, weights: Singles, residuals: Singles, diagonal: Floats, right: Floats
+) -> Singles:
+    """Add to the events' blocks and right-hand sides. Returns the pairs' blocks, Σ w gi gjᵀ."""
+    blocks, sums = np.zeros((len(links.pairs), 4, 4), np.float32), np.zeros((len(rays.table), 2))
+    table, block = rays.table, np.empty((4, 4))
+    for pair in range(len(links.pairs)):
+        block[:] = 0.0
+        for row in range(links.starts[pair], links.starts[pair + 1]):
+            a, b, weight = links.first[row], links.second[row], weights[row]
+            sums[a, 0], sums[b, 0] = sums[a, 0] + weight, sums[b, 0] + weight
+            sums[a, 1], sums[b, 1] = sums[a, 1] + weight * residuals[row], sums[b, 1] - weight * residuals[row]
+            ga, gb = _slopes(table, a), _slopes(table, b)
+            for i in range(4):
+                for j in range(4):
+                    block[i, j] += weight * ga[i] * gb[j]
+        for i in range(16):
+            blocks[pair, i >> 2, i & 3] = block[i >> 2, i & 3]
+    for ray in range(len(table)):
+        event, g = rays.events[ray], _slopes(table, ray)
+        for i in range(4):
+            right[event, i] += sums[ray, 1] * g[i]
+            for j in range(4):
+                diagonal[event, i, j] += sums[ray, 0] * g[i] * g[j]
+    return blocks
+
+
+@inner
+def _slopes(table: Floats, ray: int) -> tuple[float, float, float, float]:
+    return table[ray, BY_EAST], table[ray, BY_EAST + 1], table[ray, BY_EAST + 2], 1.0
+
+
+@kernel
+def _multiply(blocks: Floats, vectors: Floats) -> Floats:
+    product = np.zeros(vectors.shape)
+    for event in range(len(vectors)):
+        for i in range(4):
+            for j in range(4):
+                product[event, i] += blocks[event, i, j] * vectors[event, j]
+    return product
+
+
+@kernel
+def _couple(pairs: Small, blocks: Singles, vectors: Floats, product: Floats) -> None:
+    for pair in range(len(pairs)):
+        a, b = np.uint64(pairs[pair, 0]), np.uint64(pairs[pair, 1])
+        for i in range(4):
+            forward = backward = 0.0
+            for j in range(4):
+                forward += blocks[pair, i, j] * vectors[b, j]
+                backward += blocks[pair, j, i] * vectors[a, j]
+            product[a, i] -= forward
+            product[b, i] -= backward
+
+
+def solve(
+    diagonal: Floats, couplings: list[tuple[Small, Singles]], right: Floats, held: tuple[Integers, Floats] | None
+) -> Floats:
+    """Conjugate gradients, preconditioned by each event's own block.
+
+    With `held`, which gives each event's cluster and share, no cluster's weighted mean changes: every preconditioned
+    direction is projected onto that constraint.
+    """
+    inverse = np.asarray(np.linalg.inv(diagonal), dtype=np.float64)
+    if held:
+        clusters, shares = held
+        mobility = np.zeros((clusters.max() + 1, 4, 4))
+        np.add.at(mobility, clusters, inverse * shares[:, None, None] ** 2)
+        stiffness = np.asarray(np.linalg.pinv(mobility, hermitian=True), dtype=np.float64)
+
+    def project(residual: Floats) -> tuple[Floats, Floats]:
+        """The residual less the constraints' reaction, and that preconditioned."""
+        if held:
+            moved = _multiply(inverse, residual) * shares[:, None]
+            drift = np.column_stack([np.bincount(clusters, column) for column in moved.T]).astype(np.float64)
+            residual = residual - _multiply(stiffness, drift)[clusters] * shares[:, None]
+        return residual, _multiply(inverse, residual)
+
+    step, (residual, direction) = np.zeros(right.shape), project(right)
+    size = first_size = np.vdot(residual, direction)
+    for _ in range(120):
+        if not size > 1e-4 * first_size:
+            break
+        product = _multiply(diagonal, direction)
+        for pairs, blocks in couplings:
+            _couple(pairs, blocks, direction, product)
+        if not (curvature := np.vdot(direction, product)) > 0:
+            break
+        step += size / curvature * direction
+        residual, preconditioned = project(residual - size / curvature * product)
+        size, old_size = np.vdot(residual, preconditioned), size
+        direction = preconditioned + size / old_size * direction
+    return step
+
+
+@kernel
+def moved(medium_fields: Fields, table: Floats, step: Floats, top_km: float) -> Floats:
+    medium, after = Medium(*medium_fields), np.empty(table.shape)
+    for event in range(len(table)):
+        latitude, longitude = move(table[event, 0], table[event, 1], step[event, 0], step[event, 1])
+        after[event, 0], after[event, 1] = confine(medium, latitude, longitude)
+        after[event, 2] = min(max(table[event, 2] + step[event, 2], top_km, medium.bounds[4]), medium.bounds[5])
+        after[event, 3] = table[event, 3] + step[event, 3]
+    return after
+
+
+@kernel
+def shifts(start: Floats, table: Floats) -> Floats:
+    """From each start to where the event is now: east, north and down in km, and seconds."""
+    steps = np.empty(table.shape)
+    for event in range(len(table)):
+        steps[event, 0], steps[event, 1] = offset_km(start[event, 0], start[event, 1], table[event, 0], table[event, 1])
+        steps[event, 2], steps[event, 3] = table[event, 2] - start[event, 2], table[event, 3] - start[event, 3]
+    return steps

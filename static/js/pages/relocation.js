@@ -1,0 +1,111 @@
+/** A relocation before and after: in map, along strike and across it, all at equal scale. */
+
+import { byId, pageData } from "../dom.js";
+import { request } from "../http.js";
+import { EQUATOR_KM, RADIANS, wrapped } from "../map/projection.js";
+import { plain, plot } from "../plots.js";
+import { colour } from "../theme.js";
+
+const MOST_WITH_BARS = 5000;
+const { points, base } = byId("relocation").dataset;
+const { events } = await (await request(points)).json();
+const planes = pageData("plane-data");
+const form = byId("view").elements;
+const plane = () => planes.find(({ cluster }) => cluster === Number(form.cluster.value)) ?? planes[0];
+
+/** Each view's axes: a title, and a unit vector over east, north and down. */
+function axes() {
+  const [sin, cos] = [Math.sin, Math.cos].map((part) => part(form.strike.value * RADIANS));
+  const depth = ["Depth (km)", [0, 0, 1]];
+  return {
+    plan: [
+      ["East (km)", [1, 0, 0]],
+      ["North (km)", [0, 1, 0]],
+    ],
+    along: [["Along strike (km)", [sin, cos, 0]], depth],
+    across: [["Across strike (km)", [cos, -sin, 0]], depth],
+  };
+}
+
+function figure(name) {
+  const shown = events.filter(([, , cluster]) => [0, cluster].includes(Number(form.cluster.value)));
+  const { latitude = shown[0][4][0], longitude = shown[0][4][1] } = plane();
+  const km = ([lat, lon, depth]) => [
+    (wrapped(lon - longitude) * Math.cos(latitude * RADIANS) * EQUATOR_KM) / 360,
+    ((lat - latitude) * EQUATOR_KM) / 360,
+    depth,
+  ];
+  const [across, down] = axes()[name];
+  const position = (column, [, unit]) =>
+    shown.map((event) => km(event[column]).reduce((sum, value, index) => sum + value * unit[index], 0));
+  const bars = ([, [e, n, z]]) => ({
+    visible: form.errors.checked && shown.length <= MOST_WITH_BARS,
+    array: shown.map(([, , , , , [ee, en, , nn, , zz]]) =>
+      Math.sqrt(e * e * ee + 2 * e * n * en + n * n * nn + z * z * zz),
+    ),
+    width: 0,
+    thickness: 0.6,
+    color: `${colour("accent")}66`,
+  });
+  const dots = (title, column, fill) => ({
+    name: title,
+    type: shown.length > MOST_WITH_BARS ? "scattergl" : "scatter",
+    mode: "markers",
+    x: position(column, across),
+    y: position(column, down),
+    marker: { size: 3.5, color: fill },
+    text: shown.map((event) => plain(event[1])),
+    customdata: shown.map((event) => event[0]),
+    hoverinfo: "text",
+  });
+  const data = [
+    { ...dots("before", 3, `${colour("muted")}70`), visible: form.before.checked },
+    { ...dots("after", 4, colour("accent")), error_x: bars(across), error_y: bars(down) },
+  ];
+  const yaxis = { title: { text: down[0] }, scaleanchor: "x", autorange: name === "plan" ? true : "reversed" };
+  return {
+    data,
+    layout: {
+      xaxis: { title: { text: across[0] } },
+      yaxis,
+      showlegend: name === "plan",
+      legend: { orientation: "h", y: 1.1 },
+    },
+  };
+}
+
+const followPlane = () => Object.assign(form.strike, { value: Math.round(plane().strike_deg ?? 0) });
+followPlane();
+const redraws = Object.keys(axes()).map((name) => plot(byId(name), () => figure(name)));
+for (const name of Object.keys(axes()))
+  byId(name).on("plotly_click", ({ points: [{ customdata }] }) => location.assign(`${base}events/${customdata}/`));
+byId("view").addEventListener("submit", (event) => event.preventDefault());
+byId("view").addEventListener("change", ({ target }) => {
+  if (target === form.cluster) followPlane();
+  for (const redraw of redraws) redraw();
+});
+
+const iterations = pageData("iterations");
+plot(byId("convergence"), () => {
+  const series = [
+    ["catalogue RMS (ms)", "catalogue_rms_s", "ink"],
+    ["correlation RMS (ms)", "correlation_rms_s", "accent"],
+    ["median step (m)", "median_step_km", "muted"],
+  ];
+  const data = series
+    .filter(([, key]) => iterations.some((each) => each[key]))
+    .map(([name, key, ink]) => ({
+      name,
+      x0: 1,
+      y: iterations.map((each) => each[key] && 1000 * each[key]),
+      line: { color: colour(ink), dash: ink === "muted" ? "dot" : "solid" },
+    }));
+  return {
+    data,
+    layout: {
+      xaxis: { title: { text: "Iteration" } },
+      yaxis: { type: "log", title: { text: "ms or m" } },
+      legend: { orientation: "h", y: 1.2 },
+    },
+  };
+});

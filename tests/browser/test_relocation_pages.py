@@ -1,0 +1,56 @@
+from playwright.sync_api import expect
+
+from catalog.contents import Contents
+from catalog.formats import read_all
+from catalog.models import Project
+from catalog.records import EventRecord, OriginRecord
+from observatory.jobs import queue
+from tests.support.projects import fill, run_job
+from tests.support.synthetic import catalogue
+
+
+def test_a_selection_is_previewed_relocated_made_preferred_and_undone(page, project):
+    fill(project, catalogue(30)[0])
+    located = run_job(project).run
+    fill(
+        project,
+        Contents(
+            events=[EventRecord(id="alone", origins=(OriginRecord(time_s=0, latitude=0, longitude=0, depth_km=5),))]
+        ),
+    )
+    page.goto(f"/p/{project.slug}/")
+    page.get_by_role("link", name="Relocate…").click()
+    expect(page.locator("#preview")).to_contain_text("30 of 31 events in 1 cluster")
+    page.get_by_label("MAXSEP").fill("0.001")
+    page.keyboard.press("Tab")
+    expect(page.locator("#preview")).to_contain_text("0 of 31 events in 0 clusters")
+    page.locator("[name=control]").set_input_files(
+        {"name": "ph2dt.inp", "mimeType": "text/plain", "buffer": b"a\nb\n0 500 25 9 8 8 50\n"}
+    )
+    page.get_by_role("button", name="Fill the form").click()
+    expect(page.get_by_label("MAXNGH")).to_have_value("9")
+    page.get_by_label("Make the new origins preferred").uncheck()
+    page.get_by_role("button", name="Start").click()
+
+    expect(page.locator("#left-out")).to_contain_text("no neighbour within reach")
+    page.wait_for_function(
+        """() => ["plan", "along", "across"]
+            .every((id) => document.getElementById(id).data?.[1].error_y.array.length === 30)"""
+    )
+    expect(page.locator("#planes tbody tr")).to_have_count(1)
+    with page.expect_download() as download:
+        page.get_by_role("link", name=".reloc").click()
+    assert len(read_all([download.value.path()]).events) == 30
+    page.get_by_role("button", name="Make the run preferred").click()
+    expect(page.locator("#preference")).to_contain_text("30 of this run's 30")
+    page.get_by_role("button", name="Undo").click()
+    expect(page.get_by_text("30 events have their earlier origins back")).to_be_visible()
+    assert project.events.filter(preferred_origin__run=located).count() == 30
+
+
+def test_a_correlated_pair_is_overlaid(page):
+    job = queue.wait(Project.objects.get(slug="chacana").jobs.filter(kind="correlate").last(), 300)
+    page.goto(f"/p/chacana/jobs/{job.pk}/")
+    page.get_by_role("link", name="Overlay the pair").first.click()
+    expect(page.locator("#overlays section").first).to_contain_text("coefficient")
+    assert page.locator("#overlays canvas").count() > 12

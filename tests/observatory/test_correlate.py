@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+
+from catalog.models import DifferentialTime, Project
+from catalog.records import PickRecord, TraceRecord
+from locator.signal import best_lags
+from observatory.cli import main
+from observatory.demo import chacana
+from observatory.jobs import queue
+from observatory.methods.correlate import CorrelateSettings, window_around
+from tests.support.commands import run_command
+from tests.support.data import data
+from tests.support.projects import run_job
+from tests.support.synthetic import error_km
+
+SETTINGS = CorrelateSettings()
+
+
+def window(onset_s, rate_hz, pick_s, start_s=1e9 + 0.0037):
+    after_s = start_s - 1e9 + np.arange(round(20 * rate_hz)) / rate_hz - onset_s
+    samples = sum(
+        np.exp(-(((after_s - delay) / 0.08) ** 2)) * np.sin(2 * np.pi * hertz * (after_s - delay))
+        for delay, hertz in ((0.1, 7), (0.35, 4))
+    )
+    trace = TraceRecord(
+        network="",
+        station="A",
+        location="",
+        channel="HHZ",
+        start_s=start_s,
+        sample_rate_hz=rate_hz,
+        samples=1000 * samples + 50,
+    )
+    return window_around(PickRecord(station="A", phase="P", time_s=1e9 + pick_s), [trace], SETTINGS)
+
+
+@pytest.mark.parametrize("rates_hz", [(100, 100), (50, 125), (250, 40)])
+@pytest.mark.parametrize("shift_s", [0.0123, -0.1371])
+def test_a_known_shift_is_measured_with_its_sign_to_a_small_part_of_a_sample(rates_hz, shift_s):
+    """The first event's wave comes `shift_s` later after its pick than the second's does."""
+    first, second = window(10 + shift_s, rates_hz[0], 10), window(8, rates_hz[1], 8)
+    [lag], [coefficient] = best_lags(first.samples[None], second.samples[None], SETTINGS.margin)
+    assert lag / SETTINGS.rate_hz == pytest.approx(shift_s, abs=0.0003)
+    assert coefficient > 0.99
+
+
+def test_a_window_beyond_the_trace_gives_none_and_noise_a_low_coefficient():
+    assert window(10, 100, 19.9) is None
+    noise = np.random.default_rng(0).standard_normal((2, 50, 1, 210))
+    assert best_lags(*noise, 45)[1].max() < 0.5
+
+
+def test_correlation_sharpens_the_demos_clusters_and_is_reused(stack):
+    project = Project.objects.get(slug="chacana")
+    assert queue.wait(project.jobs.filter(kind="correlate").last(), 300).state == "done"
+    truth = {source.name: source for source in chacana.sources() if source.family < 3}
+
+    def scatter_km(data):
+        origins = run_job(project, "relocate", prefer=False, data=data).run.origins.filter(event__name__in=truth)
+        errors = [[], [], []]
+        for origin in origins.select_related("event"):
+            source = truth[origin.event.name]
+            errors[source.family].append(error_km(origin, (source.latitude, source.longitude, source.depth_km)))
+        return np.median(np.concatenate([np.linalg.norm(each - np.mean(each, axis=0), axis=1) for each in errors]))
+
+    with_picks, with_waveforms = scatter_km("catalogue"), scatter_km("both")
+    print(f"Scatter about the truth: {with_picks:.3f} km from picks, {with_waveforms:.3f} km with correlation")
+    assert with_waveforms < 0.5 * with_picks
+
+    run_job(project, "correlate", selection={"end": "2011-12-05"})
+    stored = DifferentialTime.objects.filter(first__project=project).count()
+    summary = run_job(project, "correlate", selection={"end": "2011-12-05"}).run.summary
+    assert (summary["times_measured"], summary["times_reused"] > 1000) == (0, True)
+    assert DifferentialTime.objects.filter(first__project=project).count() == stored
+
+
+def test_it_runs_on_alpine_fault_and_its_times_feed_a_relocation(tmp_path):
+    folder = data("alpine-fault")
+    inputs = [
+        str(folder / name) for name in ("picks.csv", "reference/events.csv", "stations.csv", "velocity_model.csv")
+    ]
+    assert main(["correlate", *inputs, str(folder / "waveforms"), "--out", str(tmp_path)]) == 0
+    _, summary = run_command("relocate", tmp_path, *inputs, dt_cc=tmp_path / "dt.cc")
+    assert summary["correlation_times"] > 200
+    assert summary["located"] >= 45
+    assert summary["correlation_rms_s"] < 0.5 * summary["catalogue_rms_s"]
