@@ -76,11 +76,15 @@ def _term(
 ) -> tuple[float, float, float]:
     """α and β along one axis, and the upwind neighbour's time. `toward` is ∂R, `scale` R/metric, and `inverse` 1/R."""
     before, after = nodes[np.uint64(node - stride), _TIME], nodes[np.uint64(node + stride), _TIME]
-    side, time = np.uint64(after < before), min(before, after)
+    side, time, at = np.uint64(after < before), min(before, after), np.uint64(index)
     if time == math.inf:
         return 0.0, 0.0, -1.0
+    if stride == 1 and max(before, after) < math.inf:  # fronts meet, and the later may be much the nearer in depth
+        longer_km = 1.0 / stencils[at, 1, 0] - 1.0 / stencils[at, 0, 0]
+        side = np.uint64(after + longer_km * nodes[np.uint64(node), _SLOWNESS] < before)
+        time = after if side else before
     step, slope = (stride, -toward) if side else (-stride, toward)
-    near, far, at = np.uint64(node + step), np.uint64(node + 2 * step), np.uint64(index)
+    near, far = np.uint64(node + step), np.uint64(node + 2 * step)
     if stencils[at, side, 3] == 0.0 and time > 0.0:
         # Just past a step in the model, a is far from linear. With the neighbour's R, a ray along the axis stays exact.
         weight = scale * stencils[at, side, 0] * time * inverse / nodes[near, _APPARENT]
@@ -118,13 +122,15 @@ def _solve(
     for _ in range(3):
         a, b = az * az + ay * ay + ax * ax, az * bz + ay * by + ax * bx
         discriminant = b * b - a * (bz * bz + by * by + bx * bx - slowness * slowness)
+        doubt_z, doubt_y, doubt_x = tz, ty, tx  # without a root, the latest goes
         if discriminant >= 0.0:
             apparent = (b + math.sqrt(discriminant)) / a
-            if min(az * apparent - bz, ay * apparent - by, ax * apparent - bx) >= 0.0:
+            doubt_z, doubt_y, doubt_x = bz - az * apparent, by - ay * apparent, bx - ax * apparent
+            if max(doubt_z, doubt_y, doubt_x) <= 0.0:
                 return apparent, apparent * distance
-        if tz >= max(ty, tx):
+        if doubt_z >= max(doubt_y, doubt_x):
             az, bz, tz = 0.0, 0.0, -1.0
-        elif ty >= tx:
+        elif doubt_y >= doubt_x:
             ay, by, ty = 0.0, 0.0, -1.0
         else:
             ax, bx, tx = 0.0, 0.0, -1.0

@@ -79,7 +79,7 @@ def test_layers_on_a_grid_agree_with_rays_through_them():
     ]
     misses_s = np.abs(np.diff(both, axis=1))
     assert np.median(misses_s) < grids._error_s  # the error that the locators allow for
-    assert misses_s.max() < 0.05
+    assert misses_s.max() < 0.035
 
 
 @everywhere
