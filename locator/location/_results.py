@@ -153,9 +153,11 @@ def measure(medium: Medium, problem: Problem, loss: int, trial: Trial, model_err
     ray_angles(trial.rays, medium.curvature, trial.hypocentre[DEPTH], table)
     inverse = inverse_normal(with_sigmas(problem, effective), SQUARED, trial.rays, origin_s)
     freedom = used - (3 if problem.top_km == problem.bottom_km else 4)
-    if loss == SQUARED and squares > freedom > 0:
-        for index in range(16):
-            inverse[index // 4, index % 4] *= squares / freedom
+    widening = squares / freedom if loss == SQUARED and squares > freedom > 0 else 1.0
+    if model_error_s > 0.0:  # it was estimated from these few picks, so the errors follow Student's t
+        widening = 1.0 + 2.0 / max(freedom - 2, 1)
+    for index in range(16):
+        inverse[index // 4, index % 4] *= widening
     figures = (math.sqrt(squares / total), azimuthal_gap_deg(trial.rays, weights), nearest_km, model_error_s)
     return trial.hypocentre, table, inverse, figures, used
 
