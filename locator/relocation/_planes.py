@@ -69,7 +69,7 @@ def _strand_normal(points_km: Floats, variances: Floats, normal: Floats) -> Floa
     first, second = np.triu_indices(len(some), 1)
     offsets = some[first] - some[second]
     nearness = np.exp(-(offsets**2).sum(axis=1) / (8 * variances[1] + 1e-12))
-    for _ in range(20 if len(some) >= 30 else 0):
-        weights = nearness * np.exp(-2 * (offsets @ normal) ** 2 / max(variances[0], 1e-12))
+    for sharpness in np.repeat((2, 6), 15 if len(some) >= 30 else 0):
+        weights = nearness * np.exp(-sharpness * (offsets @ normal) ** 2 / max(variances[0], 1e-12))
         normal = np.linalg.eigh(offsets.T * weights @ offsets)[1][:, 0]
     return normal.copy()

@@ -14,6 +14,9 @@ from locator.relocation._system import Links, Rays, Singles
 MAD_TO_SIGMA = 1 / 0.67449
 _SAMPLE, _BINS = 60_000, 8
 
+# Distant pairs also misfit because their events are still misplaced. Were it all taken for noise, they would stay so.
+_GROWTH_SHARE = 0.6
+
 
 @dataclass(frozen=True, kw_only=True)
 class IterationSet:
@@ -55,9 +58,8 @@ def estimate_noise(links: Links, residuals: Singles, separations_km: Floats, inf
     scale_squared, growth_squared = (
         nnls(terms / variances[:, None], np.ones(len(bins)))[0] if len(bins) > 2 else (variances.mean(), 0.0)
     )
-    return Noise(
-        math.sqrt(inflation * max(scale_squared, 0.25 * variances.min())), math.sqrt(inflation * growth_squared)
-    )
+    scale = math.sqrt(inflation * max(scale_squared, 0.25 * variances.min()))
+    return Noise(scale, _GROWTH_SHARE * math.sqrt(inflation * growth_squared))
 
 
 @kernel
