@@ -113,5 +113,7 @@ def _run(options: argparse.Namespace) -> None:
     (options.out / "summary.json").write_text(json.dumps(about | results.summary, indent=2) + "\n")
     reasons = Counter(outcome for outcome in results.outcomes if isinstance(outcome, str))
     show_notes(f"{count} left out: {reason}" for reason, count in reasons.most_common(3))
+    unused = results.summary.get("times_left_out", {})
+    show_notes(f"{count:,} differential times left out: {reason}" for reason, count in unused.items())
     done, verb = len(inputs.events) - results.summary["left_out"], "located" if method.locates else "used"
     print(f"{done:,} of {len(inputs.events):,} events {verb}. The results are in {options.out}")

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
-from catalog.formats.hypodd.write import numbering, write_correlations
+from catalog.formats.hypodd.write import one_word, write_correlations
 from catalog.inventory import same_network
 from catalog.records import Difference, PickRecord, TraceRecord
 from locator._jit import Floats
@@ -230,7 +230,7 @@ def write(folder: Path, inputs: Inputs, results: Results) -> None:
         write_correlations(
             out,
             (row._replace(time_s=row.time_s - (zero_s[row.first] - zero_s[row.second])) for row in rows),
-            numbering(inputs.events),
+            {event.id: one_word(event.id) for event in inputs.events},
         )
 
 

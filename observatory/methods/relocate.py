@@ -34,7 +34,7 @@ from observatory.methods.relocate_data import Linked, RelocateSettings, link, nu
 from observatory.methods.times import toy_times, travel_times
 
 UNLINKED = "no neighbour within reach shares enough picks with it"
-_MOST_PLANES, _FEWEST_IN_A_PLANE = 100, 5
+_MOST_PLANES, FEWEST_IN_A_PLANE = 100, 5
 
 
 @dataclass(frozen=True)
@@ -147,7 +147,7 @@ def _planes(found: Relocation, clusters: Integers) -> list[dict[str, Any]]:
         members = np.flatnonzero((clusters == number) & (found.cluster > 0))
         plane = (
             fit_plane(Hypocentres(*(each[members] for each in as_dict(found.hypocentres).values())))
-            if len(members) >= _FEWEST_IN_A_PLANE
+            if len(members) >= FEWEST_IN_A_PLANE
             else None
         )
         planes.append(

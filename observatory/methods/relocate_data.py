@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import field_validator
 
 from catalog.formats import values
+from catalog.formats.hypodd.write import one_word
 from catalog.records import DifferencesRecord
 from locator.relocation import DifferentialTimes, IterationSet, Pairing
 from locator.relocation._data import UNIT_WEIGHT_S
@@ -151,6 +152,7 @@ def _as_arrays(
     left_out: Counter[str],
 ) -> DifferentialTimes:
     places, parts = {inputs.events[index].id: place for place, index in enumerate(started.indices)}, []
+    places = {one_word(name): place for name, place in places.items()} | places
     known = {code: number for code, number in stations.items() if isinstance(number, int)}
     for record in records:
         firsts, seconds, codes, phases, times_s, weights = zip(*record.rows, strict=True)

@@ -49,6 +49,7 @@ _PROJECT = [
     path("jobs/<int:key>/download/<slug:kind>/", relocation.download, name="download-run"),
     path("events/<int:key>/pairs/", relocation.pair, name="pair"),
     path("_/jobs/<int:key>/points", relocation.points, name="run-points"),
+    path("_/jobs/<int:key>/plane", relocation.plane, name="run-plane"),
     path("journal/", projects.project_journal, name="journal"),
     path("settings/", projects.project_settings, name="settings"),
     path("settings/members/", projects.members, name="members"),

@@ -28,7 +28,9 @@ export function plot(target, figure) {
         yaxis: axis,
       },
     };
-    const buttons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
+    const buttons = [
+      ["toImage", "zoom2d", "pan2d", ...(layout.dragmode === "lasso" ? ["lasso2d"] : []), "resetScale2d"],
+    ];
     return Plotly.react(
       target,
       data,

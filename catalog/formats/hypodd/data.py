@@ -30,7 +30,9 @@ def _reader(source: Source) -> Callable[[Source], Iterator[Record]] | None:
         rf"\d{{6,8}}\s+\d{{1,8}}({_NUMBER}){{8,9}}": _events,
         rf"\d+({_NUMBER}){{9}}\s+\d{{4}}({_NUMBER}){{7,13}}": _relocated,
     }
-    first = next((line.strip() for line in source.head_lines if line.strip() and not line.startswith("*")), "")
+    first, second, *_ = *(line.strip() for line in source.head_lines if line.strip() and line[0] != "*"), "", ""
+    if re.fullmatch(rf"#\s*\S+\s+\S+({_NUMBER})?", first) and re.fullmatch(rf"\S+({_NUMBER}){{2,3}}\s+[PS]", second):
+        return _differences  # of events whose ids need not be numbers
     return next((reader for pattern, reader in patterns.items() if re.fullmatch(pattern, first)), None)
 
 

@@ -18,6 +18,11 @@ def numbering(events: Sequence[EventRecord]) -> dict[str, str]:
     return {event.id: event.id if plain else str(number) for number, event in enumerate(events, 1)}
 
 
+def one_word(event_id: str) -> str:
+    """An id as it can stand in a pair's line."""
+    return "_".join(event_id.split())
+
+
 def _notes(events: Sequence[EventRecord], numbers: Mapping[str, str]) -> list[str]:
     unlocated = sum(not event.origins for event in events)
     notes = [f"{unlocated} events have no origin, and are left out"] if unlocated else []

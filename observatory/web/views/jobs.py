@@ -22,6 +22,7 @@ from observatory.methods.base import Method
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of, whole_number
 from observatory.web.views.corrections import comparison
+from observatory.web.views.relocation import best_pairs
 
 _MOST_PREVIEWED = 20_000
 
@@ -52,6 +53,7 @@ def job(request: Request, key: int) -> HttpResponse:
             "preferred": request.project.events.filter(preferred_origin__run=run).count(),
             "selection": urlencode(shown.parameters["selection"]),
             "own_page": f"jobs/{run.method}.html",
+            "best_pairs": best_pairs(run),
         }
     return render(request, "jobs/job.html", context)
 
@@ -122,6 +124,7 @@ def new_job(request: Request, name: str) -> HttpResponse:
         return redirect("job", project.slug, submitted.pk)
     context = {
         "method": method,
+        "previewed": method.preview is not None,
         "form": settings,
         "selection": selection,
         "query": urlencode(selection.given),

@@ -1,21 +1,26 @@
 """The results of relocation and correlation."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from django.db.models import Avg, Count, Q
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_POST
+from pydantic import BaseModel, Field
 
 from catalog import archive
+from catalog.errors import InputError
 from catalog.formats.hypodd import write as hypodd
-from catalog.models import DifferentialTime, Event, Project
-from catalog.records import PickRecord
+from catalog.models import DifferentialTime, Event, Project, Role, Run
+from catalog.records import PickRecord, as_dict
 from catalog.store.differences import latest, standing
 from catalog.store.events import current_picks, load_events, origin_record
+from locator.relocation import Hypocentres, fit_plane
 from observatory.methods.correlate import CorrelateSettings, span_s, window_around
 from observatory.methods.observations import FIRST_ARRIVALS
+from observatory.methods.relocate import FEWEST_IN_A_PLANE
 from observatory.methods.relocate_data import LEAST_COEFFICIENT
 from observatory.web.access import Request, project_view
 from observatory.web.forms import attachment, whole_number
@@ -37,6 +42,30 @@ def points(request: Request, key: int) -> JsonResponse:
             ]
         }
     )
+
+
+class _Chosen(BaseModel):
+    events: list[Annotated[int, Field(ge=0, lt=2**62)]]
+
+
+@require_POST
+@project_view(write=Role.VIEWER, json=True)
+def plane(request: Request, key: int) -> JsonResponse:
+    """The plane through some of a run's events. Nothing is stored."""
+    origins = get_object_or_404(request.project.runs, job=key, method="relocate").origins
+    chosen = origins.filter(event__in=_Chosen.model_validate_json(request.body).events)
+    places = np.array(chosen.values_list("latitude", "longitude", "depth_km"), dtype=float)
+    if len(places) < FEWEST_IN_A_PLANE:
+        raise InputError(f"A plane needs {FEWEST_IN_A_PLANE} events, and the lasso holds {len(places)}.")
+    found = fit_plane(Hypocentres(places[:, 0], places[:, 1], places[:, 2], np.zeros(len(places))))
+    return JsonResponse({"events": len(places), **as_dict(found)})
+
+
+def best_pairs(run: Run) -> list[tuple[Event, Event, int]]:
+    """A correlation's most alike events, with the number of their good times."""
+    pairs = [tuple(map(int, each)) for each in run.details.get("best_pairs", ())]
+    events = Event.objects.in_bulk([key for each in pairs for key in each[:2]])
+    return [(events[a], events[b], count) for a, b, count in pairs if a in events and b in events]
 
 
 @project_view()

@@ -1,13 +1,13 @@
 /** A relocation before and after: in map, along strike and across it, all at equal scale. */
 
 import { byId, pageData } from "../dom.js";
-import { request } from "../http.js";
+import { post, request } from "../http.js";
 import { EQUATOR_KM, RADIANS, wrapped } from "../map/projection.js";
 import { plain, plot } from "../plots.js";
 import { colour } from "../theme.js";
 
 const MOST_WITH_BARS = 5000;
-const { points, base } = byId("relocation").dataset;
+const { points, fit, base } = byId("relocation").dataset;
 const { events } = await (await request(points)).json();
 const planes = pageData("plane-data");
 const form = byId("view").elements;
@@ -68,10 +68,31 @@ function figure(name) {
     layout: {
       xaxis: { title: { text: across[0] } },
       yaxis,
+      dragmode: "lasso",
       showlegend: name === "plan",
       legend: { orientation: "h", y: 1.1 },
     },
   };
+}
+
+/** Fit a plane to the events that were drawn around, and look along it. */
+async function fitLassoed(selection) {
+  const chosen = selection?.points.filter(({ data }) => data.name === "after").map(({ customdata }) => customdata);
+  if (!chosen?.length) return;
+  const row = byId("lassoed");
+  const cell = (textContent, colSpan = 1) => Object.assign(document.createElement("td"), { textContent, colSpan });
+  try {
+    const found = await post(fit, { events: chosen });
+    const digits = { events: 0, depth_km: 1, strike_deg: 0, dip_deg: 0, length_km: 2, width_km: 2, thickness_km: 2 };
+    row.replaceChildren(
+      cell("drawn"),
+      ...Object.entries(digits).map(([key, count]) => cell(found[key].toFixed(count))),
+    );
+    form.strike.value = Math.round(found.strike_deg);
+    for (const redraw of redraws) redraw();
+  } catch (error) {
+    row.replaceChildren(cell(error.message, 8));
+  }
 }
 
 const followPlane = () => Object.assign(form.strike, { value: Math.round(plane().strike_deg ?? 0) });
@@ -79,6 +100,7 @@ followPlane();
 const redraws = Object.keys(axes()).map((name) => plot(byId(name), () => figure(name)));
 for (const name of Object.keys(axes()))
   byId(name).on("plotly_click", ({ points: [{ customdata }] }) => location.assign(`${base}events/${customdata}/`));
+for (const name of Object.keys(axes())) byId(name).on("plotly_selected", fitLassoed);
 byId("view").addEventListener("submit", (event) => event.preventDefault());
 byId("view").addEventListener("change", ({ target }) => {
   if (target === form.cluster) followPlane();
