@@ -16,7 +16,7 @@ def test_a_preset_is_added_edited_and_used_by_a_job_on_a_selection(page, project
     page.get_by_role("link", name="Catalogue").click()
     page.get_by_label("Id or description").fill("e1")
     page.get_by_role("button", name="Filter", exact=True).click()
-    page.get_by_role("link", name="Locate…").click()
+    page.get_by_role("link", name="Locate…", exact=True).click()
     page.get_by_label("Fixed depth").fill("7")
     page.get_by_role("button", name="Start").click()
     expect(page.locator("#state")).to_have_text("done")
