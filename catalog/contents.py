@@ -75,7 +75,7 @@ def _joined(first: EventRecord, second: EventRecord) -> EventRecord:
         new_id = known.get((pick.station, pick.phase, round(pick.time_s, 6)))
         if new_id is None:
             new_id = f"{pick.id}+{len(picks)}" if pick.id in taken else pick.id
-            picks.append(replace(pick, id=new_id))
+            picks.append(pick if new_id == pick.id else replace(pick, id=new_id))
         renamed[pick.id] = new_id
     origins = [
         replace(origin, arrivals=tuple(each._replace(pick_id=renamed[each.pick_id]) for each in origin.arrivals))

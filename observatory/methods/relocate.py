@@ -261,29 +261,22 @@ def write(folder: Path, inputs: Inputs, results: Results) -> None:
     ready: _Prepared = results.products
     if ready.linked.pairing:
         with (folder / "paired.dt.ct").open("w") as out:
-            hypodd.write_catalogue_times(out, _catalogue_rows(inputs, ready))
+            first, second = rows_of(ready.started, ready.linked.catalogue)
+            pairs = zip(first.data, second.data, strict=True)
+            hypodd.write_catalogue_times(out, _travel_times(inputs, ready.started), pairs)
 
 
-def _catalogue_rows(inputs: Inputs, ready: _Prepared) -> Iterator[tuple[str, str, str, str, float, float, float]]:
-    numbers, picks = hypodd.numbering(inputs.events), ready.started.picks
-    ids = np.array([numbers[inputs.events[index].id] for index in ready.started.indices], dtype=object)[
-        picks.event_index
-    ].tolist()
-    travel_s, weights = (
-        (picks.time_s - ready.started.hypocentres.time_s[picks.event_index]).tolist(),
+def _travel_times(inputs: Inputs, started: Started) -> Iterator[tuple[str, str, str, float, float]]:
+    numbers, picks = hypodd.numbering(inputs.events), started.picks
+    ids = [numbers[inputs.events[index].id] for index in started.indices]
+    return zip(
+        (ids[event] for event in picks.event_index.tolist()),
+        (pick.station for pick in started.records),
+        ("PS"[wave] for wave in picks.wave.tolist()),
+        (picks.time_s - started.hypocentres.time_s[picks.event_index]).tolist(),
         (UNIT_WEIGHT_S / picks.uncertainty_s).tolist(),
+        strict=True,
     )
-    waves = picks.wave.tolist()
-    for a, b in zip(*rows_of(ready.started, ready.linked.catalogue), strict=True):
-        yield (
-            ids[a],
-            ids[b],
-            ready.started.records[a].station,
-            "PS"[waves[a]],
-            travel_s[a],
-            travel_s[b],
-            (weights[a] + weights[b]) / 2,
-        )
 
 
 def warm(inputs: Inputs | None, settings: RelocateSettings | None) -> None:

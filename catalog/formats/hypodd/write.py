@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import TextIO
 
@@ -108,8 +109,18 @@ def write_correlations(out: TextIO, rows: Iterable[Difference], numbers: Mapping
         out.writelines(f"{row.station:7} {row.time_s:9.5f} {row.weight:6.4f} {row.phase}\n" for row in times)
 
 
-def write_catalogue_times(out: TextIO, rows: Iterable[tuple[str, str, str, str, float, float, float]]) -> None:
-    """dt.ct, from (first number, second number, station, phase, the two travel times, weight)."""
-    for (first, second), times in groupby(rows, lambda row: row[:2]):
-        out.write(f"# {first} {second}\n")
-        out.writelines(f"{row[2]:7} {row[4]:9.4f} {row[5]:9.4f} {row[6]:6.4f} {row[3]}\n" for row in times)
+def write_catalogue_times(
+    out: TextIO, picks: Iterable[tuple[str, str, str, float, float]], pairs: Iterable[tuple[int, int]]
+) -> None:
+    """dt.ct, from picks of (event number, station, phase, travel time, weight), and pairs of their places."""
+    # A pick is in many pairs, so it is formatted once.
+    parts = [
+        (event, f"{station:7}", f"{time_s:9.4f}", weight, phase) for event, station, phase, time_s, weight in picks
+    ]
+    weight_text, heading = lru_cache(10_000)("{:6.4f}".format), ("", "")
+    for a, b in pairs:
+        (first, station, time, weight, phase), (second, _, other_time, other_weight, _) = parts[a], parts[b]
+        if (first, second) != heading:
+            heading = first, second
+            out.write(f"# {first} {second}\n")
+        out.write(f"{station} {time} {other_time} {weight_text((weight + other_weight) / 2)} {phase}\n")
