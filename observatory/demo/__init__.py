@@ -23,6 +23,7 @@ _CHACANA_RUNS: tuple[Run, ...] = (
     ("Chacana", "locate", {}, True),
     ("Chacana 3D", "locate", {"method": "maxi", "terr_min_s": 0.1, "terr_max_s": 0.2, "terr_step_s": 0.025}, False),
     ("Chacana, true ground (simulated)", "locate", {"method": "edt"}, False),
+    ("Chacana", "relocate", {"data": "catalogue"}, False),
     ("Chacana", "correlate", {}, False),
 )
 

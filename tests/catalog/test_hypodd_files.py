@@ -92,10 +92,12 @@ def test_a_control_file_of_version_2_with_each_kind_of_model(read):
     )
     assert by_station.models[0].velocities.station_models["AAA"].vp_km_s == (4,)
     grid = read(
-        VERSION_2.format("9\nvel.dat\n37.5 -122.2 0\n1 9 2 1 1 1.35 0.0005 50"),
+        VERSION_2.format("9\nvel.dat\n37.5 -122.2 30\n1 9 2 1 1 1.35 0.0005 50"),
         vel_dat="1.0 2 2 2\n" + "-9.0 9.0\n" * 3 + "0 0 0\n" + "5.00 6.00\n" * 4,
     )
-    assert grid.models[0].velocities.latitude.mean() == pytest.approx(37.5)
+    # hypoDD itself puts a point 0.05° north of this origin at x = -2.77 km, and one 0.05° east at x = 3.83 km.
+    speeds = [grid.models[0].velocities.sample(0, 0, *place).item() for place in ((37.55, -122.2), (37.5, -122.15))]
+    assert speeds == pytest.approx([5.5 - 2.77 / 18, 5.5 + 3.83 / 18], abs=0.03)
 
 
 @pytest.mark.parametrize(

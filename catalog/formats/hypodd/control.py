@@ -173,7 +173,9 @@ def _model(source: Source, reader: _Reader, kind: int, station_file: str, wanted
     try:
         if stations and kind == 4:
             return [ModelRecord(name=source.stem, velocities=_station_models(file, stations))]
-        file.options = file.options.model_copy(update={"grid_origin": ",".join(map(str, origin))})
+        # hypoDD's longitudes are east-positive, which mirrors SIMULPS's frame: x is east, and rotation clockwise.
+        frame = {"grid_origin": f"{origin[0]},{origin[1]},{-origin[2]}", "grid_x": file.options.grid_x or "east"}
+        file.options = file.options.model_copy(update=frame)
         return list(simulps.read(file))
     except InputError as error:
         raise InputError(error.cause, error.line, name) from None

@@ -40,7 +40,7 @@ def heading(name: str) -> str:
         if name.endswith(suffix):
             return f"{heading(name.removesuffix(suffix))} ({unit})"
     words = " ".join(_SPELLINGS.get(word, word) for word in name.replace("vp_vs", "Vp/Vs").split("_"))
-    return (words[:1].upper() + words[1:]).replace("Q EDT", "Q_EDT")
+    return (words[:1].upper() + words[1:]).replace("Q EDT", "Q_EDT").replace("q EDT", "Q_EDT")
 
 
 @register.simple_tag
