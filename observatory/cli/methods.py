@@ -38,17 +38,26 @@ def register(commands: Commands) -> None:
         parser.add_argument("--stations", type=Path, metavar="FILE")
         parser.add_argument("--model", type=Path, metavar="FILE")
         parser.add_argument("--out", type=Path, metavar="DIR", required=True)
-        for name, text in method.file_flags:
-            parser.add_argument(f"--{name}", type=Path, action="append", dest="flagged", metavar="FILE", help=text)
+        for name, text, _ in method.file_flags:
+            parser.add_argument(
+                f"--{name}", type=Path, action="append", default=[], dest=name, metavar="FILE", help=text
+            )
         add_reading_flags(parser)
         add_flags(parser, "settings", method.settings)
-        parser.set_defaults(handler=_run, chosen=method, flagged=[])
+        parser.set_defaults(handler=_run, chosen=method)
+
+
+def _flagged(options: argparse.Namespace) -> list[Path]:
+    return [path for flag in options.chosen.file_flags for path in getattr(options, flag.name)]
 
 
 def _read(options: argparse.Namespace) -> Contents:
     """A control file given with no events brings in the files that it names."""
-    paths = [*options.inputs, *options.flagged]
+    paths = [*options.inputs, *_flagged(options)]
     contents = read_all(paths, reading_options(options))
+    for flag in options.chosen.file_flags:
+        if (given := getattr(options, flag.name)) and not flag.is_there(contents):
+            raise InputError(f"--{flag.name} takes {flag.help}, and this is something else", file=str(given[0]))
     named = [path.parent / name for path in paths for name in contents.named_files if (path.parent / name).is_file()]
     return (
         read_all(dict.fromkeys([*paths, *named]), reading_options(options))
@@ -98,7 +107,7 @@ def _run(options: argparse.Namespace) -> None:
         options.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make this folder: {error.strerror}", file=str(options.out)) from None
-    given = {path.resolve() for path in (*options.inputs, options.stations, options.model, *options.flagged) if path}
+    given = {path.resolve() for path in (*options.inputs, options.stations, options.model, *_flagged(options)) if path}
     for name in method.files:
         if (options.out / name).resolve() in given:
             raise InputError(

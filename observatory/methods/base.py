@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from catalog.contents import Contents
 from catalog.records import DifferencesRecord, EventRecord, ModelRecord, OriginRecord, StationRecord, TraceRecord
 
 
@@ -48,6 +49,14 @@ class Results:
     products: Any = None  # whatever else the method's writer needs
 
 
+class FileFlag(NamedTuple):
+    """A further input that a command takes by a flag."""
+
+    name: str
+    help: str
+    is_there: Callable[[Contents], bool]  # whether what was read holds such a thing
+
+
 @dataclass(frozen=True)
 class Method:
     name: str
@@ -58,6 +67,6 @@ class Method:
     files: tuple[str, ...]  # what the command writes
     write: Callable[[Path, Inputs, Results], None]
     warm: Callable[[Inputs | None, Any], None]  # compiles or loads the kernels that these need, or with None all
-    file_flags: tuple[tuple[str, str], ...] = ()  # further inputs that the command takes by a flag, with their help
+    file_flags: tuple[FileFlag, ...] = ()
     preview: Callable[[Inputs, Any], dict[str, Any]] | None = None  # figures that the form shows for its settings
     locates: bool = True  # whether it gives origins

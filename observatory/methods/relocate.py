@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from catalog.errors import InputError
 from catalog.formats.hypodd import write as hypodd
 from catalog.records import ArrivalRecord, OriginRecord, as_dict
 from catalog.uncertainty import error_fields
@@ -26,7 +27,7 @@ from locator.relocation import (
 from locator.relocation._data import UNIT_WEIGHT_S
 from locator.traveltime import TravelTimes
 from observatory.methods import locate
-from observatory.methods.base import Inputs, Method, Progress, Results, silent
+from observatory.methods.base import FileFlag, Inputs, Method, Progress, Results, silent
 from observatory.methods.observations import Network, Observed
 from observatory.methods.outputs import write_events
 from observatory.methods.pairs import Started, all_located, pair_count, rows_of, start_events
@@ -84,6 +85,8 @@ def preview(inputs: Inputs, settings: RelocateSettings) -> dict[str, Any]:
 
 
 def run(inputs: Inputs, settings: RelocateSettings, progress: Progress) -> Results:
+    if settings.data == "correlation" and not any(each.correlated for each in inputs.differences):
+        raise InputError("these events have no correlation times; correlate them first, or use their picks")
     ready = _prepare(inputs, settings, progress, with_times=True)
     assert ready.times
     counts, start, kinds = _counts(ready), ready.started.hypocentres, [ready.linked.catalogue, ready.linked.correlation]
@@ -303,9 +306,11 @@ METHOD = Method(
     write,
     warm,
     file_flags=(
-        ("dt-cc", "correlation times"),
-        ("control", "a hypoDD.inp, whose schedule and model are followed"),
-        ("pairing", "a ph2dt.inp"),
+        FileFlag("dt-cc", "correlation times", lambda read: any(each.correlated for each in read.differences)),
+        FileFlag(
+            "control", "a hypoDD.inp, whose schedule and model are followed", lambda read: "schedule" in read.settings
+        ),
+        FileFlag("pairing", "a ph2dt.inp", lambda read: "min_links" in read.settings),
     ),
     preview=preview,
 )

@@ -6,6 +6,7 @@ import pytest
 from scipy.spatial import KDTree
 
 from catalog.formats import read_all
+from observatory.cli import main
 from tests.support.commands import position, run_command
 from tests.support.data import data, rows, scorer, within
 from tests.support.projects import import_files, run_job
@@ -112,3 +113,19 @@ def test_imported_hypodd_files_relocate_alike_on_a_worker(project, tmp_path):
         np.linalg.norm(error_km(origins[row["event_id"]], tuple(vars(position(row)).values()))) for row in events
     ]
     assert np.percentile(misses_km, 90) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "message"),
+    [
+        ("--dt-cc", "model.csv", "--dt-cc takes correlation times"),
+        ("--control", "model.csv", "--control takes a hypoDD.inp"),
+        ("--pairing", "model.csv", "--pairing takes a ph2dt.inp"),
+        ("--data", "correlation", "have no correlation times"),
+    ],
+)
+def test_data_that_were_asked_for_and_are_absent_are_an_error(tmp_path, monkeypatch, capsys, flag, value, message):
+    monkeypatch.chdir(data("calaveras"))
+    inputs = "Calaveras.pha", "--stations", "station.dat", "--model", "model.csv"
+    assert main(["relocate", *inputs, flag, value, "--out", str(tmp_path)]) == 2
+    assert message in capsys.readouterr().err
