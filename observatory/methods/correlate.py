@@ -20,6 +20,7 @@ from observatory.methods.base import Inputs, Method, Progress, Results, setting
 from observatory.methods.observations import FIRST_ARRIVALS, Network
 from observatory.methods.pairs import PairSettings, Started, all_located, pair, rows_of, start_events
 from observatory.methods.relocate_data import LEAST_COEFFICIENT
+from observatory.methods.relocate_origins import UNLINKED
 from observatory.methods.times import travel_times
 
 _SAMPLES_A_CYCLE = 10  # of the highest frequency, in the windows that are compared
@@ -198,9 +199,7 @@ def run(inputs: Inputs, settings: CorrelateSettings, progress: Progress) -> Resu
     outcomes: list[str | None] = [started.reasons.get(index) for index in range(len(inputs.events))]
     for number, index in enumerate(started.indices):
         if number not in measured:
-            outcomes[index] = (
-                "no waveforms around its picks and its neighbours'" if number in paired else relocate.UNLINKED
-            )
+            outcomes[index] = "no waveforms around its picks and its neighbours'" if number in paired else UNLINKED
     coefficients = np.sqrt([row.weight for row, _, _ in rows])
     summary = {
         "times_measured": len(rows),

@@ -11,9 +11,11 @@ from pydantic import field_validator
 from catalog.formats import values
 from catalog.formats.hypodd.write import one_word
 from catalog.records import DifferencesRecord
+from locator._jit import Integers
 from locator.relocation import DifferentialTimes, IterationSet, Pairing
 from locator.relocation._data import UNIT_WEIGHT_S
 from locator.relocation._selection import well_surrounded, within_reach
+from locator.traveltime import TravelTimes
 from observatory.methods.base import Inputs, setting
 from observatory.methods.observations import Network
 from observatory.methods.pairs import PairSettings, Started, pair
@@ -103,6 +105,16 @@ class Linked:
     correlation: DifferentialTimes
     pairing: Pairing | None  # None if the catalogue times came ready made
     left_out: Counter[str]  # times, by the reason
+
+
+@dataclass(frozen=True)
+class Prepared:
+    network: Network
+    times: TravelTimes | None
+    started: Started
+    linked: Linked
+    clusters: Integers
+    grids: dict[str, Any]
 
 
 def number_stations(inputs: Inputs, network: Network) -> dict[str, int | str]:
