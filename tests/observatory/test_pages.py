@@ -41,7 +41,8 @@ def test_strangers_get_nothing_viewers_change_nothing_and_admins_see_every_page(
     for name, url in addresses(project, run_job(project)):
         assert {anonymous.get(url).status_code, anonymous.post(url).status_code} <= {302, 401}, name
         assert {stranger.get(url).status_code, stranger.post(url).status_code} == {404}, name
-        assert clients[Role.VIEWER].post(url).status_code == (400 if name == "live" else 403), name
+        stores_nothing = name in ("live", "run-plane")
+        assert clients[Role.VIEWER].post(url).status_code == (400 if stores_nothing else 403), name
         assert clients[Role.ADMIN].get(url).status_code in (200, 302, 405) or "/_/" in url, name
     assert clients[Role.ANALYST].get(f"/p/{project.slug}/settings/").status_code == 403
     assert clients[Role.ADMIN].get("/users/").status_code == 403

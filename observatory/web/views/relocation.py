@@ -48,12 +48,12 @@ class _Chosen(BaseModel):
     events: list[Annotated[int, Field(ge=0, lt=2**62)]]
 
 
-@require_POST
 @project_view(write=Role.VIEWER, json=True)
+@require_POST
 def plane(request: Request, key: int) -> JsonResponse:
     """The plane through some of a run's events. Nothing is stored."""
-    origins = get_object_or_404(request.project.runs, job=key, method="relocate").origins
-    chosen = origins.filter(event__in=_Chosen.model_validate_json(request.body).events)
+    events = _Chosen.model_validate_json(request.body).events
+    chosen = get_object_or_404(request.project.runs, job=key, method="relocate").origins.filter(event__in=events)
     places = np.array(chosen.values_list("latitude", "longitude", "depth_km"), dtype=float)
     if len(places) < FEWEST_IN_A_PLANE:
         raise InputError(f"A plane needs {FEWEST_IN_A_PLANE} events, and the lasso holds {len(places)}.")
