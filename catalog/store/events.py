@@ -42,11 +42,6 @@ def origin_record(origin: Origin, arrivals: Iterable[ArrivalRecord] = ()) -> Ori
     )
 
 
-def arrival_records(origin: Origin) -> list[ArrivalRecord]:
-    rows = origin.arrivals.order_by("id").values_list("pick_id", *_ARRIVAL_FIELDS)
-    return [ArrivalRecord(str(pick), *rest) for pick, *rest in rows]
-
-
 def load_events(events: QuerySet[Event], by_name: bool = False) -> Iterator[EventRecord]:
     """Events in order of time, each with its current picks and its preferred origin and magnitude."""
     keys = list(events.order_by("time", "id").values_list("id", flat=True))

@@ -23,6 +23,15 @@ from observatory.methods.base import Inputs, Method, Progress, Settings
 from observatory.methods.correlate import CorrelateSettings, Measured
 
 
+def _parameters(settings: Settings, selection: Selection, model: VelocityModel, **more: Any) -> dict[str, Any]:
+    return {
+        "settings": settings.model_dump(mode="json"),
+        "selection": selection.model_dump(mode="json", exclude_none=True),
+        "model": model.pk,
+        **more,
+    }
+
+
 def submit_run(
     project: Project,
     user: User | None,
@@ -34,13 +43,7 @@ def submit_run(
     **more: Any,
 ) -> Job:
     count = selection.for_jobs(project).count()
-    parameters = {
-        "settings": settings.model_dump(mode="json"),
-        "selection": selection.model_dump(mode="json", exclude_none=True),
-        "model": model.pk,
-        "prefer": prefer,
-        **more,
-    }
+    parameters = _parameters(settings, selection, model, prefer=prefer, **more)
     title = f"{method.title}: {count:,} event{'' if count == 1 else 's'} in {model}"
     return submit(project, user, method.name, title, parameters, "interactive" if count == 1 else "batch")
 
@@ -115,13 +118,8 @@ def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
 def submit_preview(
     project: Project, user: User, method: Method, settings: Settings, selection: Selection, model: VelocityModel
 ) -> Job:
-    parameters = {
-        "settings": settings.model_dump(mode="json"),
-        "selection": selection.model_dump(mode="json", exclude_none=True),
-    }
-    return submit(
-        project, user, "preview", "Preview", {**parameters, "model": model.pk, "method": method.name}, "interactive"
-    )
+    parameters = _parameters(settings, selection, model, method=method.name)
+    return submit(project, user, "preview", "Preview", parameters, "interactive")
 
 
 def compute_preview(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:

@@ -221,16 +221,10 @@ def run(inputs: Inputs, settings: CorrelateSettings, progress: Progress) -> Resu
 
 
 def write(folder: Path, inputs: Inputs, results: Results) -> None:
-    zero_s, rows = (
-        results.products.origin_times_s,
-        sorted(row for row, _, _ in results.products.rows if row.weight >= LEAST_COEFFICIENT**2),
-    )
+    measured: Measured = results.products
+    rows = (row for row, _, _ in measured.rows if row.weight >= LEAST_COEFFICIENT**2)
     with (folder / "dt.cc").open("w") as out:
-        write_correlations(
-            out,
-            (row._replace(time_s=row.time_s - (zero_s[row.first] - zero_s[row.second])) for row in rows),
-            {event.id: one_word(event.id) for event in inputs.events},
-        )
+        write_correlations(out, rows, measured.origin_times_s, {each.id: one_word(each.id) for each in inputs.events})
 
 
 METHOD = Method(

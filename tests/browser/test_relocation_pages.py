@@ -58,6 +58,11 @@ def test_a_selection_is_previewed_relocated_made_preferred_and_undone(page, proj
 def test_a_correlated_pair_is_overlaid(page):
     job = queue.wait(Project.objects.get(slug="chacana").jobs.filter(kind="correlate").last(), 300)
     page.goto(f"/p/chacana/jobs/{job.pk}/")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="The project's dt.cc").click()
+    times_s = [abs(row.time_s) for row in read_all([download.value.path()]).differences[0].rows]
+    assert len(times_s) >= job.run.summary["times_above_0.7"]
+    assert max(times_s) < 20  # of travel times: the events themselves are hours apart
     page.get_by_role("link", name="Overlay the pair").first.click()
     expect(page.locator("#overlays section").first).to_contain_text("coefficient")
     assert page.locator("#overlays canvas").count() > 12

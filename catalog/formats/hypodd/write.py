@@ -102,11 +102,14 @@ def write_stations(out: TextIO, stations: Iterable[StationRecord]) -> None:
     )
 
 
-def write_correlations(out: TextIO, rows: Iterable[Difference], numbers: Mapping[str, str]) -> None:
-    """dt.cc, from differences of travel times. Their origin time correction is 0."""
-    for (first, second), times in groupby(rows, lambda row: row[:2]):
+def write_correlations(
+    out: TextIO, rows: Iterable[Difference], origin_times_s: Mapping[str, float], numbers: Mapping[str, str]
+) -> None:
+    """dt.cc, from differences of arrival times. It holds those of travel times, with no origin time correction."""
+    for (first, second), times in groupby(sorted(rows), lambda row: row[:2]):
+        apart_s = origin_times_s[first] - origin_times_s[second]
         out.write(f"# {numbers[first]} {numbers[second]} 0.0\n")
-        out.writelines(f"{row.station:7} {row.time_s:9.5f} {row.weight:6.4f} {row.phase}\n" for row in times)
+        out.writelines(f"{row.station:7} {row.time_s - apart_s:9.5f} {row.weight:6.4f} {row.phase}\n" for row in times)
 
 
 def write_catalogue_times(

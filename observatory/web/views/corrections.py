@@ -89,13 +89,8 @@ def stations(request: Request, key: int) -> HttpResponse:
     proposed = [row for row in rows if row["delay_s"] and row["phase"] == "P"]
     for row in proposed:  # the others' residuals may be no more than the worst station's pull on the hypocentres
         row["chosen"] = abs(row["delay_s"]) >= 0.6 * max(abs(each["delay_s"]) for each in proposed)
-    rows.sort(
-        key=lambda row: (
-            -max(abs(each.delay_s) for (code, wave), each in residuals.items() if code == row["station"] and wave == P)
-            if (row["station"], P) in residuals
-            else 0
-        )
-    )
+    p_delays_s = {row["station"]: abs(row["delay_s"]) for row in proposed}
+    rows.sort(key=lambda row: -p_delays_s.get(row["station"], 0))
     return render(
         request,
         "jobs/stations.html",

@@ -89,12 +89,11 @@ def download(request: Request, key: int, kind: str) -> HttpResponse:
     numbers = hypodd.numbering(events)
     located = {str(each): event for each, event in zip(keys, events, strict=True) if event.origins}
     found = latest(standing().filter(first__project=request.project, correlated=True))
-    rows = sorted(
+    rows = (
         row for row in found if row.weight >= LEAST_COEFFICIENT**2 and row.first in located and row.second in located
     )
     zero_s, response = {each: event.origins[0].time_s for each, event in located.items()}, attachment("dt.cc")
-    relative = (row._replace(time_s=row.time_s - (zero_s[row.first] - zero_s[row.second])) for row in rows)
-    hypodd.write_correlations(response, relative, {each: numbers[event.id] for each, event in located.items()})
+    hypodd.write_correlations(response, rows, zero_s, {each: numbers[event.id] for each, event in located.items()})
     return response
 
 
