@@ -10,8 +10,8 @@ import scipy
 from catalog.errors import InputError
 from catalog.formats.source import Source
 from catalog.records import ModelRecord, Note, Record
-from locator._geodesy import radii_km
-from locator._jit import Floats
+from locator.arrays import Floats
+from locator.geodesy import radii_of_curvature_km
 from locator.traveltime import GridModel
 
 MOST_NODES = 100_000_000
@@ -66,7 +66,7 @@ def short_distance(
     latitude: float, longitude: float, km_per_degree: float | None = None
 ) -> tuple[Transform, Transform]:
     """The frame of the older programs, with x along each point's own parallel: to degrees, and to km."""
-    east_km, north_km = (km_per_degree,) * 2 if km_per_degree else map(math.radians, radii_km(latitude))
+    east_km, north_km = (km_per_degree,) * 2 if km_per_degree else map(math.radians, radii_of_curvature_km(latitude))
 
     def to_degrees(east: Any, north: Any) -> tuple[Any, Any]:
         parallel = latitude + north / north_km

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from catalog.errors import InputError, UnrecognisedError
 from catalog.formats.source import Source
 from catalog.records import Note, Record
-from locator._jit import Floats
+from locator.arrays import Floats
 from locator.traveltime import GridModel
 
 _AXES = (("depth", "z", "dep"), ("latitude", "lat"), ("longitude", "lon", "long"))

@@ -11,8 +11,8 @@ from catalog.errors import InputError, UnrecognisedError
 from catalog.formats import values
 from catalog.formats.source import Source
 from catalog.records import ModelRecord, Note, Record
-from locator._geodesy import KM_PER_DEGREE
-from locator._jit import Floats
+from locator.arrays import Floats
+from locator.geodesy import KM_PER_DEGREE
 from locator.traveltime import LayeredModel
 
 _HEADER = re.compile(r"\s*(\d+\s+){3}([-+\d.eE]+\s+){6}[A-Z][A-Z_2]+(\s+(FLOAT|DOUBLE))?\s*")

@@ -17,7 +17,7 @@ from catalog.formats.nonlinloc import observation
 from catalog.formats.nonlinloc_write import write_hyp, write_obs
 from catalog.formats.source import Source
 from catalog.records import ArrivalRecord, EventRecord, MagnitudeRecord, Note, OriginRecord, PickRecord, Record
-from locator._geodesy import KM_PER_DEGREE
+from locator.geodesy import KM_PER_DEGREE
 
 __all__ = ["read", "recognise", "write_hyp", "write_obs"]
 

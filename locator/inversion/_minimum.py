@@ -18,7 +18,7 @@ from locator.traveltime import LayeredModel, P, S, Station
 from locator.traveltime._models import mean_layers
 from locator.traveltime._times import DEFAULT_VP_VS, delay_table
 
-DAMPINGS = (3.0, 10.0, 30.0, 100.0, 300.0)
+DEFAULT_DAMPINGS = (3.0, 10.0, 30.0, 100.0, 300.0)
 _PERTURBATION = 0.08
 _MOST_SWEPT_PICKS = 30_000
 _AS_GOOD = 0.003  # the share by which an RMS may exceed the least, besides what chance would give
@@ -93,7 +93,7 @@ def minimum_model(
     picks: PickTable,
     *,
     tops_km: Sequence[float] | None = None,
-    dampings: Sequence[float] = DAMPINGS,
+    dampings: Sequence[float] = DEFAULT_DAMPINGS,
     starts: int = 7,
     low_velocity_layers: bool | None = None,
     station_terms: bool = True,

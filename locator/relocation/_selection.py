@@ -22,21 +22,23 @@ def _toward_stations(
     )
 
 
-def within_reach(
+def within_distance_limits(
     start: Hypocentres,
     stations: Sequence[Station],
     times: DifferentialTimes,
-    centroid_km: float | None,
-    least_km: float | None,
-    most_km: float | None,
+    max_centroid_km: float | None,
+    min_pair_km: float | None,
+    max_pair_km: float | None,
 ) -> NDArray[np.bool_]:
     from_pair, from_centroid = (np.linalg.norm(each, axis=1) for each in _toward_stations(start, stations, times))
     return np.asarray(
-        (from_centroid <= (centroid_km or np.inf)) & (from_pair >= (least_km or 0)) & (from_pair <= (most_km or np.inf))
+        (from_centroid <= (max_centroid_km or np.inf))
+        & (from_pair >= (min_pair_km or 0))
+        & (from_pair <= (max_pair_km or np.inf))
     )
 
 
-def well_surrounded(
+def within_gap_limit(
     start: Hypocentres, stations: Sequence[Station], times: DifferentialTimes, max_gap_deg: float
 ) -> NDArray[np.bool_]:
     east, north, _ = local_axes(float(start.latitude[0]), float(start.longitude[0]))

@@ -3,8 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from locator.traveltime._beneath import AbsorbedDelay, absorb_station_delay
 from locator.traveltime._grid_model import GridModel, grid_from_layers
-from locator.traveltime._models import LayeredModel, P, S, Station
+from locator.traveltime._models import DEFAULT_VP_VS, LayeredModel, P, S, Station, mean_layer_velocities
 
 if TYPE_CHECKING:
     from locator.traveltime._grid_times import GridEstimate, estimate_grids, grid_times
@@ -21,6 +22,8 @@ else:
 
 
 __all__ = [
+    "DEFAULT_VP_VS",
+    "AbsorbedDelay",
     "GridEstimate",
     "GridModel",
     "LayeredModel",
@@ -30,9 +33,11 @@ __all__ = [
     "Station",
     "TravelTimes",
     "Volume",
+    "absorb_station_delay",
     "estimate_grids",
     "grid_from_layers",
     "grid_times",
     "layered_times",
+    "mean_layer_velocities",
     "plan_volume",
 ]

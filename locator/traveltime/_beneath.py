@@ -13,14 +13,14 @@ _FACTORS = (0.4, 1.35)  # beyond these, a thicker layer is changed
 
 
 @dataclass(frozen=True)
-class Retiming:
+class AbsorbedDelay:
     model: GridModel
     bottom_km: float  # of the deepest node changed
     old_vp_km_s: float  # the mean beneath the station, down to there
     new_vp_km_s: float
 
 
-def retime_beneath(model: GridModel, station: Station, delay_s: float) -> Retiming:
+def absorb_station_delay(model: GridModel, station: Station, delay_s: float) -> AbsorbedDelay:
     """Scale the station's block and its eight neighbours, so that a vertical P ray arrives `delay_s` later.
 
     Vs is scaled alike. Raises ValueError if no plausible velocity gives that delay.
@@ -66,7 +66,7 @@ def retime_beneath(model: GridModel, station: Station, delay_s: float) -> Retimi
             )
             bottom_km = float(model.depth_km[levels - 1])
             old = float(patch.sample(P, np.linspace(surface_km, max(bottom_km, surface_km), 50), *place).mean())
-            return Retiming(changed, bottom_km, old, old * factor)
+            return AbsorbedDelay(changed, bottom_km, old, old * factor)
     raise ValueError("no plausible velocity near the surface gives this delay")
 
 

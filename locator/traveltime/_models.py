@@ -10,6 +10,7 @@ import numpy as np
 from locator._jit import Floats
 
 P, S = 0, 1
+DEFAULT_VP_VS = 1.73
 SLOWEST_KM_S, FASTEST_KM_S = 0.05, 15.0
 
 # A gradient is traced as thin layers. With steps of this size, times stay within 2 ms of the closed form.
@@ -100,3 +101,16 @@ def mean_layers(model: LayeredModel, tops_km: Sequence[float] | None, vp_vs: flo
     stacks = (constant_layers(model, wave, vp_vs) for wave in (P, S))
     slowness = [(1 / speeds[np.maximum(np.searchsorted(own, depths_km) - 1, 0)]).mean(1) for own, speeds in stacks]
     return tops, np.log(slowness).ravel()
+
+
+def mean_layer_velocities(
+    model: LayeredModel, tops_km: Sequence[float] | None = None, vp_vs: float = DEFAULT_VP_VS
+) -> tuple[Floats, Floats, Floats]:
+    """Constant layers that stand for a model: their tops in km, and their Vp and Vs in km/s.
+
+    A layer's velocity is h / ∫ dz / v(z) over its thickness h, which keeps the vertical travel time through it. The
+    tops are the model's own unless `tops_km` gives others. `vp_vs` gives Vs where the model has none.
+    """
+    tops, log_slowness = mean_layers(model, tops_km, vp_vs)
+    vp_km_s, vs_km_s = np.exp(-log_slowness).reshape(2, -1)
+    return tops, vp_km_s, vs_km_s

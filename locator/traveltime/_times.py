@@ -20,10 +20,8 @@ from locator.traveltime._medium import (
     ray_angles,
     trace,
 )
-from locator.traveltime._models import LayeredModel, P, S, Station, constant_layers
+from locator.traveltime._models import DEFAULT_VP_VS, LayeredModel, P, S, Station, constant_layers
 from locator.traveltime._rays import legs_from, tabulate_legs
-
-DEFAULT_VP_VS = 1.73
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from catalog.models import Event
 from catalog.quantities import columns
-from locator._jit import Floats, Integers
+from locator.arrays import Floats, Integers
 from locator.statistics import radiated_energy_j
 
 _GREATEST_MAGNITUDE = 10.0  # more is a code for none, such as 99

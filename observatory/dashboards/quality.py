@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 from catalog.models import Event
 from catalog.quantities import QUANTITIES, columns
 from catalog.records import UNUSED_WEIGHT_CODE
-from locator._jit import Floats
+from locator.arrays import Floats
 from observatory.dashboards.sample import LATEST, Examined, Sample, sample
 
 _SHOWN = ("rms_s", "depth_km", "gap_deg", "error_km", "depth_error_km", "time_error_s", "stations", "q_edt")

@@ -20,7 +20,7 @@ from catalog.records import (
     TraceRecord,
 )
 from catalog.times import parse_iso
-from locator._jit import Floats
+from locator.arrays import Floats
 from locator.traveltime import P, S, Station, grid_times
 from observatory.demo import simulation
 from observatory.demo.ground import layered_grid, true_model

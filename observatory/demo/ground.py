@@ -7,9 +7,8 @@ from typing import cast
 import numpy as np
 
 from catalog.presets import preset
-from locator._geodesy import KM_PER_DEGREE
-from locator.traveltime import GridModel, LayeredModel, Station, grid_from_layers
-from locator.traveltime._beneath import retime_beneath
+from locator.geodesy import KM_PER_DEGREE
+from locator.traveltime import GridModel, LayeredModel, Station, absorb_station_delay, grid_from_layers
 
 BODY = (-0.405, -78.195, 1.0)
 _BASIN = Station("CH4", -0.461317, -78.217833, 4412)
@@ -34,4 +33,4 @@ def true_model() -> GridModel:
     body = np.exp(-((across_km / 3.5) ** 2) - ((depth_km - BODY[2]) / 3) ** 2)
     assert model.vs_km_s is not None
     slowed = replace(model, vp_km_s=model.vp_km_s * (1 - 0.1 * body), vs_km_s=model.vs_km_s * (1 - 0.15 * body))
-    return retime_beneath(slowed, _BASIN, _BASIN_DELAY_S).model
+    return absorb_station_delay(slowed, _BASIN, _BASIN_DELAY_S).model

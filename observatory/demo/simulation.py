@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from locator._jit import Floats
+from locator.arrays import Floats
 
 # A 1 Hz geophone, damped to 0.707, and its counts for each m/s.
 POLES = (-4.443 + 4.443j, -4.443 - 4.443j)

@@ -6,7 +6,7 @@ from catalog.contents import Contents
 from catalog.presets import preset
 from catalog.records import EventRecord, PickRecord, StationRecord
 from catalog.times import parse_iso
-from locator._geodesy import KM_PER_DEGREE
+from locator.geodesy import KM_PER_DEGREE
 from locator.traveltime import P, S, Station, grid_times
 from observatory.demo.chacana import SEED
 from observatory.demo.ground import BODY, true_model

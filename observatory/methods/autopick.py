@@ -8,7 +8,7 @@ import numpy as np
 
 from catalog.inventory import Inventory
 from catalog.records import ModelRecord, OriginRecord, PickRecord
-from locator._jit import Floats
+from locator.arrays import Floats
 from locator.signal import Onset, pick_p, pick_s, sense
 from locator.traveltime import LayeredModel, P, S, TravelTimes
 from observatory.methods import locate

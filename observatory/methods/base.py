@@ -12,7 +12,7 @@ from catalog.contents import Contents
 from catalog.recordings import Recordings, Spooled
 from catalog.records import DifferencesRecord, EventRecord, ModelRecord, OriginRecord, StationRecord
 from catalog.times import LastMoment, Moment, optional_seconds
-from locator._jit import spread
+from locator.parallel import parallel_map
 from locator.traveltime import LayeredModel
 
 Curves = Sequence[Sequence[float]]
@@ -71,7 +71,7 @@ class Inputs:
     recordings: Recordings = field(default_factory=Spooled)
     contents: Contents = field(default_factory=Contents)  # all that a command read
     # Maps a function over pieces of work, in order. In a job other workers may take some; see `Sharing`.
-    share: Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]] = spread
+    share: Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]] = parallel_map
     kept: Any = None  # what else the method's keeper loads from a project
 
 

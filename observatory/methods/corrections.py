@@ -8,9 +8,8 @@ from typing import Literal
 import numpy as np
 
 from catalog.records import ModelRecord
-from locator._jit import Floats
-from locator.traveltime import GridModel, P, S, Station
-from locator.traveltime._beneath import Retiming, retime_beneath
+from locator.arrays import Floats
+from locator.traveltime import AbsorbedDelay, GridModel, P, S, Station, absorb_station_delay
 
 BINS = 41
 _FEWEST_PICKS = 8
@@ -114,9 +113,9 @@ def with_delays(model: ModelRecord, delays_s: Mapping[str, tuple[float, float]])
     return replace(model, delays_s=summed)
 
 
-def with_blocks(model: ModelRecord, station: Station, delay_s: float) -> tuple[ModelRecord, Retiming]:
+def with_blocks(model: ModelRecord, station: Station, delay_s: float) -> tuple[ModelRecord, AbsorbedDelay]:
     """Raises ValueError if the ground beneath the station cannot give that delay."""
     if not isinstance(model.velocities, GridModel):
         raise ValueError("only a 3D model has blocks")
-    retiming = retime_beneath(model.velocities, station, delay_s)
+    retiming = absorb_station_delay(model.velocities, station, delay_s)
     return replace(model, velocities=retiming.model), retiming

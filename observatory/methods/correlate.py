@@ -14,7 +14,7 @@ from catalog.errors import InputError
 from catalog.formats.hypodd.write import one_word, write_correlations
 from catalog.inventory import same_network
 from catalog.records import Difference, PickRecord, TraceRecord
-from locator._jit import Floats
+from locator.arrays import Floats
 from locator.signal import band_passed, best_lags, cut_window
 from locator.traveltime import P
 from observatory.methods import relocate

@@ -6,8 +6,7 @@ import numpy as np
 
 from catalog.formats.hypodd.write import one_word
 from catalog.records import DifferencesRecord
-from locator.relocation import DifferentialTimes
-from locator.relocation._data import UNIT_WEIGHT_S
+from locator.relocation import UNIT_WEIGHT_S, DifferentialTimes
 from observatory.methods.base import Inputs
 from observatory.methods.observations import Network
 from observatory.methods.pairs import Started

@@ -10,8 +10,9 @@ import numpy as np
 from catalog.errors import InputError
 from catalog.formats.tables.write import write_delays
 from catalog.records import NAME_LENGTH, OriginRecord
-from locator._jit import Floats, Integers, spread
+from locator.arrays import Floats, Integers
 from locator.location import Location, LocationError, locate_geiger
+from locator.parallel import parallel_map
 from locator.traveltime import Station, TravelTimes
 from observatory.methods.base import Inputs, Results, setting
 from observatory.methods.observations import Network, Observed
@@ -71,7 +72,7 @@ def screen(observed: list[Observed], network: Network, times: TravelTimes, setti
             return "; ".join([str(error), *dict.fromkeys(arrival.note for arrival in each.set_aside)])
 
     chunks = [observed[first : first + _CHUNK] for first in range(0, len(observed), _CHUNK)]
-    found = [each for chunk in spread(lambda chunk: list(map(located, chunk)), chunks) for each in chunk]
+    found = [each for chunk in parallel_map(lambda chunk: list(map(located, chunk)), chunks) for each in chunk]
     fits_s = [each.rms_s for each in found if isinstance(each, Location) and not each.flags]
     worst_s = max(_WORST_RMS * float(np.percentile(fits_s or [0], 25)), _TOLERATED_RMS_S)
     sensors_km = times._medium.stations[:, 6:]

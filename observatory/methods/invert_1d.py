@@ -12,8 +12,7 @@ from catalog.errors import InputError
 from catalog.formats.tables.write import write_model, write_rows
 from catalog.formats.velest import cnv, mod, sta
 from catalog.records import ModelRecord, OriginRecord
-from locator.inversion import MinimumModel, minimum_model
-from locator.inversion._minimum import DAMPINGS
+from locator.inversion import DEFAULT_DAMPINGS, MinimumModel, minimum_model
 from locator.traveltime import LayeredModel, P, S
 from observatory.methods import locate
 from observatory.methods.base import Inputs, Method, Progress, Results, setting
@@ -50,7 +49,7 @@ class LayerSettings(InversionSettings):
         7, "Starting models", "The given one, and others changed by up to 8%.", folded=True, ge=1, le=50
     )
     dampings: str = setting(
-        ", ".join(f"{each:g}" for each in DAMPINGS),
+        ", ".join(f"{each:g}" for each in DEFAULT_DAMPINGS),
         "Dampings",
         "Each start is inverted with each. A damping d expects Vp within 1/d of its start.",
         folded=True,

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from catalog.records import ModelRecord, OriginRecord, ReversalRecord
-from locator._jit import Floats
+from locator.arrays import Floats
 from locator.traveltime import GridModel, P, TravelTimes, Volume
 from observatory.methods.base import NO_MODEL, Inputs, Progress, setting
 from observatory.methods.locate import LocateSettings, locate_one, method_of

@@ -7,7 +7,7 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.records import OriginRecord, as_dict
-from locator._jit import Integers
+from locator.arrays import Integers
 from locator.relocation import (
     Hypocentres,
     Iteration,

@@ -9,9 +9,8 @@ import numpy as np
 from pydantic import field_validator
 
 from catalog.formats import values
-from locator._jit import Integers
-from locator.relocation import DifferentialTimes, IterationSet, Pairing
-from locator.relocation._selection import well_surrounded, within_reach
+from locator.arrays import Integers
+from locator.relocation import DifferentialTimes, IterationSet, Pairing, within_distance_limits, within_gap_limit
 from locator.traveltime import TravelTimes
 from observatory.methods.base import Inputs, setting
 from observatory.methods.differences import LEAST_COEFFICIENT, as_arrays
@@ -133,13 +132,13 @@ def link(
     for times in (catalogue, correlation):
         limits_km = settings.cluster_distance_km, settings.min_station_km, settings.max_station_km
         if any(limits_km) and len(times):
-            kept = within_reach(started.hypocentres, network.stations, times, *limits_km)
+            kept = within_distance_limits(started.hypocentres, network.stations, times, *limits_km)
             times, left_out["station too near or too far"] = (
                 times[kept],
                 left_out["station too near or too far"] + int(np.sum(~kept)),
             )
         if settings.max_gap_deg and len(times):
-            kept = well_surrounded(started.hypocentres, network.stations, times, settings.max_gap_deg)
+            kept = within_gap_limit(started.hypocentres, network.stations, times, settings.max_gap_deg)
             times, left_out["gap too wide"] = times[kept], left_out["gap too wide"] + int(np.sum(~kept))
         kinds.append(times)
     return Linked(kinds[0], kinds[1], pairing, +left_out)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from catalog.formats.hypodd import write as hypodd
 from catalog.records import OriginRecord
-from locator.relocation._data import UNIT_WEIGHT_S
+from locator.relocation import UNIT_WEIGHT_S
 from observatory.methods.base import Inputs, Results
 from observatory.methods.outputs import write_events
 from observatory.methods.pairs import Started, rows_of

@@ -8,7 +8,7 @@ import numpy as np
 
 from catalog.records import ArrivalRecord, OriginRecord, as_dict
 from catalog.uncertainty import error_fields
-from locator._jit import Integers
+from locator.arrays import Integers
 from locator.relocation import (
     Hypocentres,
     Relocation,

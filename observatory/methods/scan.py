@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from catalog.recordings import Span
 from catalog.records import OriginRecord
-from locator._jit import Floats
+from locator.arrays import Floats
 from locator.detection import STEP_S, Association, Associator, Triggers, coincidences
 from locator.signal import TriggerBand, sense
 from locator.traveltime import P, S

@@ -9,7 +9,7 @@ from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from locator._jit import Floats
+from locator.arrays import Floats
 from locator.statistics import BValueFit, Frequencies
 from locator.traveltime import GridModel, LayeredModel
 from observatory.dashboards.activity import Activity

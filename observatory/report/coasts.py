@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.transforms import Bbox, TransformedBbox
 
-from locator._jit import Floats
+from locator.arrays import Floats
 from observatory.web import basemap
 
 _LAND, _SEA, _COAST = "#f6f4ee", "#dde9f1", "#93a5b1"

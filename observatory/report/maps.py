@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 from pyproj import Geod
 
-from locator._jit import Floats
+from locator.arrays import Floats
 from observatory.report.coasts import draw_coasts
 from observatory.report.drawing import MUTED, WIDTH_IN, as_svg, new_figure
 from observatory.web.templatetags.nido import say

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from locator._jit import Floats, Integers
+from locator.arrays import Floats, Integers
 
 # At zoom z the world is 2^z by 2^z tiles of equal degrees. The files' resolutions are 25, 5 and 1 km.
 RESOLUTIONS = {0: "c", 3: "l", 5: "i"}

@@ -9,13 +9,13 @@ from locator.traveltime import (
     P,
     S,
     Station,
+    absorb_station_delay,
     estimate_grids,
     grid_from_layers,
     grid_times,
     layered_times,
     plan_volume,
 )
-from locator.traveltime._beneath import retime_beneath
 from tests.support.figures import figure
 from tests.support.synthetic import CRUST, PLACES, displaced, gradient_grid, network
 
@@ -134,8 +134,8 @@ def test_grids_are_estimated_beforehand_and_kept_by_content():
 @pytest.mark.parametrize("blocks", [False, True])
 def test_retiming_the_ground_delays_its_station_and_no_other(delay_s, blocks):
     model, stations = replace(gradient_grid((0, 0)), blocks=blocks), [Station("A", 0, 0, 800), Station("B", 0.2, 0.2)]
-    changed = retime_beneath(model, stations[0], delay_s).model
+    changed = absorb_station_delay(model, stations[0], delay_s).model
     before, after = (grid_times(each, stations).predict(0, 0, 15, [0, 1], P).time_s for each in (model, changed))
     assert after - before == pytest.approx([delay_s, 0], abs=0.02)
     with pytest.raises(ValueError, match="no plausible velocity"):
-        retime_beneath(model, stations[0], -3)
+        absorb_station_delay(model, stations[0], -3)

@@ -14,9 +14,10 @@ from locator.relocation import (
     fit_plane,
     pair_picks,
     relocate,
+    within_distance_limits,
+    within_gap_limit,
 )
 from locator.relocation._data import as_table
-from locator.relocation._selection import well_surrounded, within_reach
 from locator.relocation._system import shifts
 from locator.traveltime import grid_times, layered_times
 from tests.support.synthetic import CRUST, PLACES, displaced, gradient_grid, network
@@ -171,8 +172,8 @@ def test_clusters_and_limits_on_stations():
     links, none = pair_picks(truth, picks_of(times, truth), times.stations, Pairing()), DifferentialTimes.none()
     assert find_clusters(6, links, none).tolist() == [2, 2, 1, 1, 1, 0]
     assert (find_clusters(6, links, none, 21).any(), find_clusters(6, links, links, 21).any()) == (False, True)
-    assert set(links.first_index[well_surrounded(truth, times.stations, links, 180)]) == {2, 3}
-    assert set(links.station_index[within_reach(truth, times.stations, links, None, None, 12)]) == {1, 4, 7}
+    assert set(links.first_index[within_gap_limit(truth, times.stations, links, 180)]) == {2, 3}
+    assert set(links.station_index[within_distance_limits(truth, times.stations, links, None, None, 12)]) == {1, 4, 7}
 
 
 @pytest.mark.parametrize(("strike_deg", "dip_deg"), [(70, 85), (200, 40)])

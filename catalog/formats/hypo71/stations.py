@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from catalog.formats.cards import Card, reading
 from catalog.formats.fixed import Losses
 from catalog.records import StationRecord
-from locator.traveltime._times import DEFAULT_VP_VS
+from locator.traveltime import DEFAULT_VP_VS
 
 _POINTED, _IMPLIED = r"[ \d]{2}\.[\d ]{2}", r"[ \d]{4}\d"
 # Digits alone could be anything, so minutes with no point must have a hemisphere's letter.

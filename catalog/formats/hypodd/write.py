@@ -10,7 +10,7 @@ import numpy as np
 
 from catalog.records import UNUSED_WEIGHT_CODE, Difference, EventRecord, StationRecord, stated_uncertainty_s
 from catalog.times import to_datetime
-from locator._geodesy import KM_PER_DEGREE
+from locator.geodesy import KM_PER_DEGREE
 
 
 def numbering(events: Sequence[EventRecord]) -> dict[str, str]:

@@ -16,9 +16,7 @@ from catalog.formats.fixed import Losses, degrees_and_minutes, laid_out, latest_
 from catalog.formats.hypo71 import phases, stations
 from catalog.formats.source import Source
 from catalog.records import DelaysRecord, ModelRecord, Note, Record, StationRecord
-from locator.traveltime import LayeredModel
-from locator.traveltime._models import mean_layers
-from locator.traveltime._times import DEFAULT_VP_VS
+from locator.traveltime import DEFAULT_VP_VS, LayeredModel, mean_layer_velocities
 
 _PREAMBLE = re.compile(r"\s*(RESET\s+TEST|HEAD)", re.IGNORECASE)
 _LAYER = re.compile(r" *\d+\.\d* +-?\d+\.?\d*( |$)")
@@ -116,8 +114,7 @@ def _station(station: StationRecord, delays_s: tuple[float, float] | None, losse
 
 
 def _layers(model: LayeredModel, losses: Losses) -> Iterator[str]:
-    tops_km, log_slowness = mean_layers(model, None, DEFAULT_VP_VS)
-    vps, vss = np.exp(-log_slowness).reshape(2, -1)
+    tops_km, vps, vss = mean_layer_velocities(model)
     losses.add("the gradient is written as constant layers", model.gradient, False)
     losses.add("the stations' own models are left out", bool(model.station_models), False)
     losses.add(f"the model has no Vs, so Vp/Vs is written as {DEFAULT_VP_VS}", not model.vs_km_s, False)

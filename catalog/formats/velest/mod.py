@@ -11,8 +11,7 @@ from catalog.errors import InputError
 from catalog.formats import values
 from catalog.formats.source import Source
 from catalog.records import ModelRecord, Note, Record
-from locator.traveltime import LayeredModel
-from locator.traveltime._models import mean_layers
+from locator.traveltime import LayeredModel, mean_layer_velocities
 
 _COUNT = re.compile(r"\s*(\d{1,3})(\s+[^\d\s.+-].*)?\s*")
 _LAYER = re.compile(r"\s*\d*\.\d+\s+-?\d*\.\d*\s+\d*\.\d*(\s+[^\d\s.+-].*)?\s*")
@@ -59,10 +58,10 @@ def write(out: TextIO, record: ModelRecord, top_km: float = 0.0) -> list[str]:
     model = record.velocities
     if not isinstance(model, LayeredModel):
         raise InputError("a VELEST model is layers, and this model is 3D")
-    tops, log_slowness = mean_layers(model, None, 1.73)
+    tops, *velocities = mean_layer_velocities(model)
     tops[0] = min(tops[0], np.floor(top_km))
     out.write(f" {' '.join(record.name.split())[:60]}\n")
-    for speeds in np.exp(-log_slowness).reshape(2, -1)[: 2 if model.vs_km_s else 1]:
+    for speeds in velocities[: 2 if model.vs_km_s else 1]:
         out.write(f"{len(tops):3}\n")
         out.writelines(f"{speed:5.2f}     {top:7.2f}  {1:7.3f}\n" for speed, top in zip(speeds, tops, strict=True))
     notes = {

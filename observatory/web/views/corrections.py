@@ -16,7 +16,7 @@ from catalog.models import Arrival, Run
 from catalog.records import ModelRecord
 from catalog.selection import Selection
 from catalog.store.velocity import model_record
-from locator._jit import Floats
+from locator.arrays import Floats
 from locator.traveltime import P, Station
 from observatory.jobs.models import Job
 from observatory.jobs.runs import submit_run

@@ -16,7 +16,7 @@ from catalog.errors import InputError
 from catalog.models import Origin, Project, Role, VelocityModel
 from catalog.store.stations import load_stations
 from catalog.store.velocity import model_record
-from locator._geodesy import KM_PER_DEGREE
+from locator.geodesy import KM_PER_DEGREE
 from locator.traveltime import GridModel, LayeredModel, estimate_grids, grid_from_layers
 from observatory.methods.base import Settings, setting
 from observatory.methods.times import sites, volume_of
