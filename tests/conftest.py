@@ -23,11 +23,33 @@ def pytest_unconfigure():
     shutil.rmtree(HOME, ignore_errors=True)
 
 
+def _group(item):
+    """The tests of one file share a process for their fixtures, and those of the demo for its jobs."""
+    return "demo" if item.get_closest_marker("demo") else f"{item.path.parent.name}.{item.path.stem}"
+
+
+def _length_rank(item):
+    """0 for the tests that take longest, and 3 for the quickest."""
+    if item.get_closest_marker("demo"):
+        return 0
+    if item.get_closest_marker("slow"):
+        return 1
+    if item.get_closest_marker("accuracy") or "stack" in item.fixturenames:
+        return 2
+    return 3
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """Side by side, the tests of one file stay together for their fixtures, and those of the demo for its jobs."""
+def pytest_collection_modifyitems(config, items):
+    """In a parallel run the long groups go first, so that the processes end on short ones and finish together."""
+    ranks = {}
     for item in items:
-        item.add_marker(pytest.mark.xdist_group("demo" if item.get_closest_marker("demo") else item.path.stem))
+        group = _group(item)
+        item.add_marker(pytest.mark.xdist_group(group))
+        ranks[group] = min(_length_rank(item), ranks.get(group, 3))
+    is_parallel = hasattr(config, "workerinput")
+    if is_parallel:
+        items.sort(key=lambda item: ranks[_group(item)])
 
 
 @pytest.fixture(autouse=True)

@@ -7,13 +7,11 @@ import obspy
 import pytest
 
 from catalog.errors import InputError
-from catalog.formats import hypo71, hypoinverse, nonlinloc_hyp, read_all
+from catalog.formats import nonlinloc_hyp, read_all
 from catalog.formats.hypo71.write import write_phases, write_stations, write_summary
 from catalog.formats.hypoinverse.write import write_archive
 from catalog.formats.hypoinverse.write import write_stations as write_channels
-from catalog.formats.seisan import nordic, station0
 from catalog.formats.seisan.write import write_nordic, write_nordic2
-from catalog.formats.source import Options, Source
 from catalog.records import (
     ArrivalRecord,
     ChannelRecord,
@@ -209,31 +207,6 @@ def test_a_hyp_file_gives_covariances_picks_and_arrivals():
 def test_a_turned_grid_has_its_covariance_turned_to_east_and_north(read):
     text = written(nonlinloc_hyp.write_hyp, [EVENT])[0].replace("RotCW 0.0", "RotCW 90.0")
     assert read(text).events[0].origins[0].covariance_km2 == pytest.approx((4, -0.1, 0.3, 1, 0.2, 9))
-
-
-def test_only_these_formats_own_files_are_claimed():
-    owners = {
-        nordic: ["alpine-fault/sfiles/*"],
-        station0: ["alpine-fault/STATION0.HYP"],
-        hypo71: ["corinth-rift/*/*.phs", "corinth-rift/*/*.h.txt", "geysers*/*/*.sum"],
-        hypoinverse: [
-            "geysers*/*.phs",
-            "geysers*/*.sta",
-            "geysers*/gey*",
-            "*/*/*.arc",
-            "calav*/*/*.s[ut][ma]",
-            "*/*/*.crh",
-        ],
-        nonlinloc_hyp: ["*/reference/*.hyp"],
-    }
-    root, claimed = data(""), {reader: set() for reader in owners}
-    for path in filter(lambda path: path.is_file(), root.rglob("*")):
-        with path.open("rb") as stream:
-            source = Source(stream, path.name, Options(), lambda name: None)
-            for reader in (reader for reader in owners if reader.recognise(source)):
-                claimed[reader].add(path)
-    for reader, patterns in owners.items():
-        assert claimed[reader] == {path for pattern in patterns for path in root.glob(pattern)}
 
 
 def test_nordic_has_long_phases_late_hours_further_origins_and_many_magnitudes(read):

@@ -14,7 +14,7 @@ from catalog.importing import Candidate, preview_batch, read_batch, reading
 from catalog.records import OriginRecord
 from observatory.methods.base import silent
 from tests.support.commands import write_tables
-from tests.support.data import data, rows
+from tests.support.data import data, files, rows
 from tests.support.projects import import_files
 from tests.support.synthetic import ORIGIN_S, catalogue
 
@@ -27,9 +27,9 @@ def zipped(path, members):
 
 
 def test_a_preview_finds_duplicates_and_unknown_stations_and_stores_nothing(project):
-    files = [Candidate(path, path.name) for path in sorted((data("alpine-fault") / "sfiles").iterdir())]
-    files.append(Candidate(next((data("alpine-fault") / "waveforms").iterdir()), "waves"))
-    batch = read_batch(files, Options(), silent, preview=True)
+    candidates = [Candidate(path, path.name) for path in files("alpine-fault", "sfiles/*")]
+    candidates.append(Candidate(files("alpine-fault", "waveforms/*")[0], "waves"))
+    batch = read_batch(candidates, Options(), silent, preview=True)
     report = preview_batch(project, None, batch)
     pickings = Counter(row["earthquake"] for row in rows(data("alpine-fault") / "reference" / "events.csv"))
     assert len(report.duplicates) == sum(count * (count - 1) // 2 for count in pickings.values()) > 10
@@ -108,24 +108,22 @@ def test_a_response_waits_for_its_station(project):
 
 
 @pytest.mark.parametrize(
-    "name",
+    ("name", "patterns"),
     [
-        "alaska-2018",
-        "alpine-fault",
-        "calaveras/location",
-        "colima",
-        "corinth-rift",
-        "geysers-hypoinverse",
-        "iceland-dike",
+        ("alaska-2018", "nonlinloc.in picks.obs station_coordinates.txt"),
+        (
+            "alpine-fault",
+            "STATION0.HYP picks.csv responses/RESP.* sfiles/* stations.csv velocity_model.csv waveforms/*",
+        ),
+        ("calaveras/location", "model.crh nonlinloc_*.in picks.arc picks.csv picks.obs stations.sta"),
+        ("colima", "events.csv events_1d.csv model.csv picks.csv stations.csv"),
+        ("corinth-rift", "original/* picks.csv stations.xml stations_hypo71.csv velocity_model.csv waveforms/*"),
+        ("geysers-hypoinverse", "allseed.sta gey.crh gey4.del testone.phs"),
+        ("iceland-dike", "iceland_stations.txt iceland_vmodel.txt waveforms/*"),
     ],
 )
-def test_a_reference_folder_imports_whole(project, name):
-    passed_over = ("reference", "README", ".params", ".fmc", ".cal", "LICENSE")
-    paths = [
-        path
-        for path in sorted(data(name).rglob("*"))
-        if path.is_file() and not any(each in str(path) for each in passed_over)
-    ]
+def test_the_input_files_of_a_real_set_import_together(project, name, patterns):
+    paths = sorted(files(name, *patterns.split()))
     options = Options(elevation_unit="km" if name == "iceland-dike" else None)
     report = preview_batch(
         project, None, read_batch([Candidate(path, path.name) for path in paths], options, silent, preview=True)

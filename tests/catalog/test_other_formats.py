@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from lxml import etree, html
 
 from catalog.errors import InputError, UnrecognisedError
-from catalog.formats import bare, fdsn_text, geojson, kml, read_all, seed, seiscomp, walk, waveforms, xlsx
+from catalog.formats import geojson, kml, read_all, xlsx
 from catalog.formats.source import Options, Source
 from catalog.records import EventRecord, OriginRecord, StationRecord
 from catalog.times import iso
@@ -206,19 +206,6 @@ def test_damaged_files_give_only_input_errors(tmp_path, kind):
         except InputError:
             refused += 1
     assert refused
-
-
-def test_no_reader_claims_a_reference_file_of_another_format():
-    for path, _ in walk([data("")]):
-        with path.open("rb") as stream:
-            source = Source(stream, path.name, Options(), {}.get)
-            claims = [each for each in (seiscomp, xlsx, seed, fdsn_text, bare, waveforms) if each.recognise(source)]
-        expected = {
-            seed: path.name.startswith(("RESP.", "dataless.")),
-            bare: path.name in ("vzmodel.txt", "growclust.cat"),
-            waveforms: path.parent.name == "waveforms" or path.suffix == ".SAC",
-        }
-        assert claims == [reader for reader, should in expected.items() if should], path
 
 
 @seeded

@@ -89,8 +89,6 @@ def test_resp_gives_responses_and_makes_up_no_position(name, codes):
 
 def test_a_full_seed_volume_gives_its_stations_and_its_waveforms():
     path = Path(obspy.__file__).parent / "io/xseed/tests/data/arclink_full.seed"
-    if not path.exists():
-        pytest.skip("this ObsPy came without its samples")
     contents = read_all([path])
     assert contents.traces and {each.station for each in contents.traces} == {each.code for each in contents.stations}
 

@@ -17,7 +17,7 @@ from catalog.formats import gse, isolated, read_all
 from catalog.formats.sac_headers import OFFER
 from catalog.formats.source import Options
 from catalog.times import iso
-from tests.support.data import data
+from tests.support.data import files
 
 START = obspy.UTCDateTime("2020-02-29T23:59:58")
 SAMPLES = np.random.default_rng(1).integers(-5000, 5000, 600).astype(np.int32)
@@ -27,10 +27,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def sample(name):
-    path = Path(obspy.__file__).parent / "io" / name.replace("/", "/tests/data/")
-    if not path.exists():
-        pytest.skip(f"this ObsPy came without {name}")
-    return path
+    """One of the samples that are installed with the pinned ObsPy."""
+    return Path(obspy.__file__).parent / "io" / name.replace("/", "/tests/data/")
 
 
 def written(path, kind, count=1, **options):
@@ -167,7 +165,7 @@ def test_sac_version_7(tmp_path):
 
 
 def test_sac_headers_are_offered_and_taken_only_when_asked_for():
-    bare, placed = sorted(data("corinth-rift/original").glob("*.SAC"))
+    bare, placed = files("corinth-rift", "original/*.KALI.HHZ.SAC", "original/*.PYR.SHZ.SAC")
     offered = read_all([bare, placed])
     assert (offered.notes, offered.stations) == ([f"{placed}: {OFFER}"], [])
     ignored = read_all([placed], Options(sac_headers="ignore"))

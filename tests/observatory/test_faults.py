@@ -136,13 +136,14 @@ def test_a_job_too_large_for_memory_is_refused_with_its_estimate(project, source
     assert "3 events with 60 picks need about 0.24 GB of memory, and a job may have 0.10 GB" in queue.wait(job, 0).error
 
 
-def test_the_disk_fills_up_during_an_import(project, acknowledged, tmp_path, with_a_tiny_disk):
-    """The archive lies on a real file system of 64 kB."""
+def test_the_disk_fills_up_during_an_import(project, acknowledged, tmp_path, tiny_disk):
+    prefix, cause = tiny_disk
     for at, trace in enumerate(Recording(0.2, 3, 0).all_traces()):
         (tmp_path / f"{at}.mseed").write_bytes(encode(trace))
     (tmp_path / "stations.csv").write_text("station,latitude,longitude,elevation_m\nNEW,1,2,3\n")
-    status, said = with_a_tiny_disk(["import", str(tmp_path), "--project", project.slug])
-    assert (status, "No space left on device" in said, "Traceback" in said) == (1, True, False)
+    command = [*prefix, *NIDO, "import", str(tmp_path), "--project", project.slug]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, cause in done.stderr, "Traceback" in done.stderr) == (1, True, False)
     assert (project.segments.count(), project.stations.filter(code="NEW").count(), project.imported_files.count()) == (
         0,
         0,
@@ -151,16 +152,15 @@ def test_the_disk_fills_up_during_an_import(project, acknowledged, tmp_path, wit
 
 
 @pytest.fixture
-def with_a_tiny_disk(stack):
-    """Runs `nido` where it alone sees a tiny file system in place of the archive."""
-    own = ["unshare", "--mount", *(["--map-root-user"] if os.geteuid() else [])]
-    script = f'mount -t tmpfs -o size=64k none "{HOME}/archive" && exec "$@"'
+def tiny_disk(stack):
+    """A prefix that leaves a command 64 kB to write in, and the error that the command then meets.
+
+    Where the system allows it, the command alone sees a tiny file system in place of the archive. Elsewhere, as on
+    macOS and in most containers, the kernel limits the size of the files that it writes.
+    """
     (HOME / "archive").mkdir(exist_ok=True)
-    if not shutil.which("unshare") or subprocess.run([*own, "sh", "-c", script, "sh", "true"]).returncode:
-        pytest.skip("this system lets no test mount a file system")
-
-    def run(arguments):
-        done = subprocess.run([*own, "sh", "-c", script, "sh", *NIDO, *arguments], capture_output=True, text=True)
-        return done.returncode, done.stderr
-
-    return run
+    script = f'mount -t tmpfs -o size=64k none "{HOME}/archive" && exec "$@"'
+    mounted = ["unshare", "--mount", *(["--map-root-user"] if os.geteuid() else []), "sh", "-c", script, "sh"]
+    if shutil.which("unshare") and subprocess.run([*mounted, "true"]).returncode == 0:
+        return mounted, "No space left on device"
+    return ["sh", "-c", 'ulimit -f 128 && exec "$@"', "sh"], "File too large"
