@@ -1,4 +1,4 @@
-"""Speed, memory and accuracy, against the targets. Run `python -m benchmarks [NAME...]`."""
+"""Speed, memory and accuracy, against the targets. `python -m benchmarks [NAME...]` exits with 1 on a miss."""
 
 from typing import NamedTuple
 

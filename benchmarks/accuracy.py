@@ -1,4 +1,4 @@
-"""The figures that the tests marked `accuracy` hold to their targets."""
+"""The figures that the tests marked `accuracy` hold to their bounds."""
 
 import json
 import os
@@ -28,7 +28,7 @@ def measure() -> Iterator[Figure]:
             figure = Figure(**json.loads(line))
             cases.setdefault(figure.name, []).append(figure)
         for same in cases.values():  # a figure that several cases give is shown at its worst
-            yield min(same, key=lambda each: (each.met, -each.value if each.least is None else each.value))
+            yield min(same, key=lambda case: (case.met, -case.value if case.least is None else case.value))
         if done.returncode not in (0, 1):  # 1 is for tests that ran and failed
             done.check_returncode()
         outcomes = ElementTree.parse(report)

@@ -1,15 +1,12 @@
 """QuakeML into the database, at two sizes."""
 
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from benchmarks import Figure
-from benchmarks.commands import usage
+from benchmarks.commands import NIDO, usage
 from catalog.formats import quakeml_out
 from catalog.records import ArrivalRecord, EventRecord, MagnitudeRecord, OriginRecord
 from observatory.stack.session import database_session
@@ -28,25 +25,17 @@ def _events(count: int) -> Iterator[EventRecord]:
         yield EventRecord(id=str(number), picks=picks, origins=(origin,), magnitudes=(MagnitudeRecord(value=2.0),))
 
 
-def _import(path: Path, project: str) -> tuple[float, float]:
-    began = time.monotonic()
-    _, peak_mb = usage(
-        [sys.executable, "-m", "observatory", "import", path, "--project", project], stderr=subprocess.DEVNULL
-    )
-    return time.monotonic() - began, peak_mb
+def write_quakeml(folder: Path, count: int) -> Path:
+    path = folder / f"{count}.xml"
+    with path.open("w") as out:
+        quakeml_out.write(out, _events(count))
+    return path
 
 
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as work, database_session():
-        for count in (1, 1_000, 10_000):
-            with (path := Path(work, f"{count}.xml")).open("w") as out:
-                quakeml_out.write(out, _events(count))
-            elapsed_s, peak_mb = _import(path, f"import-{count}")
-            name = f"QuakeML of {count:,} events into the database, the whole command"
-            yield Figure(name, elapsed_s, "s", {1_000: 5, 10_000: 50}.get(count))
-            yield Figure(f"QuakeML of {count:,} events: peak memory", peak_mb, "MB")
-        import obspy
-
-        began = time.process_time()
-        obspy.read_events(str(Path(work, "1000.xml")), "QUAKEML")
-        yield Figure("QuakeML of 1,000 events, only read by ObsPy: CPU", time.process_time() - began, "s")
+        for count, max_s in ((1, None), (1_000, 5), (10_000, 50)):
+            used = usage([*NIDO, "import", write_quakeml(Path(work), count), "--project", f"import-{count}"])
+            name = f"QuakeML of {count:,} events into the database"
+            yield Figure(f"{name}: the whole command", used.elapsed_s, "s", max_s)
+            yield Figure(f"{name}: peak memory", used.peak_mb, "MB")

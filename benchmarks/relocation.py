@@ -1,8 +1,5 @@
 """Relocation of Pisayambo, of Calaveras, and of simulated catalogues of growing size."""
 
-import gzip
-import shutil
-import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,15 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import Figure
-from benchmarks.commands import summary, usage
+from benchmarks.commands import summary
 from catalog.formats.tables import write
 from catalog.records import ModelRecord
 from catalog.times import iso
 from locator.traveltime import layered_times
 from tests.support import synthetic
-from tests.support.data import DATA
-
-CALAVERAS = DATA / "calaveras"
+from tests.support.data import find
 
 
 def _simulate(folder: Path, count: int) -> None:
@@ -42,22 +37,11 @@ def _simulate(folder: Path, count: int) -> None:
                 picks.write(f"{number},{stations[index[row]].code},{'PS'[wave[row]]},{time},0.03\n")
 
 
-def _hypodd_s() -> float:
-    with tempfile.TemporaryDirectory() as work:
-        for name in ("ph2dt.inp", "hypodd_ctcc.inp", "station.dat", "Calaveras.pha"):
-            shutil.copyfile(CALAVERAS / name, Path(work, name))
-        Path(work, "dt.cc").write_bytes(gzip.decompress((CALAVERAS / "dt.cc.gz").read_bytes()))
-        commands = ("ph2dt", "ph2dt.inp"), ("hypoDD", "hypodd_ctcc.inp")
-        return sum(usage(command, cwd=work, stderr=subprocess.DEVNULL)[0] for command in commands)
-
-
 def measure() -> Iterator[Figure]:
-    files = (DATA / "truth-pisayambo" / f"{name}.csv" for name in ("events", "picks", "stations", "model"))
+    files = (find("truth-pisayambo") / f"{name}.csv" for name in ("events", "picks", "stations", "model"))
     yield Figure("Pisayambo: CPU", summary("relocate", *files, repeats=3)["cpu_s"], "s", 5)
-    files = (CALAVERAS / name for name in ("Calaveras.pha", "station.dat", "model.csv", "dt.cc.gz"))
+    files = (find("calaveras") / name for name in ("Calaveras.pha", "station.dat", "model.csv", "dt.cc.gz"))
     yield Figure("Calaveras with dt.cc: CPU, with pairing", summary("relocate", *files, repeats=3)["cpu_s"], "s", 3)
-    if shutil.which("ph2dt") and shutil.which("hypoDD"):
-        yield Figure("Calaveras, ph2dt and hypoDD: CPU", _hypodd_s(), "s")
     for count in (1_000, 10_000, 100_000):
         with tempfile.TemporaryDirectory() as work:
             _simulate(Path(work), count)
