@@ -6,8 +6,8 @@ from pathlib import Path
 
 from benchmarks import Figure
 from benchmarks.commands import summary
-from catalog.contents import Contents
-from catalog.formats.waveforms import encode
+from catalog.formats.waveforms.read import encode
+from catalog.records.contents import Contents
 from observatory.stack.session import set_up_django
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks import Figure
 from benchmarks.commands import NIDO, usage
-from catalog.formats import quakeml_out
+from catalog.formats.quakeml import write as quakeml_out
 from catalog.records import ArrivalRecord, EventRecord, MagnitudeRecord, OriginRecord
 from observatory.stack.session import database_session
 from tests.support.synthetic import ORIGIN_S, catalogue

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from catalog.records.contents import Contents
+
 from benchmarks import Figure
 from benchmarks.commands import summary
 from tests.support.data import find

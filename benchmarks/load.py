@@ -10,8 +10,8 @@ import numpy as np
 import requests
 
 from benchmarks import Figure
-from catalog.contents import Contents
 from catalog.records import ModelRecord
+from catalog.records.contents import Contents
 from observatory.stack.session import set_up_django
 from tests.support import synthetic
 from tests.support.stack import Stack, eventually
@@ -62,8 +62,8 @@ def _reader(api: Any, seed: int, key: int) -> list[bool]:
 def measure() -> Iterator[Figure]:
     set_up_django()
     from catalog.models import Role
+    from catalog.query.selection import Selection
     from catalog.records import as_dict
-    from catalog.selection import Selection
     from catalog.store.events import current_picks
     from observatory.jobs.runs import submit_run
     from observatory.methods import METHODS

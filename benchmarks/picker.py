@@ -7,8 +7,8 @@ import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks import Figure
-from catalog.contents import Contents
 from catalog.records import ModelRecord, TraceRecord
+from catalog.records.contents import Contents
 from locator.traveltime import layered_times
 from observatory.stack.session import set_up_django
 from tests.support import chromium, pages, synthetic
@@ -39,7 +39,7 @@ _PAN = """(view) => new Promise((done) => {
 
 
 def _fill() -> str:
-    from catalog import archive
+    from catalog.waveforms import archive
     from tests.support.projects import fill, new_project
 
     random, stations = np.random.default_rng(0), synthetic.network((0, 0), 50, 90.0)

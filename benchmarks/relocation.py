@@ -10,7 +10,7 @@ from benchmarks import Figure
 from benchmarks.commands import summary
 from catalog.formats.tables import write
 from catalog.records import ModelRecord
-from catalog.times import iso
+from catalog.records.times import iso
 from locator.traveltime import layered_times
 from tests.support import synthetic
 from tests.support.data import find

@@ -10,9 +10,9 @@ from django.db.models.functions import Now
 
 from catalog.edits import journal
 from catalog.errors import ConflictError
+from catalog.magnitudes.calculation import slot
 from catalog.models import Amplitude, Event
 from catalog.records import AmplitudeRecord, StationMagnitude
-from catalog.sizing import slot
 from catalog.store.amplitudes import amplitude_records, current_amplitudes, store_amplitudes
 from catalog.store.magnitudes import standing_amplitudes
 

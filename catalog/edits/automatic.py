@@ -11,11 +11,11 @@ from django.db.models.functions import Now
 
 from catalog.edits.picks import same_slot
 from catalog.models import Event, JournalEntry, Pick, Project
-from catalog.names import name_of_time
 from catalog.records import OriginRecord, PickRecord
+from catalog.records.names import name_of_time
+from catalog.records.times import to_datetime
 from catalog.store.bulk import reserve_ids
 from catalog.store.events import pick_records, store_picks
-from catalog.times import to_datetime
 
 _SAME_PICK_S = 0.002
 _SAME_ONSET_S, _SAME_EVENT_S = 0.5, 2.0

@@ -8,11 +8,11 @@ from django.contrib.auth.models import User
 from django.db import connection, transaction
 from django.db.models import QuerySet
 
-from catalog.classes import LONGEST_CLASS
 from catalog.edits import journal
 from catalog.errors import InputError
 from catalog.models import Event, JournalEntry, Project
 from catalog.records import STATUSES
+from catalog.records.classes import LONGEST_CLASS
 
 _TYPES = {"status": "text", "classification": "text", "published": "boolean", "preferred_origin": "bigint"}
 _ASSIGNMENTS = {

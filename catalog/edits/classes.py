@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from catalog.classes import parse_rules, suggest
 from catalog.edits import journal
 from catalog.models import Event, Project
+from catalog.records.classes import parse_rules, suggest
 
 
 def keep_measures(project: Project, measured: Mapping[int, tuple[dict[str, float], str]]) -> None:

@@ -12,10 +12,10 @@ from catalog.edits import journal
 from catalog.edits.magnitudes import follow_origins, store_magnitudes
 from catalog.errors import ConflictError, InputError
 from catalog.models import Event, JournalEntry, Origin, Project, Run
-from catalog.names import name_of_time
 from catalog.records import OriginRecord
+from catalog.records.names import name_of_time
+from catalog.records.times import to_datetime
 from catalog.store.events import current_picks, store_origins
-from catalog.times import to_datetime
 
 UNREVIEWED = ("preliminary", "confirmed")
 

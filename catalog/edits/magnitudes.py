@@ -12,11 +12,11 @@ from catalog.edits import journal
 from catalog.edits.amplitudes import unmeasured_of
 from catalog.edits.scales import scale_named, scales_of
 from catalog.errors import InputError
-from catalog.inventory import Inventory
+from catalog.magnitudes.calculation import readings_for, size
+from catalog.magnitudes.scales import Scale
 from catalog.models import Event, Magnitude, Project, Run
 from catalog.records import AmplitudeRecord
-from catalog.scales import Scale
-from catalog.sizing import readings_for, size
+from catalog.records.inventory import Inventory
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.magnitudes import Sizing, compute, set_preferred, sizings, standing
 from catalog.store.stations import load_stations

@@ -12,8 +12,8 @@ from catalog.edits import journal, readings
 from catalog.edits.magnitudes import lock_events
 from catalog.errors import ConflictError, InputError
 from catalog.models import Event, JournalEntry
-from catalog.names import name_of_time
-from catalog.times import to_seconds
+from catalog.records.names import name_of_time
+from catalog.records.times import to_seconds
 
 MOST_MERGED = 20
 FARTHEST = timedelta(hours=1)  # the longest window of an event

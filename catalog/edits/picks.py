@@ -10,11 +10,11 @@ from pydantic import BaseModel, Field
 
 from catalog.edits import journal
 from catalog.errors import ConflictError, InputError
-from catalog.inventory import same_network
 from catalog.models import Event, Pick
 from catalog.records import CODE_LENGTH, PickRecord, stated_uncertainty_s
+from catalog.records.inventory import same_network
+from catalog.records.times import iso, to_datetime
 from catalog.store.events import PICK_FIELDS, current_picks, pick_records
-from catalog.times import iso, to_datetime
 
 Code = Annotated[str, Field(max_length=CODE_LENGTH, pattern=r"^[^\x00]*$")]
 

@@ -7,9 +7,9 @@ from django.db.models import QuerySet
 from django.db.models.functions import Now
 
 from catalog.errors import ConflictError
-from catalog.inventory import same_network
+from catalog.magnitudes.calculation import slot
 from catalog.models import Amplitude, Event, Pick
-from catalog.sizing import slot
+from catalog.records.inventory import same_network
 from catalog.store.amplitudes import AMPLITUDE_FIELDS
 from catalog.store.events import PICK_FIELDS
 

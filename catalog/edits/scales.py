@@ -5,8 +5,8 @@ from django.db import transaction
 
 from catalog.edits import journal
 from catalog.errors import ConflictError, InputError
+from catalog.magnitudes.scales import DEFAULT, PRESETS, Scale
 from catalog.models import MagnitudeScale, Project
-from catalog.scales import DEFAULT, PRESETS, Scale
 
 
 def latest_rows(project: Project) -> list[MagnitudeScale]:

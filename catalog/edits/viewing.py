@@ -7,9 +7,9 @@ from django.db import transaction
 
 from catalog.edits import journal
 from catalog.errors import InputError
-from catalog.formats.overlays import Vertical, feature_collection
+from catalog.formats.geojson.overlays import Vertical, feature_collection
 from catalog.models import Overlay, Project, SavedSelection
-from catalog.selection import Selection
+from catalog.query.selection import Selection
 
 LONGEST_NAME = 80
 

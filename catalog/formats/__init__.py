@@ -16,29 +16,29 @@ from pathlib import Path
 from types import ModuleType
 from typing import BinaryIO, cast
 
-from catalog.contents import Contents, condensed
 from catalog.errors import InputError, UnrecognisedError
-from catalog.formats import limits
-from catalog.formats.source import Options, Source
-from catalog.formats.waveform_signatures import MINISEED
-from catalog.recordings import Spooled
+from catalog.formats.parsing import limits
+from catalog.formats.parsing.source import Options, Source
+from catalog.formats.waveforms.signatures import MINISEED
 from catalog.records import Note, Recognised, Record, Skipped, TraceRecord
+from catalog.records.contents import Contents, condensed
+from catalog.waveforms.recordings import Spooled
 
 _AT_ONCE, _AHEAD_BYTES = 2, (2**20, 2**25)
 
 # In the order tried. Waveforms come last, so that reading tables never waits for ObsPy to load.
 _READERS = {
-    "quakeml": "QuakeML",
-    "stationxml": "StationXML",
+    "quakeml.read": "QuakeML",
+    "stationxml.read": "StationXML",
     "seiscomp": "SeisComP XML",
     "xlsx": "Excel workbook",
     "zips": "zip archive",
     "seed": "SEED or RESP",
     "netcdf": "netCDF",
-    "fdsn_text": "FDSN text",
-    "nonlinloc_hyp": "NonLinLoc hypocentres",
-    "nonlinloc_grid": "NonLinLoc grid",
-    "nonlinloc": "NonLinLoc",
+    "fdsn_text.read": "FDSN text",
+    "nonlinloc.hypocentres": "NonLinLoc hypocentres",
+    "nonlinloc.grid": "NonLinLoc grid",
+    "nonlinloc.observations": "NonLinLoc",
     "hypodd.control": "hypoDD control file",
     "hypodd.data": "hypoDD",
     "velest.cnv": "VELEST events",
@@ -49,11 +49,11 @@ _READERS = {
     "hash": "HASH",
     "hypo71": "HYPO71",
     "hypoinverse": "HYPOINVERSE",
-    "bare": "columns without headings",
+    "growclust": "columns without headings",
     "simulps": "SIMULPS model",
     "tables": "table",
     "hypodd.stations": "station list",
-    "waveforms": "waveforms",
+    "waveforms.read": "waveforms",
 }
 READABLE = (
     "waveforms, StationXML, SEED, QuakeML, SeisComP XML, netCDF, the files of SEISAN, HYPO71, HYPOINVERSE, hypoDD, "

@@ -9,10 +9,10 @@ from dataclasses import replace
 from itertools import islice
 
 from catalog.errors import InputError
-from catalog.formats import values
-from catalog.formats.cards import POLARITIES, Card, Names, cards, reading
-from catalog.formats.fixed import Losses
-from catalog.formats.source import Source
+from catalog.formats.parsing import values
+from catalog.formats.parsing.cards import POLARITIES, Card, Names, cards, reading
+from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.source import Source
 from catalog.records import EventRecord, FirstMotion, Note, OriginRecord, Record, ReversalRecord
 
 _SUMMARY = re.compile(r"[ \d]{16}[ NS][ \d]{7}[ EW][ \d]{4}[- \d]{4}\d")

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from typing import TextIO
 
-from catalog.formats import features
-from catalog.formats.fixed import Losses
+from catalog.formats.parsing import features
+from catalog.formats.parsing.fixed import Losses
 from catalog.records import EventRecord, StationRecord
 
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

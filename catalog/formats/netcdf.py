@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalog.errors import InputError, UnrecognisedError
-from catalog.formats.source import Source
+from catalog.formats.parsing.source import Source
 from catalog.records import Note, Record
 from locator.arrays import Floats
 from locator.traveltime import GridModel
@@ -78,7 +78,7 @@ def _open(source: Source) -> tuple[dict[str, _Variable], Mapping[str, Any]]:
 
 
 def read(source: Source) -> Iterator[Record]:
-    from catalog.formats.grids import check_size, grid_records
+    from catalog.formats.parsing.grids import check_size, grid_records
 
     try:
         variables, attributes = _open(source)

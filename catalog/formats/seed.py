@@ -9,9 +9,9 @@ from importlib.metadata import entry_points
 from typing import BinaryIO
 
 from catalog.errors import InputError
-from catalog.formats import stationxml
-from catalog.formats.isolated import read_apart, unreadable
-from catalog.formats.source import Source
+from catalog.formats.parsing.isolated import read_apart, unreadable
+from catalog.formats.parsing.source import Source
+from catalog.formats.stationxml import read as stationxml
 from catalog.records import Note, Record, ResponseRecord, StationRecord
 
 _VOLUME = re.compile(rb"000001V (?:010|008|005).{8}([ 01]\d)", re.DOTALL)
@@ -30,7 +30,7 @@ def read(source: Source) -> Iterator[Record]:
 
 
 def _read_volume(source: Source, record_bytes: int) -> Iterator[Record]:
-    from catalog.formats import waveforms
+    from catalog.formats.waveforms import read as waveforms
 
     full = _has_data(source.stream(), record_bytes)
     try:

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from catalog.errors import UnrecognisedError
-from catalog.formats import values
-from catalog.formats.fixed import Losses
-from catalog.formats.quakeml import KM_PER_DEGREE
-from catalog.formats.quakeml_sizes import mechanism_of
-from catalog.formats.source import Source
-from catalog.formats.xml import Node, elements, root_name
-from catalog.formats.xml_values import author_of, count_of
+from catalog.formats.parsing import values
+from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.source import Source
+from catalog.formats.parsing.xml import Node, elements, root_name
+from catalog.formats.parsing.xml_values import author_of, count_of
+from catalog.formats.quakeml.magnitudes import mechanism_of
+from catalog.formats.quakeml.read import KM_PER_DEGREE
 from catalog.records import (
     CODE_LENGTH,
     ONSETS,

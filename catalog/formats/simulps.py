@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats import values
-from catalog.formats.source import Source
+from catalog.formats.parsing import values
+from catalog.formats.parsing.source import Source
 from catalog.records import Note, Record
 
 _HEADER = re.compile(r"\s*(?:[01]?\.\d+|1\.?)\s*(\d{1,3})\s+(\d{1,3})\s+(\d{1,3})(?:\s.*)?")
@@ -23,7 +23,7 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Record]:
-    from catalog.formats.grids import from_local_frame, short_distance
+    from catalog.formats.parsing.grids import from_local_frame, short_distance
 
     lines = iter([(number, line) for number, line in enumerate(source.lines(), 1) if line.strip()])
     header = _HEADER.fullmatch(next(lines)[1])

@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import TextIO
 
 from catalog.errors import InputError
-from catalog.formats.fixed import Losses
+from catalog.formats.parsing.fixed import Losses
 from catalog.records import (
     CalibrationRecord,
     EventRecord,
@@ -76,7 +76,7 @@ def _model(title: str, suffix: str, function: str) -> Writer:
 
 
 _BULLETINS = {
-    "quakeml": Writer("QuakeML", "xml", "quakeml_out.write", lambda held: (held.events, held.name)),
+    "quakeml": Writer("QuakeML", "xml", "quakeml.write.write", lambda held: (held.events, held.name)),
     "nordic": _events("Nordic", "nor", "seisan.write.write_nordic", omitted=_NOT_IN_NORDIC),
     "nordic2": _events("Nordic2", "nor", "seisan.write.write_nordic2", omitted=_NOT_IN_NORDIC),
     "hypoinverse": _events("HYPOINVERSE archive", "arc", "hypoinverse.write.write_archive"),
@@ -91,40 +91,40 @@ WRITERS: dict[str, dict[str, Writer]] = {
         "csv": _table("write.write_events"),
         **_BULLETINS,
         "hypo71": _events("HYPO71 summary", "sum", "hypo71.write.write_summary"),
-        "nonlinloc": _events("NonLinLoc hypocentres", "hyp", "nonlinloc_hyp.write_hyp"),
-        "text": _events("FDSN text", "txt", "fdsn_text.write_events"),
-        "geojson": _events("GeoJSON", "geojson", "geojson.write_events", omitted=_NOT_ON_MAPS),
+        "nonlinloc": _events("NonLinLoc hypocentres", "hyp", "nonlinloc.write.write_hyp"),
+        "text": _events("FDSN text", "txt", "fdsn_text.write.write_events"),
+        "geojson": _events("GeoJSON", "geojson", "geojson.write.write_events", omitted=_NOT_ON_MAPS),
         "kml": _events("KML", "kml", "kml.write_events", omitted=_NOT_ON_MAPS),
     },
     "picks": {
         "csv": _table("write.write_picks"),
         **_BULLETINS,
         "hypo71": _events("HYPO71 phases", "phs", "hypo71.write.write_phases"),
-        "nonlinloc": _events("NonLinLoc observations", "obs", "nonlinloc_hyp.write_obs"),
+        "nonlinloc": _events("NonLinLoc observations", "obs", "nonlinloc.write.write_obs"),
     },
     "stations": {
         "csv": _stations("CSV", "csv", "tables.write.write_stations"),
-        "stationxml": _stations("StationXML", "xml", "stationxml_out.write"),
+        "stationxml": _stations("StationXML", "xml", "stationxml.write.write"),
         "nordic": _STATION0,
         "nordic2": _STATION0,
         "hypo71": _stations("HYPO71", "sta", "hypo71.write.write_stations"),
         "hypoinverse": _stations("HYPOINVERSE", "sta", "hypoinverse.write.write_stations"),
         "hypodd": _stations("hypoDD", "dat", "hypodd.write.write_stations"),
         "velest": Writer("VELEST", "sta", "velest.sta.write", lambda held: (held.stations, held.delays_s)),
-        "text": _stations("FDSN text", "txt", "fdsn_text.write_stations"),
-        "geojson": _stations("GeoJSON", "geojson", "geojson.write_stations"),
+        "text": _stations("FDSN text", "txt", "fdsn_text.write.write_stations"),
+        "geojson": _stations("GeoJSON", "geojson", "geojson.write.write_stations"),
         "kml": _stations("KML", "kml", "kml.write_stations"),
     },
     "model": {
         "csv": _model("CSV", "csv", "tables.write.write_model"),
         "velest": _model("VELEST", "mod", "velest.mod.write"),
     },
-    "amplitudes": {"csv": _table("write_sizes.write_amplitudes"), **_WHOLE},
-    "mechanisms": {"csv": _table("write_sizes.write_mechanisms"), **_WHOLE},
-    "polarities": {"csv": _table("write_sizes.write_motions"), "quakeml": _BULLETINS["quakeml"]},
-    "reversals": {"csv": _table("write_sizes.write_reversals", "reversals")},
-    "calibration": {"csv": _table("write_sizes.write_calibration", "calibration")},
-    "frequencies": {"csv": _table("write_sizes.write_frequencies", "frequencies")},
+    "amplitudes": {"csv": _table("write_measurements.write_amplitudes"), **_WHOLE},
+    "mechanisms": {"csv": _table("write_measurements.write_mechanisms"), **_WHOLE},
+    "polarities": {"csv": _table("write_measurements.write_motions"), "quakeml": _BULLETINS["quakeml"]},
+    "reversals": {"csv": _table("write_measurements.write_reversals", "reversals")},
+    "calibration": {"csv": _table("write_measurements.write_calibration", "calibration")},
+    "frequencies": {"csv": _table("write_measurements.write_frequencies", "frequencies")},
 }
 TABLES = tuple(WRITERS)
 EXPORTED = ("events", "picks", "stations", "amplitudes", "mechanisms", "polarities", "reversals")  # by a project

@@ -13,7 +13,7 @@ from typing import Any
 
 from catalog.errors import InputError, UnrecognisedError
 from catalog.formats import tables
-from catalog.formats.source import Source
+from catalog.formats.parsing.source import Source
 from catalog.formats.tables import columns
 from catalog.records import Note, Record
 

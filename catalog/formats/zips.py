@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 from catalog.errors import InputError
-from catalog.formats import limits, read_found
-from catalog.formats.source import Source
+from catalog.formats import read_found
+from catalog.formats.parsing import limits
+from catalog.formats.parsing.source import Source
 from catalog.records import Record
 
 

@@ -7,20 +7,20 @@ from itertools import chain
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from catalog.contents import Contents
 from catalog.edits import journal
 from catalog.edits.velocity import save_model
 from catalog.errors import InputError
 from catalog.importing.differences import merge_differences
 from catalog.importing.duplicates import WITHIN_S, likely_duplicates
 from catalog.importing.events import merge_events
+from catalog.importing.mechanisms import merge_reversals
 from catalog.importing.reading import Batch, Candidate, read_batch
 from catalog.importing.report import Report
-from catalog.importing.sources import merge_reversals
 from catalog.importing.stations import merge_responses, merge_stations
-from catalog.inventory import Inventory
 from catalog.models import ImportedFile, Project, Segment
 from catalog.records import EventRecord
+from catalog.records.contents import Contents
+from catalog.records.inventory import Inventory
 from catalog.store.stations import load_stations
 from catalog.store.velocity import digest_of, model_record
 

@@ -6,9 +6,9 @@ from catalog.errors import InputError
 from catalog.importing.report import Report
 from catalog.models import DifferentialTime, Origin, Project
 from catalog.records import DifferencesRecord
+from catalog.records.times import to_seconds
 from catalog.store.bulk import copy_rows
 from catalog.store.differences import COLUMNS
-from catalog.times import to_seconds
 
 
 def merge_differences(project: Project, records: Sequence[DifferencesRecord], report: Report) -> None:

@@ -8,18 +8,18 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 from django.db.models.functions import Now
 
-from catalog.contents import same_time
 from catalog.edits.events import prefer_by_rule
 from catalog.edits.picks import same_slot
+from catalog.importing.magnitudes import Pairs, merge_amplitudes, merge_magnitudes
+from catalog.importing.mechanisms import merge_classes, merge_mechanisms, merge_motions
 from catalog.importing.report import Report
-from catalog.importing.sizes import Pairs, merge_amplitudes, merge_magnitudes
-from catalog.importing.sources import merge_classes, merge_mechanisms, merge_motions
 from catalog.models import Event, JournalEntry, Origin, Pick, Project
-from catalog.names import free_name
 from catalog.records import STATUSES, EventRecord, OriginRecord, PickRecord, stated_uncertainty_s
+from catalog.records.contents import same_time
+from catalog.records.names import free_name
+from catalog.records.times import to_datetime, to_seconds
 from catalog.store.bulk import reserve_ids
 from catalog.store.events import pick_records, store_origins, store_picks
-from catalog.times import to_datetime, to_seconds
 
 
 def merge_events(

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
-from catalog import archive
-from catalog.contents import condensed
 from catalog.errors import InputError
 from catalog.formats import READABLE, read_found
-from catalog.formats.source import Options
-from catalog.formats.waveform_signatures import MINISEED
+from catalog.formats.parsing.source import Options
+from catalog.formats.waveforms.signatures import MINISEED
 from catalog.models import Segment
 from catalog.records import Columns, EventRecord, Note, Recognised, Record, TraceRecord
+from catalog.records.contents import condensed
+from catalog.waveforms import archive
 
 _EVENTS_IN_MEMORY = 1000
 _MOST_DESCRIBED = 200

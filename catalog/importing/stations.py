@@ -10,12 +10,12 @@ from pyproj import Geod
 
 from catalog.edits import journal
 from catalog.importing.report import Report
-from catalog.inventory import same_network
 from catalog.models import Channel, Project, Station
 from catalog.records import ChannelRecord, ResponseRecord, StationRecord, as_dict
+from catalog.records.inventory import same_network
+from catalog.records.times import optional_datetime, optional_seconds
 from catalog.store.bulk import copy_rows
 from catalog.store.stations import row_values
-from catalog.times import optional_datetime, optional_seconds
 
 
 def merge_stations(project: Project, user: User | None, records: Sequence[StationRecord], report: Report) -> None:

@@ -39,7 +39,7 @@ class Project(models.Model):
     fdsn_server = models.CharField(max_length=500, blank=True, validators=[validate_server])  # to fetch from
     weight_table_s = ArrayField(models.FloatField(), size=4, default=default_weight_table)
     default_scale = models.ForeignKey("MagnitudeScale", models.SET_NULL, null=True, blank=True, related_name="+")
-    class_rules = models.TextField(blank=True)  # in place of catalog.classes.DEFAULT_RULES
+    class_rules = models.TextField(blank=True)  # in place of catalog.records.classes.DEFAULT_RULES
     default_model = models.ForeignKey("VelocityModel", models.SET_NULL, null=True, blank=True, related_name="+")
     version = models.PositiveIntegerField(default=1)
     created = models.DateTimeField(auto_now_add=True)

@@ -10,7 +10,7 @@ from catalog.models.projects import Project
 class SavedSelection(models.Model):
     project = models.ForeignKey(Project, models.CASCADE, related_name="selections", db_index=False)
     name = models.TextField()
-    filters = models.JSONField()  # the fields of a catalog.selection.Selection
+    filters = models.JSONField()  # the fields of a catalog.query.selection.Selection
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     created = models.DateTimeField(db_default=Now())
 

@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 
 from catalog.models import Amplitude, Event
 from catalog.records import AmplitudeRecord
+from catalog.records.times import to_datetime, to_seconds
 from catalog.store.bulk import copy_rows, reserve_ids
-from catalog.times import to_datetime, to_seconds
 
 AMPLITUDE_FIELDS = tuple(field.name for field in fields(AmplitudeRecord) if field.name not in ("id", "time_s"))
 _values = attrgetter(*AMPLITUDE_FIELDS)

@@ -11,10 +11,10 @@ from django.db.models import Q, QuerySet
 
 from catalog.models import Amplitude, Arrival, Cloud, Event, Magnitude, Mechanism, Origin, Pick
 from catalog.records import ArrivalRecord, EventRecord, MagnitudeRecord, OriginRecord, PickRecord, StationMagnitude
+from catalog.records.times import to_datetime, to_seconds
 from catalog.store.amplitudes import amplitude_records
 from catalog.store.bulk import copy_rows, reserve_ids
 from catalog.store.mechanisms import given_motions, mechanism_record
-from catalog.times import to_datetime, to_seconds
 
 PICK_FIELDS = tuple(field.name for field in fields(PickRecord) if field.name not in ("id", "time_s"))
 _ORIGIN_FIELDS = tuple(

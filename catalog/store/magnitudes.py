@@ -11,11 +11,11 @@ from django.db import connection
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
-from catalog.inventory import Inventory
+from catalog.magnitudes.calculation import size
+from catalog.magnitudes.scales import Scale
 from catalog.models import Amplitude, Event, Magnitude, Project
 from catalog.records import AmplitudeRecord, StationMagnitude
-from catalog.scales import Scale
-from catalog.sizing import size
+from catalog.records.inventory import Inventory
 from catalog.store.amplitudes import amplitude_records
 from catalog.store.bulk import copy_rows, reserve_ids
 from catalog.store.stations import load_stations

@@ -10,8 +10,8 @@ from django.db import connection
 
 from catalog.models import GivenMotions, Mechanism, Project
 from catalog.records import FirstMotion, MechanismRecord, ReversalRecord
+from catalog.records.times import optional_seconds
 from catalog.store.bulk import copy_rows, reserve_ids
-from catalog.times import optional_seconds
 
 _FIELDS = tuple(field.name for field in fields(MechanismRecord) if field.name not in ("motions", "family_deg"))
 _values = attrgetter(*_FIELDS)

@@ -6,7 +6,7 @@ from typing import Any
 
 from catalog.models import Channel, Project
 from catalog.records import ChannelRecord, StationRecord
-from catalog.times import optional_datetime, optional_seconds
+from catalog.records.times import optional_datetime, optional_seconds
 
 
 def _plain_fields(record: type[StationRecord] | type[ChannelRecord]) -> list[str]:

@@ -11,7 +11,7 @@ from ninja import Path, Router, Schema
 from pydantic import BaseModel, ConfigDict, Field
 
 from catalog.models import Project, Role
-from catalog.times import Moment
+from catalog.records.times import Moment
 from observatory.api.callers import Caller, RefusalError, Sight, sight_of
 from observatory.api.errors import Error
 

@@ -5,7 +5,7 @@ from http import HTTPStatus
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 
-from catalog.formats import limits
+from catalog.formats.parsing import limits
 from observatory.api.errors import error_response
 
 View = Callable[[HttpRequest], HttpResponseBase]

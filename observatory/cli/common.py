@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TextIO, TypeAlias, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from catalog.errors import InputError
-from catalog.formats.source import Options
+from catalog.formats.parsing.source import Options
 from observatory.fields import field_specs, problems
 
 Model = TypeVar("Model", bound=BaseModel)

@@ -4,11 +4,11 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from catalog.contents import Contents
 from catalog.errors import InputError
 from catalog.formats import read_all
 from catalog.formats.tables.write import write_delays
 from catalog.formats.writers import FORMATS, TABLES, WRITERS, Holdings, writer_for
+from catalog.records.contents import Contents
 from observatory.cli.common import Commands, add_reading_flags, reading_options, show_notes, utf8_output
 
 

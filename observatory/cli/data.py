@@ -63,8 +63,8 @@ def _export(options: argparse.Namespace) -> None:
 
     with database_session():
         from catalog.edits.projects import find
-        from catalog.exporting import export
         from catalog.models import Project
+        from catalog.query.exporting import export
 
         project = find(options.project)
         if not project:

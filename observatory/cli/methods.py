@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import observatory
-from catalog.contents import Contents
 from catalog.errors import InputError
 from catalog.formats import read_all
-from catalog.inventory import with_responses
-from catalog.recordings import Spooled
+from catalog.records.contents import Contents
+from catalog.records.inventory import with_responses
+from catalog.waveforms.recordings import Spooled
 from observatory.cli.common import (
     Commands,
     add_flags,

@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from pydantic import BaseModel, Field
 
 from catalog.models import Event
-from catalog.quantities import columns
+from catalog.query.quantities import columns
 from locator.arrays import Floats, Integers
 from locator.statistics import radiated_energy_j
 

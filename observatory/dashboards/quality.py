@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from pydantic import BaseModel, Field
 
 from catalog.models import Event
-from catalog.quantities import QUANTITIES, columns
+from catalog.query.quantities import QUANTITIES, columns
 from catalog.records import UNUSED_WEIGHT_CODE
 from locator.arrays import Floats
 from observatory.dashboards.sample import LATEST, Examined, Sample, sample

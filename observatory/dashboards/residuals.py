@@ -11,8 +11,8 @@ from pydantic import BaseModel, Field
 from catalog.edits.velocity import save_model
 from catalog.errors import InputError
 from catalog.models import Event, Project, VelocityModel
+from catalog.records.times import to_seconds
 from catalog.store.velocity import model_record
-from catalog.times import to_seconds
 from locator.traveltime import P, S
 from observatory.dashboards.sample import Examined, Reach, Sample, sample
 from observatory.methods import corrections

@@ -5,15 +5,15 @@ from typing import Any
 
 from django.db import transaction
 
-from catalog import archive
-from catalog.classes import TECTONIC_RULES
-from catalog.contents import Contents
 from catalog.edits.events import create_from_window
 from catalog.importing import store_contents
 from catalog.importing.report import Report
 from catalog.models import Project
+from catalog.query.selection import Selection
 from catalog.records import TraceRecord
-from catalog.selection import Selection
+from catalog.records.classes import TECTONIC_RULES
+from catalog.records.contents import Contents
+from catalog.waveforms import archive
 from observatory.demo import chacana, survey, unterhaching
 from observatory.jobs.runs import submit_run
 from observatory.methods import METHODS

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from catalog.contents import Contents
 from catalog.formats import read_all
 from catalog.presets import preset
 from catalog.records import (
@@ -19,7 +18,8 @@ from catalog.records import (
     StationRecord,
     TraceRecord,
 )
-from catalog.times import parse_iso
+from catalog.records.contents import Contents
+from catalog.records.times import parse_iso
 from locator.arrays import Floats
 from locator.traveltime import P, S, Station, grid_times
 from observatory.demo import simulation

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from catalog.contents import Contents
 from catalog.presets import preset
 from catalog.records import EventRecord, PickRecord, StationRecord
-from catalog.times import parse_iso
+from catalog.records.contents import Contents
+from catalog.records.times import parse_iso
 from locator.geodesy import KM_PER_DEGREE
 from locator.traveltime import P, S, Station, grid_times
 from observatory.demo.chacana import SEED

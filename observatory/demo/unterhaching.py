@@ -5,10 +5,10 @@ from pathlib import Path
 import obspy
 from pyproj import Transformer
 
-from catalog.contents import Contents
 from catalog.formats import read_all
 from catalog.records import ChannelRecord, ModelRecord, StationRecord
-from catalog.times import parse_iso
+from catalog.records.contents import Contents
+from catalog.records.times import parse_iso
 from locator.traveltime import LayeredModel
 
 ABOUT = (

@@ -9,11 +9,12 @@ from pydantic import Field, model_validator
 
 import observatory
 from catalog.errors import InputError
-from catalog.formats import limits, read_all
+from catalog.formats import read_all
+from catalog.formats.parsing import limits
 from catalog.importing import Candidate
 from catalog.models import Project
-from catalog.patterns import Patterns, Streams
-from catalog.times import LastMoment, Moment, to_datetime
+from catalog.records.times import LastMoment, Moment, to_datetime
+from catalog.waveforms.patterns import Patterns, Streams
 from observatory.methods.base import Progress, Settings, setting
 
 _TIMEOUTS_S = (15, 300)

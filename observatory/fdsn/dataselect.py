@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from catalog.streams import MOST_BYTES, Wanted, miniseed, plan
+from catalog.waveforms.streams import MOST_BYTES, Wanted, miniseed, plan
 from observatory.api.callers import RefusalError, Sight
 from observatory.fdsn.answers import Answer
 from observatory.fdsn.parameters import DataParameters, Line

@@ -7,9 +7,10 @@ from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Q
 
-from catalog.formats import fdsn_text, quakeml_out
-from catalog.formats.fixed import Losses
-from catalog.formats.xml_values import short_id
+from catalog.formats.fdsn_text import write as fdsn_text
+from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.xml_values import short_id
+from catalog.formats.quakeml import write as quakeml_out
 from catalog.models import Magnitude
 from catalog.records import EventRecord
 from catalog.store.events import Depth, load_keys

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from catalog.patterns import Streams
-from catalog.times import Moment
+from catalog.records.times import Moment
+from catalog.waveforms.patterns import Streams
 from observatory.api.callers import RefusalError
 from observatory.fields import problems
 

@@ -8,10 +8,11 @@ from functools import cache
 
 from django.db.models import Max, Min
 
-from catalog.formats import fdsn_text, stationxml_out
+from catalog.formats.fdsn_text import write as fdsn_text
+from catalog.formats.stationxml import write as stationxml_out
 from catalog.records import ChannelRecord, StationRecord
+from catalog.records.times import optional_datetime, to_seconds
 from catalog.store.stations import load_stations
-from catalog.times import optional_datetime, to_seconds
 from observatory.api.callers import RefusalError, Sight
 from observatory.fdsn.answers import Answer, text_answer
 from observatory.fdsn.parameters import Line, StationParameters

@@ -15,7 +15,7 @@ from django.urls import re_path
 from django.utils import timezone
 from django.views.decorators.csrf import csrf_exempt
 
-from catalog.formats.xml_out import DECLARATION, branch, leaf
+from catalog.formats.parsing.xml_out import DECLARATION, branch, leaf
 from catalog.models import Project
 from observatory.api import rates
 from observatory.api.callers import Caller, RefusalError, identify, sight_of

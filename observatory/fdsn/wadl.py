@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from catalog.formats.xml_out import DECLARATION, branch
+from catalog.formats.parsing.xml_out import DECLARATION, branch
 from observatory.fdsn.parameters import Parameters
 
 # ObsPy's parser knows no xs:decimal.

@@ -12,7 +12,7 @@ from django.contrib.auth.models import User
 from django.core.files.uploadedfile import UploadedFile
 
 from catalog.errors import InputError
-from catalog.formats.source import Options
+from catalog.formats.parsing.source import Options
 from catalog.importing import Candidate, preview_batch, read_batch, store_batch
 from catalog.importing.reading import Batch
 from catalog.importing.report import Report

@@ -6,11 +6,11 @@ from typing import Any
 from django.contrib.auth.models import User
 from pydantic import TypeAdapter
 
-from catalog.archive import overlapping
 from catalog.edits.events import commit_origin
 from catalog.errors import InputError
 from catalog.models import Event, VelocityModel
 from catalog.records import OriginRecord
+from catalog.waveforms.archive import overlapping
 from observatory.jobs.models import Job
 from observatory.jobs.queue import submit
 from observatory.jobs.runs import load_inputs, new_run, stations_used

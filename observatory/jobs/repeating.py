@@ -5,7 +5,7 @@ from pydantic import ValidationError
 
 from catalog.errors import InputError
 from catalog.models import Event, Run
-from catalog.selection import Selection
+from catalog.query.selection import Selection
 from observatory.jobs.models import Job
 from observatory.jobs.runs import submit_run
 from observatory.methods import METHODS

@@ -8,18 +8,18 @@ from typing import Any
 from django.contrib.auth.models import User
 
 import observatory
-from catalog import archive
 from catalog.edits.events import add_run_origins
 from catalog.edits.velocity import save_model
 from catalog.errors import InputError
 from catalog.models import Event, Project, Run, RunArrays, VelocityModel
+from catalog.query.selection import Selection
 from catalog.records import DifferencesRecord, EventRecord, OriginRecord
-from catalog.selection import Selection
 from catalog.store.arrays import pack
 from catalog.store.differences import load_differences, store_measured
 from catalog.store.events import load_events
 from catalog.store.stations import load_stations
 from catalog.store.velocity import model_record
+from catalog.waveforms import archive
 from observatory.jobs import memory, parts
 from observatory.jobs.keepers import KEEPERS
 from observatory.jobs.keepers.base import Keeper

@@ -13,17 +13,17 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models.functions import Now
 
-from catalog import archive
 from catalog.edits import journal
 from catalog.errors import InputError
 from catalog.formats import read_found
-from catalog.formats.source import Options
+from catalog.formats.parsing.source import Options
 from catalog.importing import Candidate, read_batch, store_batch
 from catalog.models import Project, Run, Segment
-from catalog.recordings import cut, sample_range, stream_of
+from catalog.query.selection import Selection
 from catalog.records import Note, Recognised, TraceRecord
-from catalog.selection import Selection
-from catalog.times import to_datetime, to_seconds
+from catalog.records.times import to_datetime, to_seconds
+from catalog.waveforms import archive
+from catalog.waveforms.recordings import cut, sample_range, stream_of
 from observatory.jobs.models import ACTIVE, Job, Watch
 from observatory.jobs.queue import submit
 from observatory.jobs.runs import submit_run

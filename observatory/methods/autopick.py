@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from catalog.inventory import Inventory
 from catalog.records import ModelRecord, OriginRecord, PickRecord
+from catalog.records.inventory import Inventory
 from locator.arrays import Floats
 from locator.signal import Onset, pick_p, pick_s, sense
 from locator.traveltime import LayeredModel, P, S, TravelTimes

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from catalog.formats.tables.write import ORIGIN_COLUMNS, Cell, place_cells, write_rows
 from catalog.records import EventRecord, MagnitudeRecord
-from catalog.times import iso
+from catalog.records.times import iso
 from locator.statistics import SIZE_CLASSES, radiated_energy_j, size_class_index
 from observatory.methods.base import Inputs, Results
 

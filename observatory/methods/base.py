@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, Protocol, Self
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from catalog.contents import Contents
-from catalog.recordings import Recordings, Spooled
 from catalog.records import DifferencesRecord, EventRecord, ModelRecord, OriginRecord, StationRecord
-from catalog.times import LastMoment, Moment, optional_seconds
+from catalog.records.contents import Contents
+from catalog.records.times import LastMoment, Moment, optional_seconds
+from catalog.waveforms.recordings import Recordings, Spooled
 from locator.parallel import parallel_map
 from locator.traveltime import LayeredModel
 

@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from catalog.errors import InputError
 from catalog.formats.tables.write import write_rows
+from catalog.magnitudes.scales import Scale
 from catalog.records import CODE_LENGTH, CalibrationRecord
-from catalog.scales import Scale
 from locator.size import fit_scale
 from observatory.methods.base import Inputs, Method, Progress, Results, Settings, setting
 from observatory.methods.magnitude import MeasureSettings, kept_of, size_events, why_not

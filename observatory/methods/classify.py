@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from catalog.classes import parse_rules
+from catalog.records.classes import parse_rules
 from locator.signal import sense
 from observatory.methods import findings
 from observatory.methods.autopick import Guide, blind_picks

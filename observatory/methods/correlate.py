@@ -12,8 +12,8 @@ from pydantic import model_validator
 
 from catalog.errors import InputError
 from catalog.formats.hypodd.write import one_word, write_correlations
-from catalog.inventory import same_network
 from catalog.records import Difference, PickRecord, TraceRecord
+from catalog.records.inventory import same_network
 from locator.arrays import Floats
 from locator.signal import band_passed, best_lags, cut_window
 from locator.traveltime import P

@@ -10,12 +10,12 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from catalog.classes import parse_rules
 from catalog.errors import InputError
-from catalog.names import name_of_time
-from catalog.patterns import Patterns, Streams
-from catalog.recordings import Span, Stream
 from catalog.records import OriginRecord
+from catalog.records.classes import parse_rules
+from catalog.records.names import name_of_time
+from catalog.waveforms.patterns import Patterns, Streams
+from catalog.waveforms.recordings import Span, Stream
 from locator.detection import Associator
 from locator.signal import DEFAULT_BANDS, TriggerBand
 from observatory.methods import character, findings

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from catalog.classes import MEASURES, Rule, suggest
 from catalog.formats.tables import write
 from catalog.formats.tables.write import write_rows
 from catalog.records import EventRecord, OriginRecord, PickRecord
+from catalog.records.classes import MEASURES, Rule, suggest
 from observatory.methods.base import Inputs, Results
 from observatory.methods.outputs import write_events
 
@@ -22,7 +22,7 @@ class Finding:
     origin: OriginRecord | str  # or why there is none
     trigger_s: float | None = None  # for one that may have no picks
     first_station: str = ""
-    signal: dict[str, float] = field(default_factory=dict)  # by the names of catalog.classes.MEASURES
+    signal: dict[str, float] = field(default_factory=dict)  # by the names of catalog.records.classes.MEASURES
 
     @property
     def onset_s(self) -> float:

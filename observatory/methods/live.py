@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from catalog.records import OriginRecord, as_dict
-from catalog.uncertainty import ellipse_of
+from catalog.records.uncertainty import ellipse_of
 from locator.traveltime import P, S, TravelTimes
 from observatory.methods.base import Inputs, Progress
 from observatory.methods.locate import LocateSettings, locate_one, method_of

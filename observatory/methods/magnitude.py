@@ -10,11 +10,11 @@ from pydantic import ValidationError
 
 from catalog.errors import InputError
 from catalog.formats.tables.write import Cell, write_rows
-from catalog.inventory import Inventory
+from catalog.magnitudes.calculation import Sized, size, slot
+from catalog.magnitudes.scales import DEFAULT, PRESETS, Scale
 from catalog.records import AmplitudeRecord, EventRecord
-from catalog.scales import DEFAULT, PRESETS, Scale
-from catalog.sizing import Sized, size, slot
-from catalog.times import iso
+from catalog.records.inventory import Inventory
+from catalog.records.times import iso
 from observatory.fields import problems
 from observatory.methods.base import Inputs, Method, Progress, Results, Settings, setting
 from observatory.methods.magnitude_measuring import LEAST_OVER_NOISE, Measurements, measure, settled_slots

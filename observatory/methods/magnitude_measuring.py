@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.inventory import Inventory, channel_of, same_network
-from catalog.recordings import Recordings, Stream, cut, sample_range, stream_of
+from catalog.magnitudes.calculation import distances_km, slot, suits
+from catalog.magnitudes.scales import UNITS, Scale
 from catalog.records import AmplitudeRecord, EventRecord, StationMagnitude, StationRecord, TraceRecord
-from catalog.responses import ground_response
-from catalog.scales import UNITS, Scale
-from catalog.sizing import distances_km, slot, suits
+from catalog.records.inventory import Inventory, channel_of, same_network
+from catalog.waveforms.recordings import Recordings, Stream, cut, sample_range, stream_of
+from catalog.waveforms.responses import ground_response
 from locator.size import coda_end_s, is_clipped, is_flat, largest_swing, simulate_above_microseisms, usual_peak
 from locator.traveltime import P, S
 from observatory.methods.observations import FIRST_ARRIVALS

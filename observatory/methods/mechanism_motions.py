@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog.inventory import Inventory, covers
 from catalog.records import EventRecord, FirstMotion, PickRecord, ReversalRecord, StationRecord
+from catalog.records.inventory import Inventory, covers
 from locator.source import Polarities
 from locator.traveltime import P
 from observatory.methods.autopick import AUTHOR

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from catalog.errors import InputError
 from catalog.formats.tables.write import write_rows
-from catalog.inventory import Inventory
-from catalog.patterns import Patterns, Streams
-from catalog.recordings import Recordings, Span, Stream
+from catalog.records.inventory import Inventory
+from catalog.waveforms.patterns import Patterns, Streams
+from catalog.waveforms.recordings import Recordings, Span, Stream
 from observatory.methods.base import Inputs, Method, PeriodSettings, Progress, Results, setting
 from observatory.methods.noise_flags import BANDS, Levels, levels_of, peterson_db, verdict
 from observatory.methods.noise_responses import ACCELERATION, PRESSURE, Calibrations

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog.recordings import Stream
+from catalog.waveforms.recordings import Stream
 from observatory.methods.noise_responses import ACCELERATION, COUNTS
 from observatory.methods.noise_spectra import FLAT, PERIODS_S, Floats, Spectra
 

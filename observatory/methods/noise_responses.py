@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.inventory import Inventory, channel_of
 from catalog.records import TraceRecord
-from catalog.responses import sensed
+from catalog.records.inventory import Inventory, channel_of
+from catalog.waveforms.responses import sensed
 
 ACCELERATION, PRESSURE, COUNTS = "(m/s²)²/Hz", "Pa²/Hz", "counts²/Hz"
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.recordings import Recordings, Span, Stream
 from catalog.records import TraceRecord
+from catalog.waveforms.recordings import Recordings, Span, Stream
 from observatory.methods.noise_responses import COUNTS, Calibration, Calibrations
 
 Floats = NDArray[np.float64]

@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from catalog.inventory import Inventory, sensor_elevation_m
 from catalog.records import (
     UNUSED_WEIGHT_CODE,
     ArrivalRecord,
@@ -15,6 +14,7 @@ from catalog.records import (
     StationRecord,
     stated_uncertainty_s,
 )
+from catalog.records.inventory import Inventory, sensor_elevation_m
 from locator.location import Picks
 from locator.traveltime import P, S, Station
 from observatory.methods.base import Settings, setting

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from catalog.records import ArrivalRecord, OriginRecord
-from catalog.uncertainty import error_fields
+from catalog.records.uncertainty import error_fields
 from locator.location import Location
 from observatory.methods.observations import Observed
 

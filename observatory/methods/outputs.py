@@ -12,7 +12,7 @@ from catalog.formats.tables.write import (
     write_rows,
 )
 from catalog.records import OriginRecord
-from catalog.times import iso
+from catalog.records.times import iso
 from observatory.methods.base import Inputs, Results
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from catalog.classes import parse_rules
 from catalog.records import OriginRecord
+from catalog.records.classes import parse_rules
 from locator.traveltime import P, S
 from observatory.methods import findings
 from observatory.methods.autopick import Guide, blind_picks, warm

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from catalog.inventory import Inventory
-from catalog.names import name_of_time
-from catalog.recordings import Held, Span, Spooled
 from catalog.records import EventRecord, PickRecord
+from catalog.records.inventory import Inventory
+from catalog.records.names import name_of_time
+from catalog.waveforms.recordings import Held, Span, Spooled
 from observatory.methods import character
 from observatory.methods.base import Inputs
 from observatory.methods.sensors import Sensor, is_seismic, sensors_of

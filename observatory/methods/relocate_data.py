@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import field_validator
 
-from catalog.formats import values
+from catalog.formats.parsing import values
 from locator.arrays import Integers
 from locator.relocation import DifferentialTimes, IterationSet, Pairing, within_distance_limits, within_gap_limit
 from locator.traveltime import TravelTimes

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from catalog.records import ArrivalRecord, OriginRecord, as_dict
-from catalog.uncertainty import error_fields
+from catalog.records.uncertainty import error_fields
 from locator.arrays import Integers
 from locator.relocation import (
     Hypocentres,

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.recordings import Span
 from catalog.records import OriginRecord
+from catalog.waveforms.recordings import Span
 from locator.arrays import Floats
 from locator.detection import STEP_S, Association, Associator, Triggers, coincidences
 from locator.signal import TriggerBand, sense

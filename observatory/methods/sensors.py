@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.inventory import Inventory, channel_of
-from catalog.recordings import Stream, sample_range
 from catalog.records import TraceRecord
+from catalog.records.inventory import Inventory, channel_of
+from catalog.waveforms.recordings import Stream, sample_range
 
 _LEAST_RATE_HZ = 5.0
 

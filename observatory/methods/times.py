@@ -8,8 +8,8 @@ import numpy as np
 import psutil
 
 from catalog.errors import InputError
-from catalog.inventory import sensor_elevation_m
 from catalog.records import StationRecord
+from catalog.records.inventory import sensor_elevation_m
 from locator.relocation import Hypocentres, PickTable
 from locator.traveltime import (
     GridModel,

@@ -9,7 +9,7 @@ import numpy as np
 from catalog.errors import InputError
 from catalog.formats.tables.write import write_rows
 from catalog.records import PickRecord, StationRecord
-from catalog.times import iso
+from catalog.records.times import iso
 from locator.statistics import VpVsFit, fit_vp_vs, poisson_ratio
 from locator.traveltime import P, S
 from observatory.methods.base import NO_MODEL, Inputs, Method, Progress, Results

@@ -7,7 +7,7 @@ from django.template.loader import render_to_string
 from pydantic import BaseModel, Field
 
 from catalog.models import Project
-from catalog.selection import Selection
+from catalog.query.selection import Selection
 
 
 class ReportOptions(BaseModel):

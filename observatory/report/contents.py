@@ -12,9 +12,9 @@ from django.utils import timezone
 
 import observatory
 from catalog.models import Event, Project
-from catalog.quantities import columns
+from catalog.query.quantities import columns
+from catalog.query.selection import SHOWN_CLASS, Selection
 from catalog.records import EventRecord
-from catalog.selection import SHOWN_CLASS, Selection
 from catalog.store.velocity import model_record
 from locator import statistics
 from locator.traveltime import LayeredModel

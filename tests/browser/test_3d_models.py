@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from catalog.contents import Contents
 from catalog.records import ModelRecord
+from catalog.records.contents import Contents
 from locator.traveltime import GridModel, grid_times
 from tests.support.projects import fill, run_job
 from tests.support.synthetic import displaced, event_record, gradient_grid, network, picks_from, station_records

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from catalog import archive
-from catalog.contents import Contents
 from catalog.models import Role
 from catalog.records import ChannelRecord, StationRecord, TraceRecord
-from catalog.times import parse_iso, to_datetime
+from catalog.records.contents import Contents
+from catalog.records.times import parse_iso, to_datetime
+from catalog.waveforms import archive
 from observatory.demo.simulation import RESPONSE_XML
 from observatory.web.views import availability, waveforms
 from tests.support.projects import client_of, fill, new_member, new_project, run_job

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from catalog import archive
-from catalog.contents import Contents
+from catalog.records.contents import Contents
+from catalog.waveforms import archive
 from observatory.demo import unterhaching
 from tests.support.pages import desk, press, settle, start_job
 from tests.support.projects import fill

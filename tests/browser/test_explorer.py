@@ -7,8 +7,8 @@ from lxml import etree
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
-from catalog.contents import Contents
 from catalog.records import EventRecord, MagnitudeRecord, MechanismRecord, OriginRecord, StationRecord
+from catalog.records.contents import Contents
 from tests.support.pages import click_on_map
 from tests.support.projects import fill
 

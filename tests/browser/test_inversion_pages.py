@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from catalog.contents import Contents
 from catalog.formats import read_all
 from catalog.records import ModelRecord
+from catalog.records.contents import Contents
 from catalog.store.velocity import model_record
 from locator.traveltime import LayeredModel
 from tests.support import synthetic

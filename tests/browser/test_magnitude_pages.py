@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from catalog import archive
 from catalog.store.amplitudes import current_amplitudes
+from catalog.waveforms import archive
 from tests.support.data import data
 from tests.support.pages import desk, go_to_station, open_picker, press, settle, until
 from tests.support.projects import fill

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from catalog import archive
 from catalog.edits import journal
 from catalog.records import TraceRecord
 from catalog.store.events import current_picks
+from catalog.waveforms import archive
 from tests.support.pages import desk, go_to_station, open_picker, press, settle, until, zoom_point
 from tests.support.projects import fill
 from tests.support.synthetic import ORIGIN_S, catalogue

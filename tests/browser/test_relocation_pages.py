@@ -1,10 +1,10 @@
 import pytest
 from playwright.sync_api import expect
 
-from catalog.contents import Contents
 from catalog.formats import read_all
 from catalog.models import Project
 from catalog.records import EventRecord, OriginRecord
+from catalog.records.contents import Contents
 from observatory.jobs import queue
 from tests.support.pages import start_job
 from tests.support.projects import fill, run_job

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from catalog.models import Project
-from catalog.times import parse_iso
+from catalog.records.times import parse_iso
 from locator.statistics import fit_wadati
 from observatory.demo import chacana
 from tests.support.data import data, rows

@@ -4,9 +4,9 @@ import numpy as np
 import obspy
 import pytest
 
-from catalog import archive
 from catalog.errors import InputError
 from catalog.formats import read_all
+from catalog.waveforms import archive
 from tests.support.projects import import_files
 
 START = obspy.UTCDateTime(2020, 12, 31, 23, 30)

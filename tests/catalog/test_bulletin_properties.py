@@ -9,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catalog.errors import InputError
-from catalog.formats import nonlinloc_hyp, read_all
+from catalog.formats import read_all
 from catalog.formats.hypo71 import write as hypo71
 from catalog.formats.hypodd import write as hypodd
 from catalog.formats.hypoinverse import write as hypoinverse
+from catalog.formats.nonlinloc import hypocentres
 from catalog.formats.seisan import station0
 from catalog.formats.seisan import write as seisan
 from catalog.formats.velest import cnv, mod, sta
@@ -37,8 +38,8 @@ BULLETINS = {
     "hypo71 phases": (hypo71.write_phases, 0.01, 0, 0, "picks remarks"),
     "hypo71 summary": (hypo71.write_summary, 0.01, 0.01 / 60, 0.01, "origins"),
     "hypoinverse": (hypoinverse.write_archive, 0.01, 0.01 / 60, 0.01, "origins picks remarks arrivals"),
-    "hyp": (nonlinloc_hyp.write_hyp, 1e-4, 1e-6, 1e-6, "origins picks remarks arrivals"),
-    "obs": (nonlinloc_hyp.write_obs, 1e-4, 0, 0, "picks remarks"),
+    "hyp": (hypocentres.write_hyp, 1e-4, 1e-6, 1e-6, "origins picks remarks arrivals"),
+    "obs": (hypocentres.write_obs, 1e-4, 0, 0, "picks remarks"),
     "pha": (hypodd.write_phases, 1e-3, 1e-6, 1e-3, "origins picks"),
     "cnv": (cnv.write, 0.01, 1e-4, 0.01, "origins picks"),
 }

@@ -7,10 +7,11 @@ import obspy
 import pytest
 
 from catalog.errors import InputError
-from catalog.formats import nonlinloc_hyp, read_all
+from catalog.formats import read_all
 from catalog.formats.hypo71.write import write_phases, write_stations, write_summary
 from catalog.formats.hypoinverse.write import write_archive
 from catalog.formats.hypoinverse.write import write_stations as write_channels
+from catalog.formats.nonlinloc import hypocentres
 from catalog.formats.seisan.write import write_nordic, write_nordic2
 from catalog.records import (
     ArrivalRecord,
@@ -21,7 +22,7 @@ from catalog.records import (
     PickRecord,
     StationRecord,
 )
-from catalog.times import iso, parse_iso
+from catalog.records.times import iso, parse_iso
 from tests.support.data import data, rows
 
 MIDNIGHT_S = parse_iso("2000-01-01T00:00:00")
@@ -205,7 +206,7 @@ def test_a_hyp_file_gives_covariances_picks_and_arrivals():
 
 
 def test_a_turned_grid_has_its_covariance_turned_to_east_and_north(read):
-    text = written(nonlinloc_hyp.write_hyp, [EVENT])[0].replace("RotCW 0.0", "RotCW 90.0")
+    text = written(hypocentres.write_hyp, [EVENT])[0].replace("RotCW 0.0", "RotCW 90.0")
     assert read(text).events[0].origins[0].covariance_km2 == pytest.approx((4, -0.1, 0.3, 1, 0.2, 9))
 
 
@@ -241,14 +242,14 @@ def test_nordic2_keeps_whole_codes_and_is_known_without_its_heading(read):
     assert (replace(event.picks[0], id="a"), event.origins, notes) == (pick, (), "")
 
 
-@pytest.mark.parametrize("writer", [write_nordic, write_nordic2, nonlinloc_hyp.write_hyp])
+@pytest.mark.parametrize("writer", [write_nordic, write_nordic2, hypocentres.write_hyp])
 def test_a_covariance_comes_back(read, writer):
     origin = read(written(writer, [EVENT])[0]).events[0].origins[0]
     assert (origin.covariance_km2, origin.depth_error_km) == (pytest.approx(ORIGIN.covariance_km2), 3)
 
 
 @pytest.mark.parametrize(
-    ("writer", "name"), [(write_nordic, "NORDIC"), (write_nordic2, "NORDIC"), (nonlinloc_hyp.write_hyp, "NLLOC_HYP")]
+    ("writer", "name"), [(write_nordic, "NORDIC"), (write_nordic2, "NORDIC"), (hypocentres.write_hyp, "NLLOC_HYP")]
 )
 def test_obspy_reads_what_we_write(tmp_path, writer, name):
     (tmp_path / "file").write_text(written(writer, [EVENT])[0])
@@ -262,7 +263,7 @@ def test_obspy_reads_what_we_write(tmp_path, writer, name):
     assert (origin.arrivals[0].time_residual, origin.arrivals[0].takeoff_angle) == (-0.25, 100)
 
 
-@pytest.mark.parametrize("writer", [write_nordic, write_phases, write_summary, write_archive, nonlinloc_hyp.write_hyp])
+@pytest.mark.parametrize("writer", [write_nordic, write_phases, write_summary, write_archive, hypocentres.write_hyp])
 def test_windows_line_ends_a_byte_order_mark_and_trailing_blanks_change_nothing(read, writer):
     text = written(writer, [EVENT])[0]
     stripped = "\ufeff" + "\r\n".join(line.rstrip() for line in text.splitlines()).rstrip()
@@ -326,8 +327,8 @@ def test_writers_say_what_they_could_not_hold(read):
         (write_nordic, " 1.250", " 1.2x0", "line 7: '1.2x0' in columns 23-29 is not a number"),
         (write_archive, "200001010000  125", "200013010000  125", "line 2: there is no day 1 in month 13"),
         (write_summary, "24.0", "74.0", "line 1: 74.0. in columns 24-28 is not between 0 and 60"),
-        (nonlinloc_hyp.write_hyp, "END_NLLOC", "", "line 1: this event has no END_NLLOC"),
-        (nonlinloc_hyp.write_hyp, "PHASE ID", "FASE ID", "line 16: the picks above have no PHASE line"),
+        (hypocentres.write_hyp, "END_NLLOC", "", "line 1: this event has no END_NLLOC"),
+        (hypocentres.write_hyp, "PHASE ID", "FASE ID", "line 16: the picks above have no PHASE line"),
     ],
 )
 def test_errors_name_the_line_and_the_cause(read, writer, old, new, said):

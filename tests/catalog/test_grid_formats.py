@@ -8,7 +8,7 @@ from scipy.io import netcdf_file
 
 from catalog.errors import InputError
 from catalog.formats import netcdf, read_all
-from catalog.formats.source import Options
+from catalog.formats.parsing.source import Options
 from catalog.formats.tables.write import write_model
 from catalog.records import ModelRecord
 from catalog.store.velocity import model_record

@@ -5,7 +5,7 @@ import pytest
 from catalog.errors import InputError
 from catalog.formats import read_all
 from catalog.formats.hypodd import write
-from catalog.times import iso
+from catalog.records.times import iso
 from observatory.methods.relocate_data import RelocateSettings, parse_schedule
 
 PHASES = "# 1999 12 31 23 59 59.996 -43.5 170.25 6.3 2.1 0.1 0.2 0.04 77\nAAA 1.73 -0.5 P\nBBB 3.07 0 S\n"

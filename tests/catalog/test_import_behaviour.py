@@ -8,8 +8,10 @@ from dataclasses import replace
 import pytest
 
 from catalog.errors import InputError
-from catalog.formats import limits, quakeml_out, read_all
-from catalog.formats.source import Options
+from catalog.formats import read_all
+from catalog.formats.parsing import limits
+from catalog.formats.parsing.source import Options
+from catalog.formats.quakeml import write as quakeml_out
 from catalog.importing import Candidate, preview_batch, read_batch, reading
 from catalog.records import OriginRecord
 from observatory.methods.base import silent

@@ -3,10 +3,10 @@ from dataclasses import replace
 import obspy
 import pytest
 
-from catalog.contents import Contents
 from catalog.edits import journal
 from catalog.edits.picks import save_pick
 from catalog.errors import InputError
+from catalog.records.contents import Contents
 from catalog.store.events import current_picks
 from tests.support.commands import write_tables
 from tests.support.projects import fill, import_files, run_job

@@ -6,13 +6,13 @@ from dataclasses import replace
 import obspy
 import pytest
 
-from catalog.contents import Contents
 from catalog.edits import journal
-from catalog.exporting import export
 from catalog.formats import read_all
 from catalog.formats.writers import EXPORTED
 from catalog.models import Amplitude, Event, Magnitude
+from catalog.query.exporting import export
 from catalog.records import EventRecord, MagnitudeRecord, MechanismRecord, ReversalRecord
+from catalog.records.contents import Contents
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.mechanisms import prefer_mechanisms, store_mechanisms
 from tests.support.projects import client_of, fill, import_files

@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 from lxml import etree, html
 
 from catalog.errors import InputError, UnrecognisedError
-from catalog.formats import geojson, kml, read_all, xlsx
-from catalog.formats.source import Options, Source
+from catalog.formats import kml, read_all, xlsx
+from catalog.formats.geojson import write as geojson
+from catalog.formats.parsing.source import Options, Source
 from catalog.records import EventRecord, OriginRecord, StationRecord
-from catalog.times import iso
+from catalog.records.times import iso
 from tests.support.data import data
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=30)

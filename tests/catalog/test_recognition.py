@@ -5,12 +5,15 @@ import io
 
 import pytest
 
-from catalog.formats import bare, fdsn_text, hypo71, hypoinverse, nonlinloc_hyp, seed, seiscomp, waveforms, xlsx
+from catalog.formats import growclust, hypo71, hypoinverse, seed, seiscomp, xlsx
+from catalog.formats.fdsn_text import read as fdsn_text
+from catalog.formats.nonlinloc import hypocentres as nonlinloc_hyp
+from catalog.formats.parsing.source import Options, Source
 from catalog.formats.seisan import nordic, station0
-from catalog.formats.source import Options, Source
+from catalog.formats.waveforms import read as waveforms
 from tests.support.data import files
 
-READERS = (bare, fdsn_text, hypo71, hypoinverse, nonlinloc_hyp, nordic, seed, seiscomp, station0, waveforms, xlsx)
+READERS = (growclust, fdsn_text, hypo71, hypoinverse, nonlinloc_hyp, nordic, seed, seiscomp, station0, waveforms, xlsx)
 
 # For each set, the files that each of those readers owns. The files under None belong to none of them.
 OWNERS = {
@@ -31,7 +34,7 @@ OWNERS = {
         hypoinverse: "location/picks.arc location/stations.sta location/model.crh reference/hypoinverse_*.sum "
         "reference/hypoinverse_plain.arc.gz",
         nonlinloc_hyp: "reference/nonlinloc_*.hyp",
-        bare: "growclust/vzmodel.txt reference/growclust.cat",
+        growclust: "growclust/vzmodel.txt reference/growclust.cat",
         None: "Calaveras.pha station.dat dt.cc.gz **/*.csv **/*.inp growclust/stlist.txt location/*.params "
         "location/*.in location/picks.obs reference/dt.ct.gz reference/*.sel reference/*.reloc "
         "reference/*_iterations.txt",

@@ -7,15 +7,15 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from pydantic import ValidationError
 
-from catalog.contents import Contents
 from catalog.edits import merging
 from catalog.edits.picks import current_picks, save_pick
 from catalog.errors import InputError
-from catalog.formats.overlays import feature_collection, parse
-from catalog.provenance import outdated
-from catalog.quantities import COLUMNS, NAME_SEPARATOR, QUANTITIES, columns
+from catalog.formats.geojson.overlays import feature_collection, parse
+from catalog.query.provenance import outdated
+from catalog.query.quantities import COLUMNS, NAME_SEPARATOR, QUANTITIES, columns
+from catalog.query.selection import Selection
 from catalog.records import EventRecord, MagnitudeRecord, OriginRecord
-from catalog.selection import Selection
+from catalog.records.contents import Contents
 from observatory.api import tokens
 from tests.support.projects import client_of, fill, new_member, new_project, run_job
 

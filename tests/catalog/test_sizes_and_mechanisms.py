@@ -11,10 +11,10 @@ from obspy.io.quakeml.core import _validate as valid_quakeml
 
 from catalog.errors import InputError
 from catalog.formats import read_all
-from catalog.formats.source import Options
+from catalog.formats.parsing.source import Options
 from catalog.formats.writers import WRITERS, Holdings, writer_for
 from catalog.records import FirstMotion, FrequenciesRecord, MechanismRecord, ReversalRecord
-from catalog.times import parse_iso
+from catalog.records.times import parse_iso
 from observatory.cli import main
 from tests.support.data import data
 from tests.support.sized import EVENT, without_ids

@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from catalog.errors import InputError
-from catalog.formats import fdsn_text, read_all
+from catalog.formats import read_all
+from catalog.formats.fdsn_text import read as fdsn_text
 from catalog.records import ChannelRecord, EventRecord, MagnitudeRecord, OriginRecord, StationRecord
-from catalog.times import parse_iso
+from catalog.records.times import parse_iso
 from tests.support.data import data
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=30)

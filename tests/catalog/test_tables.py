@@ -6,11 +6,11 @@ import pytest
 
 from catalog.errors import InputError
 from catalog.formats import read_all
-from catalog.formats.source import Options
+from catalog.formats.parsing.source import Options
 from catalog.formats.tables import write
 from catalog.presets import PRESETS, preset
 from catalog.records import StationRecord
-from catalog.times import iso
+from catalog.records.times import iso
 from tests.support.data import data
 
 STATIONS = "station,latitude,longitude,elevation_m\nAÑO,-0.5,-78.25,3588\nNA,1.25,-77.5,-979.5\n"

@@ -2,15 +2,15 @@ from dataclasses import replace
 
 import pytest
 
-from catalog import provenance
-from catalog.comparison import compare
-from catalog.contents import Contents
 from catalog.edits import automatic, bulk, journal, merging, runs
 from catalog.edits.events import add_run_origins, pin_origin
 from catalog.edits.picks import save_pick
 from catalog.edits.reverting import revert
 from catalog.errors import ConflictError, InputError
+from catalog.query import provenance
+from catalog.query.comparison import compare
 from catalog.records import AmplitudeRecord, ArrivalRecord, EventRecord, OriginRecord, PickRecord
+from catalog.records.contents import Contents
 from catalog.store.events import current_picks
 from tests.support.projects import fill
 

@@ -7,7 +7,7 @@ from catalog.errors import InputError
 from catalog.formats import read_all
 from catalog.formats.velest import cnv, mod, sta
 from catalog.records import EventRecord, ModelRecord, OriginRecord, PickRecord, StationRecord
-from catalog.times import iso, parse_iso
+from catalog.records.times import iso, parse_iso
 from locator.traveltime import LayeredModel
 from tests.support.data import data
 from tests.support.synthetic import CRUST

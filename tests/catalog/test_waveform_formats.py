@@ -13,10 +13,12 @@ import pytest
 from obspy.io.sac import SACTrace
 
 from catalog.errors import InputError, UnrecognisedError
-from catalog.formats import gse, isolated, read_all
-from catalog.formats.sac_headers import OFFER
-from catalog.formats.source import Options
-from catalog.times import iso
+from catalog.formats import read_all
+from catalog.formats.parsing import isolated
+from catalog.formats.parsing.source import Options
+from catalog.formats.waveforms import gse
+from catalog.formats.waveforms.sac_headers import OFFER
+from catalog.records.times import iso
 from tests.support.data import files
 
 START = obspy.UTCDateTime("2020-02-29T23:59:58")

@@ -6,7 +6,7 @@ import pytest
 
 from catalog.errors import InputError
 from catalog.formats import read_all
-from catalog.responses import response_curve
+from catalog.waveforms.responses import response_curve
 
 QUAKEML = Path(obspy.__file__).parent / "io/quakeml/tests/data"
 

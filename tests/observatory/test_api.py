@@ -13,7 +13,7 @@ from django.test import Client, override_settings
 from django.utils import timezone
 
 from catalog.models import Event, Role
-from catalog.times import iso
+from catalog.records.times import iso
 from observatory.api import tokens
 from tests.support.commands import write_tables
 from tests.support.projects import new_member, new_project

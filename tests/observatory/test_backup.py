@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from django.db import connection, transaction
 
-from catalog.exporting import export
+from catalog.query.exporting import export
 from observatory.stack import StackError, doctor, session
 from tests.support.services import open_project
 from tests.support.stack import nido

@@ -7,9 +7,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from benchmarks.big_catalogue import fill as fill_big
-from catalog.contents import Contents
 from catalog.models import Role
 from catalog.records import EventRecord, MagnitudeRecord, OriginRecord, PickRecord
+from catalog.records.contents import Contents
 from observatory.dashboards.quality import histogram
 from tests.support.faults import HOSTILE, planted, wrong_model, wrong_picks
 from tests.support.projects import client_of, fill, new_member, new_project, run_job

@@ -4,14 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from catalog import archive
-from catalog.contents import Contents
 from catalog.edits.picks import save_pick
-from catalog.formats.waveforms import encode
+from catalog.formats.waveforms.read import encode
 from catalog.models import Pick, Role
-from catalog.recordings import Spooled, cut
+from catalog.records.contents import Contents
+from catalog.records.times import parse_iso
 from catalog.store.events import current_picks
-from catalog.times import parse_iso
+from catalog.waveforms import archive
+from catalog.waveforms.recordings import Spooled, cut
 from observatory.cli import main
 from observatory.jobs import watching
 from observatory.jobs.models import Watch

@@ -13,11 +13,11 @@ import pytest
 from django.db import connection
 from django.db.models.functions import Now
 
-from catalog.contents import Contents
 from catalog.edits.picks import save_pick
-from catalog.formats.waveforms import encode
+from catalog.formats.waveforms.read import encode
+from catalog.query.selection import Selection
 from catalog.records import ModelRecord, PickRecord
-from catalog.selection import Selection
+from catalog.records.contents import Contents
 from catalog.store.events import current_picks
 from observatory.jobs import execution, queue, recovery
 from observatory.jobs.models import Job

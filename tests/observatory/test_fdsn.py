@@ -12,9 +12,9 @@ from obspy.clients.fdsn.header import FDSNException, FDSNForbiddenException, FDS
 from obspy.io.quakeml.core import _validate as valid_quakeml
 from obspy.io.stationxml.core import validate_stationxml
 
-from catalog import archive
 from catalog.edits import journal
 from catalog.models import Project, Role
+from catalog.waveforms import archive
 from observatory.api import tokens
 from observatory.demo import chacana
 from observatory.fdsn.client import Fetch

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from catalog.formats import read_all
-from catalog.times import parse_iso
+from catalog.records.times import parse_iso
 from locator.traveltime import Station, layered_times
 from observatory.cli import main
 from tests.support.commands import run_command, write_tables

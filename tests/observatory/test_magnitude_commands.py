@@ -5,11 +5,11 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from catalog.inventory import Inventory
-from catalog.recordings import Spooled
+from catalog.magnitudes.calculation import size
+from catalog.magnitudes.scales import PRESETS, Scale
 from catalog.records import AmplitudeRecord, OriginRecord
-from catalog.scales import PRESETS, Scale
-from catalog.sizing import size
+from catalog.records.inventory import Inventory
+from catalog.waveforms.recordings import Spooled
 from observatory.cli import main
 from observatory.demo import chacana
 from observatory.methods import METHODS

@@ -1,12 +1,12 @@
 import pytest
 
-from catalog import archive
 from catalog.edits import runs
 from catalog.edits.events import pin_origin
 from catalog.edits.magnitudes import pin_magnitude
 from catalog.edits.scales import save_scale
+from catalog.magnitudes.scales import PRESETS
 from catalog.models import Role
-from catalog.scales import PRESETS
+from catalog.waveforms import archive
 from tests.support.projects import fill, run_job
 from tests.support.services import Api
 from tests.support.sizes import large_sources, simulated

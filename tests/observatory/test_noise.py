@@ -10,8 +10,8 @@ import pytest
 from obspy.signal import PPSD
 
 from catalog.errors import InputError
-from catalog.recordings import Spooled
 from catalog.records import ChannelRecord, StationRecord, TraceRecord
+from catalog.waveforms.recordings import Spooled
 from observatory.cli import main
 from observatory.methods import noise
 from observatory.methods.base import NO_MODEL, Inputs, silent

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from catalog.classes import TECTONIC_RULES, parse_rules, suggest
 from catalog.errors import InputError
-from catalog.times import parse_iso
+from catalog.records.classes import TECTONIC_RULES, parse_rules, suggest
+from catalog.records.times import parse_iso
 from locator.signal import band_passed, characterise, pick_p
 from observatory.cli import main
 from tests.support.commands import run_command

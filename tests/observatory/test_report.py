@@ -5,9 +5,9 @@ import pytest
 from lxml import html
 from matplotlib.path import Path
 
-from catalog.contents import Contents
 from catalog.models import Role
 from catalog.records import EventRecord, OriginRecord, StationRecord
+from catalog.records.contents import Contents
 from locator.source import p_radiation
 from observatory.report import charts, contents, maps
 from observatory.report.beachballs import compressions

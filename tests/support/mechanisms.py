@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.contents import Contents
 from catalog.records import ModelRecord
+from catalog.records.contents import Contents
 from locator.traveltime import P, layered_times
 from observatory.demo.simulation import radiation
 from tests.support.synthetic import CRUST, PLACES, event_record, network, picks_from, scattered, station_records

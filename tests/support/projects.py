@@ -6,11 +6,11 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.test import Client
 
-from catalog.formats.source import Options
+from catalog.formats.parsing.source import Options
 from catalog.importing import Candidate, read_batch, store_batch, store_contents
 from catalog.importing.report import Report
 from catalog.models import Project, Role
-from catalog.selection import Selection
+from catalog.query.selection import Selection
 from observatory.jobs import queue
 from observatory.jobs.runs import submit_run
 from observatory.methods import METHODS

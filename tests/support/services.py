@@ -3,11 +3,11 @@
 import numpy as np
 import requests
 
-from catalog import archive
-from catalog.contents import Contents
 from catalog.edits import journal
 from catalog.models import Role
 from catalog.records import EventRecord, MagnitudeRecord, OriginRecord, StationRecord, TraceRecord
+from catalog.records.contents import Contents
+from catalog.waveforms import archive
 from observatory.api import tokens
 from observatory.demo import chacana
 from tests.support.projects import fill, new_member, new_project, run_job

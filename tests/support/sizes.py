@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.contents import Contents
 from catalog.presets import preset
 from catalog.records import EventRecord, MagnitudeRecord, OriginRecord, PickRecord, TraceRecord
+from catalog.records.contents import Contents
 from locator.traveltime import P, S, Station, layered_times
 from observatory.demo import chacana, simulation
 

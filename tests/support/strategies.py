@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
 from catalog.records import ArrivalRecord, EventRecord, MagnitudeRecord, OriginRecord, PickRecord, StationRecord
-from catalog.times import parse_iso
+from catalog.records.times import parse_iso
 from locator.traveltime import LayeredModel
 
 _BRINKS = ("1999-12-31T23:59:59.996", "2000-02-29T00:00:00", "1969-12-31T23:59:30", "2013-09-01T04:59:59.9996")

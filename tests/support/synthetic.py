@@ -3,8 +3,8 @@
 import numpy as np
 from pyproj import Geod
 
-from catalog.contents import Contents
 from catalog.records import EventRecord, ModelRecord, PickRecord, StationRecord
+from catalog.records.contents import Contents
 from locator.location import Picks
 from locator.relocation import Hypocentres, PickTable
 from locator.traveltime import GridModel, LayeredModel, Station, grid_times, layered_times

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from catalog.formats.cards import cards, first_line
-from catalog.formats.fixed import Losses
 from catalog.formats.hypo71 import phases, stations, summary
-from catalog.formats.source import Source
+from catalog.formats.parsing.cards import cards, first_line
+from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.source import Source
 from catalog.records import DelaysRecord, Note, Record
 
 _SUFFIXES = re.compile(r"(\.[A-Za-z]\w*)+$")

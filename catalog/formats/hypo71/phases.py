@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from catalog.formats.cards import ONSETS, POLARITIES, Card, Names, reading
-from catalog.formats.fixed import Losses
+from catalog.formats.parsing.cards import ONSETS, POLARITIES, Card, Names, reading
+from catalog.formats.parsing.fixed import Losses
 from catalog.records import EventRecord, PickRecord
 
 CARD = re.compile(r"(?! {4}).{4}[A-Za-z( ][A-Za-z ].[ \d].[ \d]\d[ 01]\d[ 0-3]\d[ 0-2][ \d][ 0-6][ \d][ \d.-]{5}( |$)")

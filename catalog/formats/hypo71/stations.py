@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from catalog.formats.cards import Card, reading
-from catalog.formats.fixed import Losses
+from catalog.formats.parsing.cards import Card, reading
+from catalog.formats.parsing.fixed import Losses
 from catalog.records import StationRecord
 from locator.traveltime import DEFAULT_VP_VS
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from catalog.formats import values
-from catalog.formats.cards import Card, Names, reading
-from catalog.formats.fixed import Losses
+from catalog.formats.parsing import values
+from catalog.formats.parsing.cards import Card, Names, reading
+from catalog.formats.parsing.fixed import Losses
 from catalog.records import EventRecord, OriginRecord
 
 _DATE = r"[ \d]\d[ 01]\d[ 0-3]\d"

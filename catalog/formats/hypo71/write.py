@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import TextIO
 
-from catalog.formats import values
-from catalog.formats.fixed import (
+from catalog.formats.parsing import values
+from catalog.formats.parsing.fixed import (
     ONSET_LETTERS,
     Losses,
     coded_weight,
@@ -18,7 +18,7 @@ from catalog.formats.fixed import (
     numbered,
 )
 from catalog.records import EventRecord, PickRecord, StationRecord
-from catalog.times import to_datetime
+from catalog.records.times import to_datetime
 
 _POLARITY_LETTERS = {"positive": "U", "negative": "D"}
 _LATEST_S = 999.99

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from catalog.errors import InputError
-from catalog.formats import simulps, values
-from catalog.formats.source import Source
+from catalog.formats import simulps
+from catalog.formats.parsing import values
+from catalog.formats.parsing.source import Source
 from catalog.records import ModelRecord, Record, SettingsRecord
 from locator.traveltime import LayeredModel
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from catalog.errors import InputError
-from catalog.formats import values
-from catalog.formats.source import Source
+from catalog.formats.parsing import values
+from catalog.formats.parsing.source import Source
 from catalog.records import (
     UNUSED_WEIGHT_CODE,
     Difference,

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from catalog.errors import InputError
-from catalog.formats import values
-from catalog.formats.source import Source
+from catalog.formats.parsing import values
+from catalog.formats.parsing.source import Source
 from catalog.records import Note, Record, StationRecord
 
 _LINE = re.compile(r"\s*\S*[A-Za-z]\S*(\s+[-+]?\d*\.\d+){2}(\s+[-+]?[\d.]+){0,2}\s*")

@@ -9,7 +9,7 @@ from typing import TextIO
 import numpy as np
 
 from catalog.records import UNUSED_WEIGHT_CODE, Difference, EventRecord, StationRecord, stated_uncertainty_s
-from catalog.times import to_datetime
+from catalog.records.times import to_datetime
 from locator.geodesy import KM_PER_DEGREE
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from catalog.formats.cards import Card, cards, first_line
-from catalog.formats.fixed import Losses
 from catalog.formats.hypoinverse import archive, crust, stations
-from catalog.formats.source import Source
+from catalog.formats.parsing.cards import Card, cards, first_line
+from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.source import Source
 from catalog.records import Note, Record
 
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from catalog.formats.cards import Card, Names, reading
-from catalog.formats.fixed import Losses
 from catalog.formats.hypo71.phases import remarked
+from catalog.formats.parsing.cards import Card, Names, reading
+from catalog.formats.parsing.fixed import Losses
 from catalog.records import ArrivalRecord, EventRecord, MagnitudeRecord, OriginRecord, PickRecord
 
 _MINUTE = r"[12]\d{3}[ 01]\d[ 0-3]\d[ 0-2]\d[ 0-6]\d"

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 
 from catalog.errors import InputError
-from catalog.formats import values
-from catalog.formats.cards import Card, loose_numbers, reading
-from catalog.formats.fixed import Losses
+from catalog.formats.parsing import values
+from catalog.formats.parsing.cards import Card, loose_numbers, reading
+from catalog.formats.parsing.fixed import Losses
 from catalog.records import ModelRecord, Record
 from locator.traveltime import LayeredModel
 

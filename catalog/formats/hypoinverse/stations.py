@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from catalog.formats.cards import Card, reading
-from catalog.formats.fixed import Losses
 from catalog.formats.hypo71.stations import s_delay_s
+from catalog.formats.parsing.cards import Card, reading
+from catalog.formats.parsing.fixed import Losses
 from catalog.records import ChannelRecord, DelaysRecord, Record, StationRecord
 
 _MINUTES = r"(?:[ \d]\d\.[\d ]{4}|[ \d]{6}\d)"

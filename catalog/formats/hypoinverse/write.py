@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import TextIO
 
-from catalog.formats.fixed import (
+from catalog.formats.hypo71.write import minute_before_s, remark
+from catalog.formats.parsing.fixed import (
     Losses,
     degrees_and_minutes,
     first_arrivals,
@@ -13,9 +14,8 @@ from catalog.formats.fixed import (
     minute_and_seconds,
     numbered,
 )
-from catalog.formats.hypo71.write import minute_before_s, remark
 from catalog.records import ArrivalRecord, ChannelRecord, EventRecord, OriginRecord, PickRecord, StationRecord
-from catalog.times import to_datetime
+from catalog.records.times import to_datetime
 
 
 def write_archive(out: TextIO, events: Iterable[EventRecord]) -> list[str]:

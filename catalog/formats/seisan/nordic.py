@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from catalog.errors import InputError
-from catalog.formats import values
-from catalog.formats.cards import Card, Names, cards, reading
-from catalog.formats.ellipses import with_covariance
-from catalog.formats.fixed import Losses
+from catalog.formats.parsing import values
+from catalog.formats.parsing.cards import Card, Names, cards, reading
+from catalog.formats.parsing.ellipses import with_covariance
+from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.source import Source
+from catalog.formats.seisan.amplitudes import mechanism_on
 from catalog.formats.seisan.readings import readings
-from catalog.formats.seisan.sizes import mechanism_on
-from catalog.formats.source import Source
 from catalog.records import EventRecord, MagnitudeRecord, Note, OriginRecord, Record
 
 EVENT_TYPES = {"Q": "earthquake", "E": "explosion", "X": "landslide", "I": "induced or triggered event"}

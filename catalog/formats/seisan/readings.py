@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from catalog.formats.cards import ONSETS, POLARITIES, Card, reading
-from catalog.formats.fixed import Losses
-from catalog.formats.seisan.sizes import amplitudes_on, is_size
+from catalog.formats.parsing.cards import ONSETS, POLARITIES, Card, reading
+from catalog.formats.parsing.fixed import Losses
+from catalog.formats.seisan.amplitudes import amplitudes_on, is_size
 from catalog.records import AmplitudeRecord, ArrivalRecord, PickRecord
 
 _NORDIC2_TIME = re.compile(r".{22}[^.]{4}[ \d]\d[ \d]\d [ \d-][\d-][\d.]")

@@ -11,10 +11,10 @@ from typing import TextIO
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.cards import Card, cards, loose_numbers, reading
-from catalog.formats.fixed import Losses, degrees_and_minutes, laid_out, latest_stations
 from catalog.formats.hypo71 import phases, stations
-from catalog.formats.source import Source
+from catalog.formats.parsing.cards import Card, cards, loose_numbers, reading
+from catalog.formats.parsing.fixed import Losses, degrees_and_minutes, laid_out, latest_stations
+from catalog.formats.parsing.source import Source
 from catalog.records import DelaysRecord, ModelRecord, Note, Record, StationRecord
 from locator.traveltime import DEFAULT_VP_VS, LayeredModel, mean_layer_velocities
 

@@ -4,17 +4,12 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
-from catalog.formats.fixed import (
-    Losses,
-    laid_out,
-    magnitude_letter,
-    minute_and_seconds,
-)
+from catalog.formats.parsing.fixed import Losses, laid_out, magnitude_letter, minute_and_seconds
+from catalog.formats.seisan.amplitudes import mechanism_line
 from catalog.formats.seisan.nordic import CLASS_COMMENT, EVENT_TYPES, ID_COMMENT, PLACE_COMMENT
-from catalog.formats.seisan.sizes import mechanism_line
 from catalog.formats.seisan.write_readings import phase_lines
 from catalog.records import EventRecord, OriginRecord
-from catalog.times import to_datetime
+from catalog.records.times import to_datetime
 
 _HEADINGS = (
     " STAT SP IPHASW D HRMM SECON CODA AMPLIT PERI AZIMU VELO AIN AR TRES W  DIS CAZ7\n",

@@ -1,7 +1,7 @@
 """Writing the phase lines (type 4) of Nordic and Nordic2."""
 
-from catalog.formats.fixed import ONSET_LETTERS, Losses, coded_weight
-from catalog.formats.seisan.sizes import PHASES, is_size, size_fields
+from catalog.formats.parsing.fixed import ONSET_LETTERS, Losses, coded_weight
+from catalog.formats.seisan.amplitudes import PHASES, is_size, size_fields
 from catalog.records import UNUSED_WEIGHT_CODE, AmplitudeRecord, ArrivalRecord, EventRecord, PickRecord
 
 _POLARITY_LETTERS = {"positive": "C", "negative": "D"}

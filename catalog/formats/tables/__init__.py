@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from catalog.errors import InputError
-from catalog.formats.source import Source
+from catalog.formats.parsing.source import Source
 from catalog.formats.tables import columns
+from catalog.formats.tables.amplitudes import read_amplitudes, read_calibration, read_frequencies
 from catalog.formats.tables.events import read_events, read_picks
 from catalog.formats.tables.headers import Header, headers, split_cells
 from catalog.formats.tables.mechanisms import read_mechanisms, read_motions, read_reversals
 from catalog.formats.tables.models import read_delays, read_model, read_nodes
-from catalog.formats.tables.sizes import read_amplitudes, read_calibration, read_frequencies
 from catalog.formats.tables.stations import read_stations
 from catalog.formats.tables.table import Table
 from catalog.records import Note, Record

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from catalog.errors import InputError
-from catalog.formats import values
+from catalog.formats.parsing import values
 from catalog.formats.tables.columns import COVARIANCE_COLUMNS, MAGNITUDE_COLUMNS, missing
 from catalog.formats.tables.stations import station_codes
 from catalog.formats.tables.table import DEEPEST_KM, Row, Table
@@ -20,8 +20,8 @@ from catalog.records import (
     PickRecord,
     Record,
 )
-from catalog.times import to_datetime
-from catalog.uncertainty import error_fields
+from catalog.records.times import to_datetime
+from catalog.records.uncertainty import error_fields
 
 _ONSETS = {"impulsive": "i impulsive impulsivo", "emergent": "e emergent emergente", "questionable": "q questionable"}
 _POLARITIES = {

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from catalog.errors import InputError
-from catalog.formats.source import Source
+from catalog.formats.parsing.source import Source
 from catalog.formats.tables import columns
 
 _DELIMITERS = (",", ";", "\t", "|", " ")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from catalog.errors import InputError
-from catalog.formats import values
+from catalog.formats.parsing import values
 from catalog.formats.tables.events import event_of, notes_on, onset_of, polarity_of
 from catalog.formats.tables.stations import station_codes
 from catalog.formats.tables.table import Row, Table

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats import values
+from catalog.formats.parsing import values
 from catalog.formats.tables.table import Row, Table
 from catalog.records import DelaysRecord, ModelRecord, Note, Record
 from locator.traveltime import LayeredModel
@@ -30,7 +30,7 @@ def read_model(table: Table) -> Iterator[Record]:
 
 def read_nodes(table: Table) -> Iterator[Record]:
     """A 3D model, a node to a row, in any order."""
-    from catalog.formats.grids import check_size, grid_records
+    from catalog.formats.parsing.grids import check_size, grid_records
 
     def node(row: Row) -> tuple[float | None, ...]:
         row.need("depth", values.number)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from catalog.errors import InputError
-from catalog.formats import values
+from catalog.formats.parsing import values
 from catalog.formats.tables.models import read_delays
 from catalog.formats.tables.table import Row, Table
 from catalog.records import Note, Record, StationRecord

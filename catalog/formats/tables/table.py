@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import TypeVar
 
 from catalog.errors import InputError
-from catalog.formats import values
-from catalog.formats.source import Source
+from catalog.formats.parsing import values
+from catalog.formats.parsing.source import Source
 from catalog.formats.tables import columns
 from catalog.formats.tables.headers import Header, split_cells
 from catalog.records import Columns

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from catalog.formats.tables.columns import COVARIANCE_COLUMNS
 from catalog.records import EventRecord, ModelRecord, OriginRecord, PickRecord, StationRecord, stated_uncertainty_s
-from catalog.times import iso
+from catalog.records.times import iso
 from locator.traveltime import GridModel
 
 Cell = str | float | None

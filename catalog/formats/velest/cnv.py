@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import TextIO
 
 from catalog.errors import InputError
-from catalog.formats import values
-from catalog.formats.fixed import Losses, first_arrivals, hemispheres, weight_code
-from catalog.formats.source import Source
+from catalog.formats.parsing import values
+from catalog.formats.parsing.fixed import Losses, first_arrivals, hemispheres, weight_code
+from catalog.formats.parsing.source import Source
 from catalog.records import UNUSED_WEIGHT_CODE, EventRecord, MagnitudeRecord, OriginRecord, PickRecord, Record
-from catalog.times import to_datetime
+from catalog.records.times import to_datetime
 
 _NUMBER = r"-?\d*\.\d+"
 _HEADER = re.compile(

@@ -8,8 +8,8 @@ from typing import TextIO
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats import values
-from catalog.formats.source import Source
+from catalog.formats.parsing import values
+from catalog.formats.parsing.source import Source
 from catalog.records import ModelRecord, Note, Record
 from locator.traveltime import LayeredModel, mean_layer_velocities
 

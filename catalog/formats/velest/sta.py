@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TextIO
 
 from catalog.errors import InputError
-from catalog.formats import values
-from catalog.formats.fixed import Losses, hemispheres
-from catalog.formats.source import Source
+from catalog.formats.parsing import values
+from catalog.formats.parsing.fixed import Losses, hemispheres
+from catalog.formats.parsing.source import Source
 from catalog.formats.velest.cnv import name_width
 from catalog.records import DelaysRecord, Note, Record, StationRecord
 

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from ninja import Query, Schema
 from pydantic import Field
 
-from catalog.comparison import Comparison, Side, compare
 from catalog.models import Project
-from catalog.selection import Selection
+from catalog.query.comparison import Comparison, Side, compare
+from catalog.query.selection import Selection
 from observatory.api.base import Call, Page, Paging, Routes, enter, one, page
 
 routes = Routes()

@@ -6,8 +6,8 @@ from ninja import Query, Schema, Status
 from pydantic import Field
 
 from catalog.models import Role
+from catalog.query.selection import Selection
 from catalog.records import CODE_LENGTH
-from catalog.selection import Selection
 from observatory.api.base import Body, Call, Key, Routes, Version, enter, user_of
 from observatory.api.routes.jobs import StrictSelection
 from observatory.dashboards import residuals

@@ -6,9 +6,9 @@ from typing import Any
 from ninja import Schema
 from pydantic import Field
 
-from catalog.classes import DEFAULT_RULES
 from catalog.edits.classes import set_rules
 from catalog.models import Project, Role
+from catalog.records.classes import DEFAULT_RULES
 from observatory.api.base import Body, Call, Routes, Version, account_holder, enter, user_of
 from observatory.jobs.models import Watch
 from observatory.jobs.watching import set_watch

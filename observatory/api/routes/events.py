@@ -8,14 +8,14 @@ from django.db.models import F, Q
 from ninja import Query, Schema, Status
 from pydantic import Field
 
-from catalog.classes import LONGEST_CLASS
 from catalog.edits import journal
 from catalog.edits.events import create_from_window, pin_origin
 from catalog.models import Origin, Role
-from catalog.provenance import outdated
+from catalog.query.provenance import outdated
+from catalog.query.selection import Selection
 from catalog.records import NAME_LENGTH
-from catalog.selection import Selection
-from catalog.times import to_seconds
+from catalog.records.classes import LONGEST_CLASS
+from catalog.records.times import to_seconds
 from observatory.api.base import (
     Body,
     Call,

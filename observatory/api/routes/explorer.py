@@ -8,7 +8,7 @@ from ninja import Query, Schema, Status
 from pydantic import Field
 
 from catalog.edits import viewing
-from catalog.formats.overlays import Vertical
+from catalog.formats.geojson.overlays import Vertical
 from catalog.models import Role, SavedSelection
 from observatory.api.base import Body, Call, Id, Page, Paging, Routes, enter, one, page, user_of
 from observatory.api.routes.jobs import StrictSelection

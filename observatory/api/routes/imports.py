@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 from ninja import File, Query, Schema, Status, UploadedFile
 
-from catalog.formats.source import Options
+from catalog.formats.parsing.source import Options
 from catalog.formats.writers import EXPORTED, FORMATS
 from catalog.models import Role
-from catalog.selection import Selection
+from catalog.query.selection import Selection
 from observatory.api.base import Call, Id, Page, Paging, Routes, enter, file_of, one, page, see, user_of
 from observatory.api.routes.events import selected
 from observatory.api.routes.jobs import JobOut

@@ -8,7 +8,7 @@ from pydantic import Field, create_model
 
 from catalog.errors import InputError
 from catalog.models import Project, Role, VelocityModel
-from catalog.selection import Selection
+from catalog.query.selection import Selection
 from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Version, enter, given, one, page, user_of
 from observatory.api.routes.events import WholeEvent
 from observatory.jobs import live, queue

@@ -9,10 +9,10 @@ from pydantic import Field, model_validator
 
 from catalog.edits import amplitudes, magnitudes, scales
 from catalog.edits.picks import Code
+from catalog.magnitudes.scales import PRESETS, Kind, Peak, Scale, Unit, check_unit
 from catalog.models import Amplitude, Event, Magnitude, Role
 from catalog.records import NAME_LENGTH, AmplitudeRecord, StationMagnitude
-from catalog.scales import PRESETS, Kind, Peak, Scale, Unit, check_unit
-from catalog.times import to_seconds
+from catalog.records.times import to_seconds
 from observatory.api.base import (
     Body,
     Call,

@@ -11,7 +11,7 @@ from catalog.edits.picks import Reading, save_pick
 from catalog.errors import ConflictError
 from catalog.models import Pick, Role
 from catalog.records import PickRecord
-from catalog.times import to_seconds
+from catalog.records.times import to_seconds
 from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Time, enter, given, one, page, see, user_of
 from observatory.api.callers import RefusalError
 

@@ -2,7 +2,7 @@ from typing import Any
 
 from ninja import Query
 
-from catalog.selection import Selection
+from catalog.query.selection import Selection
 from observatory.api.base import Call, Routes, enter, file_of
 from observatory.report import ReportOptions, report_response
 

@@ -6,10 +6,10 @@ from typing import Any, Self
 from ninja import Query, Schema, Status
 from pydantic import Field, model_validator
 
-from catalog.classes import LONGEST_CLASS
 from catalog.edits import bulk, merging, reverting, team
 from catalog.errors import InputError
 from catalog.models import Role
+from catalog.records.classes import LONGEST_CLASS
 from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, enter, one, optional, page, user_of
 from observatory.api.routes.events import ReviewStatus, WholeEvent
 from observatory.api.routes.jobs import StrictSelection

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from catalog.edits import runs
 from catalog.models import Role
-from catalog.selection import Selection
+from catalog.query.selection import Selection
 from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, enter, file_of, given, one, page, user_of
 from observatory.api.routes import comparisons
 from observatory.api.routes.jobs import JobOut, StrictSelection

@@ -7,11 +7,11 @@ from django.http import HttpResponse, StreamingHttpResponse
 from ninja import Query, Schema
 from pydantic import BaseModel, Field
 
-from catalog.availability import coverages, extents, period_s
 from catalog.models import Project
-from catalog.patterns import Streams
-from catalog.streams import MOST_BYTES, Wanted, miniseed, plan
-from catalog.times import optional_seconds, to_datetime
+from catalog.records.times import optional_seconds, to_datetime
+from catalog.waveforms.availability import coverages, extents, period_s
+from catalog.waveforms.patterns import Streams
+from catalog.waveforms.streams import MOST_BYTES, Wanted, miniseed, plan
 from observatory.api.base import Call, Page, Paging, Routes, Time, check_order, enter, file_of, given, page, see
 from observatory.api.callers import RefusalError
 

@@ -11,7 +11,7 @@ from catalog.edits.classes import keep_measures
 from catalog.edits.events import add_run_origins
 from catalog.models import Event, Run
 from catalog.records import OriginRecord
-from catalog.times import to_seconds
+from catalog.records.times import to_seconds
 from observatory.jobs.keepers.base import Keeper
 from observatory.jobs.models import Job
 from observatory.methods.base import Inputs, Results

@@ -8,9 +8,9 @@ from django.db.models.functions import Now
 from catalog.edits.amplitudes import add_measured
 from catalog.edits.magnitudes import lock_events
 from catalog.edits.scales import scale_named
+from catalog.magnitudes.scales import Scale
 from catalog.models import Event, JournalEntry, Magnitude, Run
 from catalog.records import MagnitudeRecord
-from catalog.scales import Scale
 from catalog.store.events import Depth
 from catalog.store.magnitudes import Sizing, compute, sizings
 from observatory.jobs.keepers.base import Keeper

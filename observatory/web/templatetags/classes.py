@@ -2,8 +2,8 @@ from typing import Any
 
 from django import template
 
-from catalog.classes import parse_rules, suggest
 from catalog.models import Event
+from catalog.records.classes import parse_rules, suggest
 
 register = template.Library()
 

@@ -9,20 +9,20 @@ from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_POST
 from pydantic import BaseModel, ConfigDict, Field
 
-from catalog.archive import Archived
 from catalog.edits import amplitudes as edits
 from catalog.edits.magnitudes import scales_for
 from catalog.edits.picks import Code
 from catalog.edits.scales import scale_named
 from catalog.errors import ConflictError, InputError
-from catalog.inventory import Inventory
+from catalog.magnitudes.calculation import commonest_notes, size
 from catalog.models import Event
-from catalog.recordings import Stream
 from catalog.records import OriginRecord, as_dict
-from catalog.sizing import commonest_notes, size
+from catalog.records.inventory import Inventory
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.events import current_picks, load_events
 from catalog.store.stations import load_stations
+from catalog.waveforms.archive import Archived
+from catalog.waveforms.recordings import Stream
 from locator.traveltime import P
 from observatory.languages import with_reasons_said
 from observatory.methods import magnitude_measuring as measuring

@@ -10,9 +10,9 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from numpy.typing import NDArray
 
-from catalog.availability import Coverage, Extent, coverages, extents, period_s
-from catalog.recordings import Span
-from catalog.times import to_datetime
+from catalog.records.times import to_datetime
+from catalog.waveforms.availability import Coverage, Extent, coverages, extents, period_s
+from catalog.waveforms.recordings import Span
 from observatory.methods.base import PeriodSettings
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of

@@ -9,8 +9,8 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from catalog.models import Project
-from catalog.quantities import COLUMNS, columns
-from catalog.selection import MAXI_PRESET, SHOWN_CLASS, Selection
+from catalog.query.quantities import COLUMNS, columns
+from catalog.query.selection import MAXI_PRESET, SHOWN_CLASS, Selection
 from observatory.methods import METHODS
 from observatory.web.access import Request, project_view, refusal
 from observatory.web.forms import SchemaForm

@@ -8,9 +8,9 @@ from django.db.models import Exists, OuterRef
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from catalog.comparison import Comparison, Side, compare
 from catalog.models import Event, Origin, Run
-from catalog.selection import Selection
+from catalog.query.comparison import Comparison, Side, compare
+from catalog.query.selection import Selection
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, whole_number
 from observatory.web.views.catalogue import station_points

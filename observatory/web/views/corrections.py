@@ -13,8 +13,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from catalog.edits.velocity import save_model
 from catalog.errors import InputError
 from catalog.models import Arrival, Run
+from catalog.query.selection import Selection
 from catalog.records import ModelRecord
-from catalog.selection import Selection
 from catalog.store.velocity import model_record
 from locator.arrays import Floats
 from locator.traveltime import P, Station

@@ -15,7 +15,7 @@ from pydantic import BaseModel
 from catalog.edits.events import UNREVIEWED
 from catalog.errors import ConflictError, InputError
 from catalog.models import Event
-from catalog.selection import SHOWN_CLASS, Selection
+from catalog.query.selection import SHOWN_CLASS, Selection
 from observatory.dashboards import residuals as fitting
 from observatory.dashboards.activity import activity as activity_of
 from observatory.dashboards.health import health

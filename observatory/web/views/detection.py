@@ -8,13 +8,13 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 from pydantic import BaseModel, Field
 
-from catalog import classes
 from catalog.edits import journal
 from catalog.edits.classes import set_rules
 from catalog.edits.events import UNREVIEWED, neighbour
 from catalog.errors import ConflictError, InputError
 from catalog.models import Role
-from catalog.selection import Selection
+from catalog.query.selection import Selection
+from catalog.records import classes
 from observatory.jobs import queue
 from observatory.jobs.autopick import submit_autopick
 from observatory.jobs.models import State, Watch

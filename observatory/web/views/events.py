@@ -7,14 +7,14 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from catalog import provenance
 from catalog.edits import journal
 from catalog.edits.events import pin_origin
 from catalog.edits.merging import FARTHEST
 from catalog.errors import ConflictError
 from catalog.models import Arrival, Cloud, Event, Origin, Pick, Role
+from catalog.query import provenance
 from catalog.records import STATUSES
-from catalog.uncertainty import ellipse_of
+from catalog.records.uncertainty import ellipse_of
 from observatory.languages import say
 from observatory.web.access import Request, project_view
 from observatory.web.forms import VersionedForm, page_of, whole_number

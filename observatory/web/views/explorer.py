@@ -13,9 +13,9 @@ from django.views.decorators.http import require_POST
 
 from catalog.edits import viewing
 from catalog.errors import InputError
-from catalog.formats import overlays
-from catalog.quantities import CATEGORIES, QUANTITIES
-from catalog.selection import Selection
+from catalog.formats.geojson import overlays
+from catalog.query.quantities import CATEGORIES, QUANTITIES
+from catalog.query.selection import Selection
 from observatory import languages
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, whole_number

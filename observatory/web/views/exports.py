@@ -10,11 +10,11 @@ from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from catalog import archive
-from catalog.exporting import export
 from catalog.formats.writers import EXPORTED, WRITERS, writer_for
 from catalog.models import Event, ImportedFile, Project
-from catalog.selection import Selection
+from catalog.query.exporting import export
+from catalog.query.selection import Selection
+from catalog.waveforms import archive
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm
 

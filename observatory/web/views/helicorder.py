@@ -13,13 +13,13 @@ from django.urls import reverse
 from numpy.typing import NDArray
 from pydantic import BaseModel, BeforeValidator, Field
 
-from catalog import archive
-from catalog.availability import extents
 from catalog.errors import InputError
 from catalog.models import Project, Segment
-from catalog.recordings import Stream, cut
 from catalog.records import TraceRecord
-from catalog.times import Moment, to_datetime, to_seconds
+from catalog.records.times import Moment, to_datetime, to_seconds
+from catalog.waveforms import archive
+from catalog.waveforms.availability import extents
+from catalog.waveforms.recordings import Stream, cut
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm
 from observatory.web.packed import packed_response

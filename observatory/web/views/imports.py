@@ -7,12 +7,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from catalog import archive
 from catalog.errors import InputError
 from catalog.formats import READABLE
-from catalog.formats.source import Options
+from catalog.formats.parsing.source import Options
 from catalog.formats.tables.columns import NAMES
 from catalog.models import Role
+from catalog.waveforms import archive
 from observatory.fdsn.client import Fetch
 from observatory.jobs.imports import submit_again, submit_fetch, submit_import
 from observatory.jobs.models import Job

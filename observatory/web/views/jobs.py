@@ -11,9 +11,9 @@ from django.views.decorators.http import require_POST
 from catalog.edits import runs
 from catalog.errors import InputError
 from catalog.formats.hypodd import control
-from catalog.formats.source import Options, Source
+from catalog.formats.parsing.source import Options, Source
 from catalog.models import Event, Role, Run, VelocityModel
-from catalog.selection import Selection
+from catalog.query.selection import Selection
 from observatory.jobs import queue
 from observatory.jobs.models import FLEETING, Job
 from observatory.jobs.runs import submit_preview, submit_run

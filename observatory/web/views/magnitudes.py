@@ -11,11 +11,11 @@ from django.views.decorators.http import require_POST
 from catalog.edits import magnitudes as edits
 from catalog.edits.scales import scales_of
 from catalog.errors import ConflictError, InputError
-from catalog.inventory import Inventory
+from catalog.magnitudes.calculation import readings_for
+from catalog.magnitudes.scales import Scale
 from catalog.models import Event
 from catalog.records import StationMagnitude
-from catalog.scales import Scale
-from catalog.sizing import readings_for
+from catalog.records.inventory import Inventory
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.stations import load_stations
 from observatory.web.access import Request, project_view

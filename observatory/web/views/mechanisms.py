@@ -9,7 +9,7 @@ from catalog.edits import journal
 from catalog.edits.mechanisms import pin_mechanism
 from catalog.errors import ConflictError
 from catalog.models import Event, Origin
-from catalog.selection import Selection
+from catalog.query.selection import Selection
 from catalog.store.mechanisms import mechanism_record
 from observatory.methods.mechanism_tables import plane_of
 from observatory.web.access import Request, project_view, refusal

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from catalog.edits.velocity import save_model
 from catalog.errors import ConflictError
-from catalog.formats import values
+from catalog.formats.parsing import values
 from catalog.models import Role, VelocityModel
 from catalog.records import ModelRecord
 from catalog.store.velocity import model_record

@@ -6,8 +6,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from catalog import provenance
 from catalog.models import Origin, Project
+from catalog.query import provenance
 from observatory.jobs.repeating import run_again
 from observatory.web.access import Request, project_view
 from observatory.web.forms import whole_number

@@ -19,14 +19,14 @@ from catalog.edits.magnitudes import leading_scale
 from catalog.edits.picks import Reading, save_pick
 from catalog.edits.scales import scales_of
 from catalog.errors import ConflictError, InputError
-from catalog.inventory import covers
 from catalog.models import Event, Role
+from catalog.query.selection import Selection
 from catalog.records import PickRecord, as_dict
-from catalog.selection import Selection
+from catalog.records.inventory import covers
+from catalog.records.times import Moment, to_seconds
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.events import current_picks
 from catalog.store.stations import load_stations
-from catalog.times import Moment, to_seconds
 from observatory.jobs import live as live_jobs
 from observatory.jobs import queue
 from observatory.jobs.models import State

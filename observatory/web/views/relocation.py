@@ -10,13 +10,13 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST
 from pydantic import BaseModel, Field
 
-from catalog import archive
 from catalog.errors import InputError
 from catalog.formats.hypodd import write as hypodd
 from catalog.models import DifferentialTime, Event, Project, Role, Run
 from catalog.records import PickRecord, as_dict
 from catalog.store.differences import latest, standing
 from catalog.store.events import current_picks, load_events, origin_record
+from catalog.waveforms import archive
 from locator.relocation import Hypocentres, fit_plane
 from observatory.methods.correlate import CorrelateSettings, span_s, window_around
 from observatory.methods.differences import LEAST_COEFFICIENT

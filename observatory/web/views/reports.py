@@ -3,7 +3,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from catalog.selection import Selection
+from catalog.query.selection import Selection
 from observatory.report import ReportOptions, report_response
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from catalog.edits.mechanisms import remove_reversal, save_reversal
 from catalog.errors import InputError
 from catalog.records import CODE_LENGTH
-from catalog.times import LastMoment, Moment
+from catalog.records.times import LastMoment, Moment
 from observatory.jobs.keepers.mechanisms import downward_verticals
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of, whole_number

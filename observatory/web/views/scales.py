@@ -14,9 +14,9 @@ from django.utils.text import slugify
 from catalog.edits.scales import make_default, save_scale, scale_named, scales_of
 from catalog.errors import ConflictError, InputError
 from catalog.formats import read_all
+from catalog.magnitudes.scales import ABOUT_PRESETS, Scale
 from catalog.models import Role
 from catalog.records import CalibrationRecord
-from catalog.scales import ABOUT_PRESETS, Scale
 from observatory.methods.calibrate import FitSettings, calibrate
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, attachment, whole_number

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from catalog.edits.stations import check_station
 from catalog.errors import InputError
 from catalog.models import Channel, Pick, Station
-from catalog.responses import response_curve
+from catalog.waveforms.responses import response_curve
 from observatory.web.access import Request, project_view
 from observatory.web.forms import VersionedForm, page_of, posted
 from observatory.web.views.catalogue import station_points

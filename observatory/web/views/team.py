@@ -14,8 +14,8 @@ from django.views.decorators.http import require_POST
 from catalog.edits import bulk, merging, reverting, team
 from catalog.errors import ConflictError, InputError
 from catalog.models import Event
+from catalog.query.selection import Selection
 from catalog.records import STATUSES
-from catalog.selection import Selection
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, whole_number
 

@@ -8,13 +8,13 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from pydantic import BaseModel, Field
 
-from catalog import archive
-from catalog.availability import extents, recordings
 from catalog.errors import InputError
-from catalog.inventory import Inventory, channel_of
 from catalog.models import Project
+from catalog.records.inventory import Inventory, channel_of
+from catalog.records.times import Moment
 from catalog.store.stations import load_stations
-from catalog.times import Moment
+from catalog.waveforms import archive
+from catalog.waveforms.availability import extents, recordings
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of
 from observatory.web.packed import packed_response

@@ -1,0 +1,1 @@
+"""NonLinLoc's observations, control files, hypocentres and velocity grids."""

@@ -1,0 +1,125 @@
+"""Writing NonLinLoc's observations (.obs) and hypocentres (.hyp). What is unknown is -1, as in NonLinLoc."""
+
+from collections.abc import Iterable, Iterator
+from typing import TextIO
+
+from catalog.formats.parsing.ellipses import horizontal_axes_km
+from catalog.formats.parsing.fixed import ONSET_LETTERS, Losses, minute_and_seconds, weight_code
+from catalog.records import (
+    UNUSED_WEIGHT_CODE,
+    WEIGHT_TABLE_S,
+    ArrivalRecord,
+    EventRecord,
+    OriginRecord,
+    PickRecord,
+    stated_uncertainty_s,
+)
+
+_POLARITY_LETTERS = {"positive": "U", "negative": "D"}
+_OMITTED = ("network and location codes", "event types", "descriptions", "marks of automatic picks")
+_PHASE_HEADING = (
+    "PHASE ID Ins Cmp On Pha  FM Date     HrMn   Sec     Err  ErrMag    Coda      Amp       Per       PriorWt"
+    "  >   TTpred    Res       Weight    StaLoc(X  Y         Z)        SDist    SAzim  RAz  RDip RQual    Tcorr"
+    "       TTerr\n"
+)
+
+
+def write_obs(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
+    losses = Losses("NonLinLoc")
+    for event in events:
+        if losses.holds(bool(event.picks), "events have no picks"):
+            losses.omits(event, "origins", "magnitudes", *_OMITTED)
+            out.write(f"PUBLIC_ID {_word(event.id, losses)}\n")
+            out.writelines(f"{_observation(pick, losses)}\n" for pick in event.picks)
+            out.write("\n")
+    return losses.notes()
+
+
+def write_hyp(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
+    """Each event is the centre of its own grid, whose axes point east, north and down."""
+    losses = Losses("NonLinLoc")
+    for event in losses.located(events, short_years=False):
+        losses.omits(event, "further origins", *_OMITTED)
+        origin, name = event.origins[0], _word(event.id, losses)
+        state = '"REJECTED" "Rejected."' if event.status == "rejected" else '"LOCATED" "Location completed."'
+        out.write(f'NLLOC "{name}" {state}\nPUBLIC_ID {name}\n')
+        out.writelines(f"{line}\n" for line in _solution(event, origin, losses))
+        out.write(_PHASE_HEADING)
+        arrivals = {each.pick_id: each for each in origin.arrivals}
+        for pick in event.picks:
+            computed = _computed(pick.time_s - origin.time_s, arrivals.get(pick.id, ArrivalRecord("")))
+            out.write(f"{_observation(pick, losses)} > {computed}\n")
+        out.write("END_PHASE\nEND_NLLOC\n\n")
+    return losses.notes()
+
+
+def _word(text: str, losses: Losses) -> str:
+    word = "".join("_" if each.isspace() or each in '"/#>' else each for each in text)
+    losses.add('names have their blanks and any of " / # > changed to _', word != text)
+    return word or "?"
+
+
+def _observation(pick: PickRecord, losses: Losses) -> str:
+    at, seconds = minute_and_seconds(pick.time_s, 4)
+    code, stated_s = weight_code(pick), stated_uncertainty_s(pick)
+    losses.add("picks have no uncertainty, and are given 0.1 s if P and 0.2 s if S", not stated_s and code < 4)
+    error_s = stated_s or WEIGHT_TABLE_S[min(code, 3)]
+    return (
+        f"{_word(pick.station, losses):6} ?    {_word(pick.channel, losses):4} "
+        f"{ONSET_LETTERS.get(pick.onset, '?').lower()} {_word(pick.phase, losses):6} "
+        f"{_POLARITY_LETTERS.get(pick.polarity, '?')} {at:%Y%m%d %H%M} {seconds:9.4f} GAU {error_s:9.3e} "
+        f"-1.00e+00 -1.00e+00 -1.00e+00 {float(code != UNUSED_WEIGHT_CODE):9.4f}"
+    )
+
+
+def _known(value: float | None) -> str:
+    return "-1" if value is None else f"{value:g}"
+
+
+def _solution(event: EventRecord, origin: OriginRecord, losses: Losses) -> Iterator[str]:
+    at, seconds = minute_and_seconds(origin.time_s, 6)
+    losses.add("origins have no depth, and are put at sea level", origin.depth_km is None)
+    depth = f"{origin.depth_km or 0:.6f}"
+    place = f"{origin.latitude:.6f} Long {origin.longitude:.6f} Depth {depth}"
+    rms, gap, nearest, used = map(_known, (origin.rms_s, origin.gap_deg, origin.nearest_km, origin.phase_count))
+    sizes = {each.type.lower(): each.value for each in reversed(event.magnitudes) if each.type.lower() in ("ml", "md")}
+    losses.add("magnitudes other than one ML and one Md are left out", len(event.magnitudes) - len(sizes))
+    ee, en, ez, nn, nz, zz = origin.covariance_km2 or (0.0,) * 6
+    losses.add(
+        "depth errors without a covariance are left out", bool(origin.depth_error_km) and not origin.covariance_km2
+    )
+    axes = (
+        horizontal_axes_km(origin.covariance_km2) if origin.covariance_km2 else (origin.horizontal_error_km, None, None)
+    )
+    major, minor, azimuth = map(_known, axes)
+    # Readers take the last three words for a program, a version and a date. The origin's date keeps exports alike.
+    yield f'SIGNATURE "Nido   obs:none   Nido:export   run:{at:%d%b%Y %Hh%Mm%S}"'
+    yield 'COMMENT ""'
+    yield f"HYPOCENTER  x 0 y 0 z {depth}  OT {seconds:.6f}  ix -1 iy -1 iz -1"
+    yield f"GEOGRAPHIC  OT {at:%Y %m %d  %H %M} {seconds:.6f}  Lat {place}"
+    yield (
+        f"QUALITY  Pmax -1 MFmin -1 MFmax -1 RMS {rms} Nphs {used} Gap {gap} Dist {nearest} "
+        f"Mamp {sizes.get('ml', -9.9):.2f} 0 Mdur {sizes.get('md', -9.9):.2f} 0"
+    )
+    yield (
+        f"STATISTICS  ExpectX 0 Y 0 Z {depth}  CovXX {ee:g} XY {en:g} XZ {ez:g} YY {nn:g} YZ {nz:g} ZZ {zz:g} "
+        "EllAz1 -1 Dip1 -1 Len1 -1 Az2 -1 Dip2 -1 Len2 -1 Len3 -1"
+    )
+    yield f"STAT_GEOG  ExpectLat {place}"
+    yield f"TRANSFORM  SIMPLE LatOrig {origin.latitude:.6f}  LongOrig {origin.longitude:.6f}  RotCW 0.000000"
+    yield (
+        f"QML_OriginQuality  assocPhCt {len(event.picks)}  usedPhCt {used}  assocStaCt -1  "
+        f"usedStaCt {_known(origin.station_count)}  depthPhCt -1  stdErr {rms}  azGap {gap}  secAzGap -1  gtLevel -  "
+        f"minDist {nearest} maxDist -1 medDist -1"
+    )
+    yield f"QML_OriginUncertainty  horUnc -1  minHorUnc {minor}  maxHorUnc {major}  azMaxHorUnc {azimuth}"
+
+
+def _computed(travel_s: float, arrival: ArrivalRecord) -> str:
+    """A pick with no residual has the zeros of one for which NonLinLoc had no travel time."""
+    residual_s, dip_deg = arrival.residual_s, arrival.takeoff_deg
+    fit = (0.0, 0.0, 0.0) if residual_s is None else (travel_s - residual_s, residual_s, arrival.weight or 0.0)
+    azimuth_deg = arrival.azimuth_deg or 0.0
+    ray = "359.0  -1.0  0" if dip_deg is None else f"{azimuth_deg:5.1f} {dip_deg:5.1f} 10"
+    times = " ".join(f"{each:9.4f}" for each in fit)
+    return f"{times} -1e+20 -1e+20 -1e+20 {arrival.distance_km or 0:9.4f} {azimuth_deg:6.2f} {ray}     0.0000    0.0000"

@@ -1,0 +1,134 @@
+"""An open input file, and the one place where bytes become text."""
+
+import codecs
+import io
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import BinaryIO, Literal
+
+from pydantic import BaseModel, Field
+
+from catalog.errors import InputError
+from catalog.formats.parsing import limits
+
+_HEAD_BYTES = 65536
+_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+
+
+class Options(BaseModel):
+    """What the user says to settle a file that could be read in two ways."""
+
+    date_order: Literal["dmy", "mdy"] | None = Field(
+        None, title="Date order", description="Whether 01/02/2024 has its day or its month first."
+    )
+    elevation_unit: Literal["m", "km"] | None = Field(
+        None, title="Elevations in", description="For a table whose heading gives no unit."
+    )
+    depth_unit: Literal["km", "m"] | None = Field(
+        None, title="Depths in", description="For a table whose heading gives no unit."
+    )
+    columns: str | None = Field(
+        None,
+        title="Columns",
+        description="What headings mean, such as: Est=station; Cota=elevation km; Z=ignore",
+        pattern=r"^\s*([^=;\x00]+=\s*[A-Za-z][\w /]*;?\s*)+$",
+    )
+    sac_headers: Literal["import", "ignore"] | None = Field(
+        None, title="SAC headers", description="Whether to take the picks, origins and positions that SAC files hold."
+    )
+    model_rows: Literal["layers", "gradient"] | None = Field(
+        None, title="1D rows are", description="The tops of constant layers, or the nodes of a gradient."
+    )
+    grid_values: Literal["nodes", "blocks"] | None = Field(
+        None, title="3D values are", description="Whether a 3D model is linear between nodes, or of constant blocks."
+    )
+    grid_origin: str | None = Field(
+        None,
+        title="Origin of a MOD file",
+        description="Latitude,longitude and perhaps ,rotation anticlockwise.",
+        pattern=r"^\s*-?\d+\.?\d*(\s*,\s*-?\d+\.?\d*){1,2}\s*$",
+    )
+    grid_x: Literal["west", "east"] | None = Field(
+        None, title="Its x points", description="Where a MOD file's x is positive. In SIMULPS, west."
+    )
+
+
+@dataclass
+class Source:
+    _stream: BinaryIO
+    name: str
+    options: Options
+    beside: Callable[[str], Path | None]  # finds the file of a name that came with this one
+    within: bool = False  # an archive
+
+    def sibling(self, name: str) -> "Source | None":
+        path = self.beside(name)
+        return (
+            Source(io.BytesIO(path.read_bytes()), name, self.options, self.beside) if path and path.is_file() else None
+        )
+
+    def stream(self) -> BinaryIO:
+        self._stream.seek(0)
+        return self._stream
+
+    @property
+    def stem(self) -> str:
+        return self.name.removesuffix(".gz").rsplit(".", 1)[0] or self.name
+
+    @cached_property
+    def head(self) -> bytes:
+        return self.stream().read(_HEAD_BYTES)
+
+    @cached_property
+    def head_lines(self) -> list[str]:
+        """The first whole lines, or none if the file is not text."""
+        text = _decode(self.head, whole=False)
+        return [] if "\0" in text else _split(text)[: -1 if len(self.head) == _HEAD_BYTES else None]
+
+    def lines(self) -> list[str]:
+        limits.check_size(self._stream.seek(0, io.SEEK_END), limits.TEXT_BYTES, "it is text of")
+        data = self.stream().read()
+        if max(data.count(b"\n"), data.count(b"\r")) > limits.TEXT_LINES:
+            raise InputError(f"it has over {limits.TEXT_LINES:,} lines; split it")
+        return _split(_decode(data, whole=True))
+
+    @property
+    def code_page_guessed(self) -> bool:
+        """Whether the text is in no encoding that can be recognised."""
+        return b"\0" not in self.head[:200] and "\ufffd" in self.head[:-3].decode(errors="replace")[:-1]
+
+    def rows(self, comment: str | tuple[str, ...] = "#") -> Iterator[tuple[int, list[str]]]:
+        """The words of each line, with its number, less blank lines and comments."""
+        for number, line in enumerate(self.lines(), 1):
+            words = line.split()
+            if words and not words[0].startswith(comment):
+                yield number, words
+
+
+def _split(text: str) -> list[str]:
+    return (
+        unicodedata.normalize("NFC", text)
+        .rstrip("\x1a")
+        .replace("\ufeff", "")
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+        .split("\n")
+    )
+
+
+def _decode(data: bytes, whole: bool) -> str:
+    """By the byte-order mark; else as UTF-16 if every other byte is zero; else as UTF-8; else as Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    sample = data[:200]
+    if not encoding and sample.count(0) > len(sample) // 3 and (0 in sample[::2]) != (0 in sample[1::2]):
+        encoding = "utf-16-be" if 0 in sample[::2] else "utf-16-le"
+    try:
+        return codecs.getincrementaldecoder(encoding or "utf-8")().decode(data, final=whole)
+    except UnicodeError:
+        if encoding and whole:
+            raise InputError(f"the text is not valid {encoding.upper()}; the file may be cut short") from None
+        return data.decode("cp1252", errors="replace")

@@ -1,0 +1,125 @@
+"""Reading XML as a stream, with entities and the network switched off."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import TypeVar
+
+from lxml import etree
+
+from catalog.errors import InputError
+from catalog.formats.parsing.source import Source
+
+Value = TypeVar("Value")
+
+
+def root_name(source: Source) -> str:
+    """The name of the root element, without its prefix, or nothing if the file is not XML."""
+    text = "\n".join(source.head_lines) or source.head.decode(errors="replace")
+    if not text.lstrip("\ufeff \t\r\n").startswith("<"):
+        return ""
+    found = re.search(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL))
+    return found[1] if found else ""
+
+
+def elements(source: Source, name: str) -> Iterator["Node"]:
+    """Each element of a name, whole. It is dropped once read, so memory stays bounded."""
+    if b"<!ENTITY" in source.head or any("<!ENTITY" in line for line in source.head_lines):
+        raise InputError("the file declares XML entities, which Nido does not read")
+    parser = etree.iterparse(
+        source.stream(), tag=f"{{*}}{name}", resolve_entities=False, no_network=True, remove_comments=True
+    )
+    try:
+        for _, element in parser:
+            yield Node(element)
+            element.clear()
+            while element.getprevious() is not None:
+                del element.getparent()[0]
+    except etree.XMLSyntaxError as error:
+        raise InputError(f"the XML is not well formed: {error.msg}", error.lineno) from None
+
+
+@lru_cache(1024)
+def _local(tag: object) -> str:
+    return str(tag).rpartition("}")[2]
+
+
+@lru_cache(1024)
+def _steps(path: str) -> tuple[list[str], str]:
+    names, _, attribute = path.partition("@")
+    return list(filter(None, names.split("/"))), attribute
+
+
+class Node:
+    """An element whose children are found by name, whatever their namespace."""
+
+    __slots__ = ("_children", "element")
+
+    def __init__(self, element: etree._Element) -> None:
+        self.element = element
+        self._children = {_local(child.tag): child for child in element[::-1]}
+
+    def child(self, name: str) -> "Node | None":
+        return Node(self._children[name]) if name in self._children else None
+
+    def all(self, name: str) -> list["Node"]:
+        return [Node(child) for child in self.element.iterchildren(f"{{*}}{name}")]
+
+    def leaves(self, name: str) -> list["Leaves"]:
+        return [Leaves(child) for child in self.element.iterchildren(f"{{*}}{name}")]
+
+    def text(self, path: str) -> str:
+        """The text at a path such as `time/value`, or of an attribute such as `@code`. Empty if there is none."""
+        names, attribute = _steps(path)
+        element = self._children.get(names[0]) if names else self.element
+        for name in names[1:]:
+            for element in () if element is None else element:  # noqa: B020 - it walks down
+                if _local(element.tag) == name:
+                    break
+            else:
+                return ""
+        return "" if element is None else ((element.get(attribute) if attribute else element.text) or "").strip()
+
+    def get(self, path: str, parse: Callable[[str], Value]) -> Value | None:
+        text = self.text(path)
+        try:
+            return parse(text) if text and text != "NaN" else None
+        except ValueError as error:
+            raise InputError(
+                f"{path}: {error}", self._children.get(path.split("/")[0], self.element).sourceline
+            ) from None
+
+    def need(self, path: str, parse: Callable[[str], Value]) -> Value:
+        value = self.get(path, parse)
+        if value is None:
+            raise InputError(f"the {etree.QName(self.element).localname} has no {path}", self.element.sourceline)
+        return value
+
+
+class Leaves(Node):
+    """A small element that is asked for most of what it holds, two levels deep. That is gathered once."""
+
+    __slots__ = ("_texts",)
+
+    def __init__(self, element: etree._Element) -> None:
+        self.element, self._children = element, {}
+        self._texts = texts = {f"@{name}": value for name, value in element.items()}
+        for child in element:
+            name = _local(child.tag)
+            texts[name] = child.text
+            if len(child):
+                for each in child:
+                    texts[f"{name}/{_local(each.tag)}"] = each.text
+            for key, value in child.items():
+                texts[f"{name}/@{key}"] = value
+
+    def text(self, path: str) -> str:
+        return text.strip() if (text := self._texts.get(path)) else ""
+
+    def get(self, path: str, parse: Callable[[str], Value]) -> Value | None:
+        if not (text := self._texts.get(path)) or not (text := text.strip()) or text == "NaN":
+            return None
+        try:
+            return parse(text)
+        except ValueError:
+            return Node(self.element).get(path, parse)  # which names the line

@@ -1,0 +1,67 @@
+"""Our extension of QuakeML, for what its schema has no place for. Tables are JSON, in one element each.
+
+ObsPy keeps only the last of several foreign elements of one name, so a table cannot have an element a row.
+"""
+
+import json
+from collections.abc import Sequence
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import Field, StringConstraints, TypeAdapter, ValidationError
+
+from catalog.formats.parsing.xml import Node
+from catalog.formats.parsing.xml_out import leaf
+from catalog.records import CODE_LENGTH, NAME_LENGTH, FirstMotion, StationMagnitude
+
+NAMESPACE = "urn:nido:quakeml:1"
+
+_Angle = Annotated[float, Field(ge=-360, le=360)]
+_Slant = Annotated[float, Field(ge=0, le=180)]
+_Size = Annotated[float, Field(ge=-1e6, le=1e6)]
+_Code = Annotated[str, StringConstraints(max_length=CODE_LENGTH, pattern=r"^[^\x00]*$")]
+_Text = Annotated[str, StringConstraints(max_length=4 * NAME_LENGTH, pattern=r"^[^\x00]*$")]
+_Sign = Annotated[int, Field(ge=-1, le=1)]
+_ROWS: dict[str, Any] = {
+    "firstMotions": list[
+        tuple[_Code, _Sign, _Angle, _Slant, bool, _Slant | None, _Slant | None, _Size | None, bool | None]
+    ],
+    "acceptableSolutions": list[tuple[_Angle, _Slant, _Angle]],
+    "otherChannels": list[tuple[_Code, _Code, _Text, _Size | None, _Size | None, _Size, _Text]],
+}
+
+
+def own(name: str) -> str:
+    """The path of one of our attributes."""
+    return f"@{{{NAMESPACE}}}{name}"
+
+
+def own_attributes(**values: Any) -> dict[str, Any]:
+    return {f"nido:{name}": value for name, value in values.items() if value not in (None, "")}
+
+
+def own_table(name: str, rows: Sequence[Any]) -> str:
+    return leaf(f"nido:{name}", json.dumps(rows, separators=(",", ":")).replace("<", "\\u003c")) if rows else ""
+
+
+@cache
+def _adapter(name: str) -> TypeAdapter[Any]:
+    return TypeAdapter(_ROWS[name])
+
+
+def rows_in(node: Node, name: str) -> list[Any]:
+    def parse(text: str) -> Any:
+        try:
+            return _adapter(name).validate_json(text)
+        except ValidationError as error:
+            raise ValueError(error.errors()[0]["msg"]) from None
+
+    return node.get(name, parse) or []
+
+
+def motions_in(node: Node) -> tuple[FirstMotion, ...]:
+    return tuple(FirstMotion(*row) for row in rows_in(node, "firstMotions") if row[1])
+
+
+def other_channels_in(node: Node) -> list[StationMagnitude]:
+    return [StationMagnitude(*row) for row in rows_in(node, "otherChannels")]

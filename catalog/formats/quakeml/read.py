@@ -1,0 +1,139 @@
+"""QuakeML 1.2, read one event at a time."""
+
+from collections.abc import Iterator, Sequence
+
+from catalog.formats.parsing import values
+from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.source import Source
+from catalog.formats.parsing.xml import Node, elements, root_name
+from catalog.formats.parsing.xml_values import author_of, count_of, short_id
+from catalog.formats.quakeml.extension import motions_in, own
+from catalog.formats.quakeml.magnitudes import amplitudes_in, magnitude_of, mechanism_of, station_magnitudes_in
+from catalog.records import (
+    ONSETS,
+    POLARITIES,
+    STATUSES,
+    ArrivalRecord,
+    EventRecord,
+    Note,
+    OriginRecord,
+    PickRecord,
+    Record,
+)
+
+KM_PER_DEGREE = 111.19492664455873
+
+
+def recognise(source: Source) -> bool:
+    return root_name(source) == "quakeml"
+
+
+def read(source: Source) -> Iterator[Record]:
+    strays, assumed = 0, Losses("QuakeML")
+    for count, event in enumerate(elements(source, "event"), 1):
+        origins = _preferred_first(event, "origin", "preferredOriginID")
+        arrivals = [origin.leaves("arrival") for origin in origins]
+        phases = {each.text("pickID"): each.text("phase") for group in reversed(arrivals) for each in group}
+        picks = tuple(_pick(pick, phases, index) for index, pick in enumerate(event.leaves("pick")))
+        known = {pick.id for pick in picks}
+        strays += len(phases.keys() - known)
+        status = (
+            "rejected"
+            if event.text("type") == "not existing"
+            else origins[0].text("evaluationStatus")
+            if origins
+            else ""
+        )
+        amplitudes = tuple(amplitudes_in(event, {pick.id: pick for pick in picks}, assumed))
+        stations = station_magnitudes_in(event, {each.id: each for each in amplitudes})
+        magnitudes = tuple(
+            magnitude_of(each, stations) for each in _preferred_first(event, "magnitude", "preferredMagnitudeID")
+        )
+        loose = len(stations) - sum(len(each.stations) for each in magnitudes)
+        assumed.add("station magnitudes contribute to no magnitude, and are passed over", max(loose, 0))
+        mechanisms = _preferred_first(event, "focalMechanism", "preferredFocalMechanismID")
+        yield EventRecord(
+            id=short_id(event.text("@publicID")) or f"{source.stem}-{count}",
+            picks=picks,
+            origins=tuple(_origin(origin, group, known) for origin, group in zip(origins, arrivals, strict=True)),
+            magnitudes=magnitudes,
+            amplitudes=amplitudes,
+            mechanisms=tuple(filter(None, (mechanism_of(each, assumed) for each in mechanisms))),
+            motions=motions_in(event),
+            classification=event.get(own("class"), values.label) or "",
+            listed_time_s=event.get(own("time"), values.time),
+            type=event.get("type", values.label) or "",
+            status=status if status in STATUSES else "",
+            description=event.text("description/text"),
+        )
+    yield from map(Note, assumed.notes())
+    if strays:
+        yield Note(f"{strays} arrivals were passed over, because the file does not hold their picks")
+
+
+def _preferred_first(event: Node, name: str, reference: str) -> list[Node]:
+    return sorted(event.all(name), key=lambda node: node.text("@publicID") != event.text(reference))
+
+
+def _mean_side_s(pick: Node) -> float:
+    sides = [side for name in ("lower", "upper") if (side := pick.get(f"time/{name}Uncertainty", values.number))]
+    return sum(sides) / len(sides) if sides else 0.0
+
+
+def _pick(pick: Node, phases: dict[str, str], index: int) -> PickRecord:
+    pick_id = pick.text("@publicID") or str(index)
+    uncertainty_s = pick.get("time/uncertainty", values.number) or _mean_side_s(pick)
+    onset, polarity = pick.text("onset"), pick.text("polarity")
+    return PickRecord(
+        id=pick_id,
+        network=pick.get("waveformID/@networkCode", values.code) or "",
+        station=pick.need("waveformID/@stationCode", values.code),
+        location=pick.get("waveformID/@locationCode", values.code) or "",
+        channel=pick.get("waveformID/@channelCode", values.code) or "",
+        phase=(phases.get(pick_id) or pick.text("phaseHint") or "?")[:16],
+        time_s=pick.need("time/value", values.time),
+        uncertainty_s=uncertainty_s if uncertainty_s > 0 else None,
+        weight_code=4 if pick.text("evaluationStatus") == "rejected" else None,
+        onset=onset if onset in ONSETS else "",
+        polarity=polarity if polarity in POLARITIES else "",
+        automatic=pick.text("evaluationMode") == "automatic",
+        author=author_of(pick),
+    )
+
+
+def _scaled(node: Node, path: str, factor: float) -> float | None:
+    return node.get(path, lambda text: round(values.number(text) * factor, 9))
+
+
+def _origin(origin: Node, arrivals: Sequence[Node], known_picks: set[str]) -> OriginRecord:
+    return OriginRecord(
+        time_s=origin.need("time/value", values.time),
+        latitude=origin.need("latitude/value", values.latitude),
+        longitude=origin.need("longitude/value", values.longitude),
+        depth_km=_scaled(origin, "depth/value", 0.001),
+        method=short_id(origin.text("methodID")),
+        manual=origin.text("evaluationMode") == "manual",
+        author=author_of(origin),
+        rms_s=origin.get("quality/standardError", values.number),
+        gap_deg=origin.get("quality/azimuthalGap", values.number),
+        nearest_km=_scaled(origin, "quality/minimumDistance", KM_PER_DEGREE),
+        station_count=count_of(origin, "quality/usedStationCount"),
+        phase_count=count_of(origin, "quality/usedPhaseCount"),
+        horizontal_error_km=_scaled(origin, "originUncertainty/maxHorizontalUncertainty", 0.001)
+        or _scaled(origin, "originUncertainty/horizontalUncertainty", 0.001),
+        depth_error_km=_scaled(origin, "depth/uncertainty", 0.001),
+        time_error_s=origin.get("time/uncertainty", values.number),
+        flags=("depth fixed",) if origin.text("depthType") == "operator assigned" else (),
+        arrivals=tuple(
+            ArrivalRecord(
+                arrival.text("pickID"),
+                arrival.get("timeResidual", values.number),
+                arrival.get("timeWeight", values.number),
+                _scaled(arrival, "distance", KM_PER_DEGREE),
+                arrival.get("azimuth", values.number),
+                arrival.get("takeoffAngle/value", values.number),
+            )
+            for arrival in arrivals
+            if arrival.text("pickID") in known_picks
+        ),
+    )

@@ -1,0 +1,105 @@
+"""Tables of amplitudes, of readings to calibrate a scale with, and of how many events have each magnitude."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+
+from catalog.errors import InputError
+from catalog.formats.parsing import values
+from catalog.formats.tables.events import magnitudes_of
+from catalog.formats.tables.stations import station_codes
+from catalog.formats.tables.table import Row, Table
+from catalog.magnitudes.scales import UNITS
+from catalog.records import (
+    AMPLITUDE_KINDS,
+    PEAKS,
+    AmplitudeRecord,
+    CalibrationRecord,
+    EventRecord,
+    FrequenciesRecord,
+    Note,
+    Record,
+)
+
+
+def _positive(text: str) -> float:
+    if (value := values.number(text)) <= 0:
+        raise ValueError(f"{text} is not above 0")
+    return value
+
+
+def _magnitude(row: Row) -> float:
+    if not (magnitudes := magnitudes_of(row)):
+        raise InputError("the magnitude is missing", row.line)
+    return magnitudes[0].value
+
+
+def read_amplitudes(table: Table) -> Iterator[Record]:
+    events: dict[str, list[AmplitudeRecord]] = defaultdict(list)
+    for row in table.rows:
+        row.need("event_id", str)
+        network, station = station_codes(row)
+        kind = row.need("kind", values.one_of(AMPLITUDE_KINDS))
+        events[row.code("event_id")].append(
+            AmplitudeRecord(
+                id=str(row.line),
+                network=network,
+                station=station,
+                location=row.get("location", values.code) or "",
+                channel=row.get("channel", values.code) or "",
+                kind=kind,
+                time_s=row.time(),
+                value=row.need("amplitude", lambda text: values.number(table.ungrouped(text), 0)),
+                unit=row.need("unit", values.one_of(tuple(UNITS[kind]))),
+                gain=row.get("gain", _positive) or 1.0,
+                peak=row.get("peak", values.one_of(PEAKS)) or PEAKS[0],
+                period_s=row.get("period", _positive),
+                automatic=row.text("mode").lower().startswith("auto"),
+                author=row.code("author"),
+                note=row.code("note"),
+            )
+        )
+    for event_id, amplitudes in events.items():
+        yield EventRecord(id=event_id, amplitudes=tuple(amplitudes))
+
+
+def read_calibration(table: Table) -> Iterator[Record]:
+    for row in table.rows:
+        if not (distance_km := row.length("distance", "km", 0, 20040)):
+            raise InputError("the distance must be above 0", row.line)
+        yield CalibrationRecord(
+            station=station_codes(row)[1] if row.text("station") else "",
+            amplitude=row.need("amplitude", lambda text: _positive(table.ungrouped(text))),
+            distance_km=distance_km,
+            magnitude=_magnitude(row),
+            event_id=row.code("event_id"),
+        )
+
+
+def read_frequencies(table: Table) -> Iterator[Record]:
+    """The counts may be cumulative, their logarithms, or those of each bin."""
+    column = next(name for name in ("cumulative_count", "log_count", "bin_count", "count") if name in table.places)
+
+    def parse(text: str) -> float:
+        return values.number(text, -12, 12) if column == "log_count" else values.number(table.ungrouped(text), 0, 1e12)
+
+    rows = sorted((_magnitude(row), row.line, row.need(column, parse)) for row in table.rows)
+    for (below, _, _), (magnitude, line, _) in pairwise(rows):
+        if magnitude == below:
+            raise InputError(f"magnitude {magnitude:g} is listed twice", line)
+    counts = [10**count if column == "log_count" else count for _, _, count in rows]
+    rises = [line for (_, _, before), (_, line, count) in pairwise(rows) if count > before]
+    heading = table.header.headings[table.places[column]]
+    if column == "count" and not rises:
+        raise InputError(
+            f"{heading} could count the events of each magnitude, or those that reach it; "
+            f"say which with --columns '{heading}=bin_count' or '{heading}=cumulative_count'",
+            table.header.line,
+        )
+    if column == "count":
+        yield Note(f"{heading} does not always fall, so it is read as the number of events in each bin")
+    if column in ("count", "bin_count"):
+        counts = list(accumulate(reversed(counts)))[::-1]
+    elif rises:
+        raise InputError(f"{heading}: a cumulative count cannot rise with magnitude", rises[0])
+    yield FrequenciesRecord(tuple(magnitude for magnitude, _, _ in rows), tuple(counts))

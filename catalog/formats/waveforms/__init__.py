@@ -1,0 +1,1 @@
+"""Waveform files in the formats that ObsPy reads."""

@@ -1,0 +1,1 @@
+"""Reading the catalogue: selections, comparisons, provenance and exports."""

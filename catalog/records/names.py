@@ -1,0 +1,17 @@
+"""The ids that people call events by."""
+
+from collections.abc import Collection
+
+from catalog.records.times import to_datetime
+
+
+def free_name(wanted: str, taken: Collection[str]) -> str:
+    name, count = wanted, 1
+    while name in taken:
+        count += 1
+        name = f"{wanted}-{count}"
+    return name
+
+
+def name_of_time(time_s: float, taken: Collection[str] = ()) -> str:
+    return free_name(f"{to_datetime(time_s):%Y%m%d-%H%M%S}", taken)

@@ -1,0 +1,1 @@
+"""The waveform archive, and ways to read from it."""

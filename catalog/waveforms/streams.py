@@ -1,0 +1,81 @@
+"""Giving out waveforms as miniSEED."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import groupby
+
+from catalog.formats.waveforms.read import encode
+from catalog.models import Project, Segment
+from catalog.records import NO_NETWORK
+from catalog.records.times import to_seconds
+from catalog.waveforms import archive
+from catalog.waveforms.patterns import Streams
+
+MOST_BYTES = 2**30
+_MOST_SEGMENTS = 200_000
+_CODES = ("network", "station", "location", "channel")
+
+
+@dataclass(frozen=True)
+class Wanted:
+    streams: Streams
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Part of a segment."""
+
+    segment: Segment
+    start_s: float
+    end_s: float
+
+
+def _stream(piece: Piece) -> tuple[str | float, ...]:
+    return (*(getattr(piece.segment, name) for name in _CODES), piece.segment.sample_rate_hz)
+
+
+def plan(
+    project: Project, requests: Sequence[Wanted], least_s: float = 0.0, longest_only: bool = False
+) -> list[Piece] | None:
+    """The pieces in order, with no sample twice; or None if they are too much. Lengths are of runs without a gap."""
+    pieces, size = list[Piece](), 0.0
+    for wanted in requests:
+        start_s, end_s = to_seconds(wanted.start), to_seconds(wanted.end)
+        for segment in archive.overlapping(project, start_s, end_s).filter(**wanted.streams.lookups())[
+            : _MOST_SEGMENTS + 1
+        ]:
+            first_s, last_s = to_seconds(segment.start), to_seconds(segment.end)
+            pieces.append(piece := Piece(segment, max(first_s, start_s), min(last_s, end_s)))
+            size += segment.size * (piece.end_s - piece.start_s) / max(last_s - first_s, 1e-6)
+        if size > MOST_BYTES or len(pieces) > _MOST_SEGMENTS:
+            return None
+    chosen = []
+    for _, stream in groupby(sorted(pieces, key=lambda each: (_stream(each), each.start_s, each.segment.pk)), _stream):
+        runs = [each for each in _runs(stream) if _length_s(each) >= least_s]
+        chosen += [piece for run in (sorted(runs, key=_length_s)[-1:] if longest_only else runs) for piece in run]
+    return chosen
+
+
+def _length_s(run: list[Piece]) -> float:
+    return run[-1].end_s - run[0].start_s
+
+
+def _runs(pieces: Iterator[Piece]) -> list[list[Piece]]:
+    runs: list[list[Piece]] = []
+    for piece in pieces:
+        step_s, end_s = 1 / piece.segment.sample_rate_hz, runs[-1][-1].end_s if runs else -1e18
+        if piece.start_s > end_s + 1.5 * step_s:
+            runs.append([piece])
+        elif piece.end_s > end_s + 0.002 * step_s:
+            same = piece.segment == runs[-1][-1].segment  # else its samples may lie a little off the other's
+            runs[-1].append(replace(piece, start_s=max(piece.start_s, end_s + (0.002 if same else 0.5) * step_s)))
+    return runs
+
+
+def miniseed(pieces: Sequence[Piece]) -> Iterator[bytes]:
+    for piece in pieces:
+        for trace in archive.read_segments([piece.segment], piece.start_s, piece.end_s):
+            yield encode(replace(trace, network=trace.network or NO_NETWORK))
