@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from catalog.records.contents import Contents
-
 from benchmarks import Figure
 from benchmarks.commands import summary
 from tests.support.data import find

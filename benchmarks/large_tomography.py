@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from catalog.contents import Contents
 
 from benchmarks import Figure
 from benchmarks.commands import summary
-from catalog.contents import Contents
 from catalog.records import ModelRecord
 from tests.support import synthetic
 from tests.support.commands import write_tables

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from locator.messages import Message
+
 
 class InputError(Exception):
     """Bad input, with the file and line where they are known."""
@@ -11,8 +13,10 @@ class InputError(Exception):
         self.cause, self.line, self.file = cause, line, file
 
     def __str__(self) -> str:
-        place = ", ".join(part for part in (self.file, f"line {self.line}" if self.line else "") if part)
-        return f"{place}: {self.cause}" if place else self.cause
+        """A `Message`, which can be translated if the cause is one."""
+        line = self.line and Message("line {number}", number=self.line)
+        place = Message.joined(part for part in (self.file, line) if part)
+        return Message("{place}: {cause}", place=place, cause=Message.term(self.cause)) if place else self.cause
 
 
 class UnrecognisedError(InputError):

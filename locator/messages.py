@@ -13,13 +13,20 @@ An f-string, `+` or `str.join` gives a plain string, which cannot be translated.
 them as parameters, or use `Message.joined`.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, Self
 
-__all__ = ["Message"]
+__all__ = ["Message", "has_words"]
 
 Parameter = str | int | float
+_FIELD = re.compile(r"\{[^{}]*\}")
+
+
+def has_words(id: str) -> bool:
+    """Whether an id holds anything to translate. One such as "{file}: {cause}" only joins its parameters."""
+    return any(map(str.isalpha, _FIELD.sub("", id)))
 
 
 def _parameter(value: object) -> Parameter:
@@ -60,6 +67,11 @@ class Message(str):
         """A list of messages or of plain names. The separator is punctuation, and is not translated."""
         parameters = {f"p{number}": part for number, part in enumerate(parts)}
         return cls.from_parts(separator.join(f"{{{name}}}" for name in parameters), parameters)
+
+    @classmethod
+    def term(cls, text: str) -> "Message":
+        """Text that is its own id, such as a status read from the database. It must be marked where it is defined."""
+        return text if isinstance(text, Message) else cls.from_parts(text.replace("{", "{{").replace("}", "}}"), {})
 
     @classmethod
     def from_parts(cls, id: str, parameters: Mapping[str, object], plural_id: str = "", context: str = "") -> Self:

@@ -2,6 +2,6 @@
 
 from observatory.home import prepare_numerics
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 prepare_numerics()

@@ -73,17 +73,13 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
 ]
 ROOT_URLCONF = "observatory.web.urls"
-_OUR_TEMPLATES, _THEIR_TEMPLATES = (
-    "observatory.languages.pages.Translating",
-    "django.template.loaders.app_directories.Loader",
-)
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [_ASSETS / "templates"],
+        "APP_DIRS": True,
         "OPTIONS": {
-            "loaders": [("observatory.languages.pages.Cached", [_OUR_TEMPLATES, _THEIR_TEMPLATES])],
-            "builtins": ["django.templatetags.static", "observatory.web.templatetags.nido"],
+            "builtins": ["django.templatetags.static", "django.templatetags.i18n", "observatory.web.templatetags.nido"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -106,8 +102,11 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 5000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20000
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TIME_ZONE = "UTC"
-LANGUAGE_CODE, LANGUAGES, LANGUAGE_COOKIE_NAME = "en", [("en", "English"), ("es", "Español")], "nido_language"
-FORMAT_MODULE_PATH = "observatory.languages.formats"
+LANGUAGE_CODE = "en"
+LANGUAGES = [("en", "English"), ("es", "Español")]
+LANGUAGE_COOKIE_NAME = "nido_language"
+LOCALE_PATHS = [_PACKAGE / "locale"]
+FORMAT_MODULE_PATH = "observatory.i18n.formats"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "projects"
 SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "nido_session", "nido_csrf"

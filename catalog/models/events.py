@@ -4,13 +4,16 @@ from django.db import models
 from django.db.models.functions import Now
 
 from catalog.models.base import Immutable
+from catalog.models.messages import StoresMessages
 from catalog.models.picks import Pick
 from catalog.models.projects import Project
 from catalog.models.velocity import VelocityModel
 from catalog.records import CODE_LENGTH, STATUSES
 
 
-class Event(models.Model):
+class Event(StoresMessages):
+    message_fields = ("signal",)
+
     project = models.ForeignKey(Project, models.CASCADE, related_name="events", db_index=False)
     name = models.TextField()  # the id that people and files use
     source_id = models.TextField(blank=True)  # the id it was imported under, which another event may have taken
@@ -48,8 +51,10 @@ class Event(models.Model):
         return self.name
 
 
-class Run(Immutable):
+class Run(Immutable, StoresMessages):
     """A method's finished work: what went in, and a version of the catalogue in its origins."""
+
+    message_fields = ("summary", "details", "left_out")
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="runs")
     method = models.TextField()
@@ -72,8 +77,10 @@ class RunArrays(Immutable):
     arrays = models.BinaryField()  # see catalog.store.arrays
 
 
-class Origin(Immutable):
+class Origin(Immutable, StoresMessages):
     """The fields are those of catalog.records.OriginRecord."""
+
+    message_fields = ("flags",)
 
     event = models.ForeignKey(Event, models.CASCADE, related_name="origins")
     run = models.ForeignKey(Run, models.RESTRICT, null=True, related_name="origins")
@@ -108,7 +115,9 @@ class Displacement(models.Model):
     previous = models.ForeignKey(Origin, models.CASCADE, null=True, related_name="+", db_index=False)
 
 
-class Arrival(Immutable):
+class Arrival(Immutable, StoresMessages):
+    message_fields = ("note",)
+
     origin = models.ForeignKey(Origin, models.CASCADE, related_name="arrivals")
     pick = models.ForeignKey(Pick, models.RESTRICT, related_name="arrivals")
     residual_s = models.FloatField(null=True)

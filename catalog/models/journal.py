@@ -5,11 +5,14 @@ from django.db.models.functions import Now
 
 from catalog.models.base import Immutable
 from catalog.models.events import Event
+from catalog.models.messages import StoresMessages
 from catalog.models.projects import Project
 
 
-class JournalEntry(Immutable):
+class JournalEntry(Immutable, StoresMessages):
     """Who did what. With no user, it was done from the command line."""
+
+    message_fields = ("summary",)
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="journal")
     event = models.ForeignKey(Event, models.CASCADE, null=True, related_name="journal")

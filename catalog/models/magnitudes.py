@@ -4,12 +4,15 @@ from django.db.models.functions import Now
 
 from catalog.models.base import Immutable
 from catalog.models.events import Event, Origin, Run
+from catalog.models.messages import StoresMessages
 from catalog.models.projects import Project
 from catalog.records import CODE_LENGTH
 
 
-class Amplitude(models.Model):
+class Amplitude(StoresMessages):
     """The fields are those of catalog.records.AmplitudeRecord. Like a pick, it stands until it is withdrawn."""
+
+    message_fields = ("note",)
 
     event = models.ForeignKey(Event, models.CASCADE, related_name="amplitudes")
     network = models.CharField(max_length=CODE_LENGTH, blank=True)
@@ -32,8 +35,10 @@ class Amplitude(models.Model):
     withdrawn = models.DateTimeField(null=True)
 
 
-class MagnitudeScale(Immutable):
+class MagnitudeScale(Immutable, StoresMessages):
     """One version of a project's own scale."""
+
+    message_fields = ("note",)
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="scales")
     name = models.TextField()
@@ -50,8 +55,10 @@ class MagnitudeScale(Immutable):
         return f"{self.name} v{self.version}"
 
 
-class Magnitude(Immutable):
+class Magnitude(Immutable, StoresMessages):
     """Its figures never change. One that Nido computed stands until another on the same scale supersedes it."""
+
+    message_fields = ("stations",)
 
     event = models.ForeignKey(Event, models.CASCADE, related_name="magnitudes")
     origin = models.ForeignKey(Origin, models.CASCADE, null=True, related_name="+", db_index=False)

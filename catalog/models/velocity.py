@@ -2,6 +2,7 @@ from django.contrib.auth.models import User
 from django.db import models
 
 from catalog.models.base import Immutable
+from catalog.models.messages import StoresMessages
 from catalog.models.projects import Project
 from catalog.records import NAME_LENGTH
 
@@ -13,8 +14,10 @@ class Grid(Immutable):
     arrays = models.BinaryField()  # a compressed .npz of GridModel's arrays, by their names
 
 
-class VelocityModel(Immutable):
+class VelocityModel(Immutable, StoresMessages):
     """One version of a model, with its station delays. An edit stores the next version under the same name."""
+
+    message_fields = ("note",)
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="velocity_models")
     name = models.CharField(max_length=NAME_LENGTH)

@@ -1,11 +1,16 @@
 """PostgreSQL's COPY, which stores rows some ten times faster than the ORM's bulk_create."""
 
 import io
+import json
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import Any
 
 from django.db import connection, models
+
+from catalog.messages import collect
+from catalog.models.messages import StoresMessages
+from locator.messages import Message
 
 _ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r", "\0": ""})
 _BATCH = 20_000
@@ -20,18 +25,40 @@ def reserve_ids(model: type[models.Model], count: int) -> list[int]:
 
 
 def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Store rows. A tuple in a row is an array of numbers; JSON comes as text."""
-    statement = f"COPY {model._meta.db_table} ({', '.join(map(connection.ops.quote_name, columns))}) FROM STDIN"
+    """Store rows. A tuple is an array of numbers, unless its column is JSON. JSON may also come as text."""
     waiting = iter(rows)
+    json_columns = {field.column for field in model._meta.fields if isinstance(field, models.JSONField)}
     with connection.cursor() as cursor:
         while batch := list(islice(waiting, _BATCH)):
-            lines = map("\t".join, zip(*map(_texts, zip(*batch, strict=True)), strict=True))
+            table: dict[str, Sequence[Any]] = dict(zip(columns, zip(*batch, strict=True), strict=True))
+            table |= _messages_column(model, table)
+            table |= {name: list(map(_as_json, table[name])) for name in json_columns & table.keys()}
+            lines = map("\t".join, zip(*map(_texts, table.values()), strict=True))
+            statement = f"COPY {model._meta.db_table} ({', '.join(map(connection.ops.quote_name, table))}) FROM STDIN"
             cursor.copy_expert(statement, io.StringIO("\n".join(lines) + "\n"))
+
+
+def _messages_column(model: type[models.Model], table: dict[str, Sequence[Any]]) -> dict[str, Sequence[Any]]:
+    """The ids and parameters of the rows' messages, if they have any."""
+    if not issubclass(model, StoresMessages):
+        return {}
+    names = [name for name in model.message_fields if collect(table.get(name))]
+    rows = (dict(zip(names, row, strict=True)) for row in zip(*(table[name] for name in names), strict=True))
+    return {"messages": [model.collect_messages(row) or None for row in rows]} if names else {}
+
+
+def _as_json(value: Any) -> str | None:
+    return value if value is None or isinstance(value, str) else json.dumps(value)
+
+
+def _escaped(text: str) -> str:
+    return text.translate(_ESCAPES) if text and not text.isalnum() else text
 
 
 _FORMATTERS: dict[type, Callable[[Any], str]] = {
     type(None): lambda _: "\\N",
-    str: lambda text: text.translate(_ESCAPES) if text and not text.isalnum() else text,
+    str: _escaped,
+    Message: _escaped,
     tuple: lambda numbers: "{" + ",".join(map(str, numbers)) + "}",
 }
 
@@ -41,6 +68,6 @@ def _texts(column: Sequence[Any]) -> Iterable[str]:
     kinds = set(map(type, column))
     if kinds.isdisjoint(_FORMATTERS):
         return map(str, column)
-    if kinds <= {str, type(None)}:
+    if kinds <= {str, Message, type(None)}:
         return map({value: _FORMATTERS[type(value)](value) for value in set(column)}.__getitem__, column)
     return [_FORMATTERS.get(type(value), str)(value) for value in column]

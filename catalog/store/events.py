@@ -1,6 +1,5 @@
 """Events, picks and origins between records and rows. A stored pick's or event's record has its key as its id."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -10,6 +9,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from catalog.models import Amplitude, Arrival, Cloud, Event, Magnitude, Mechanism, Origin, Pick
+from catalog.models.messages import restored
 from catalog.records import ArrivalRecord, EventRecord, MagnitudeRecord, OriginRecord, PickRecord, StationMagnitude
 from catalog.records.times import to_datetime, to_seconds
 from catalog.store.amplitudes import amplitude_records
@@ -85,8 +85,8 @@ def load_keys(keys: Sequence[int], by_name: bool, depth: Depth) -> Iterator[Even
             amplitudes[key].append(amplitude)
         arrivals, wanted = defaultdict(list), [each.pk for own in origins.values() for each in own if depth.arrivals]
         standing = Arrival.objects.filter(origin_id__in=wanted, pick__withdrawn=None).order_by("id")
-        for origin, pick_key, *rest in standing.values_list("origin_id", "pick_id", *_ARRIVAL_FIELDS):
-            arrivals[origin].append(ArrivalRecord(str(pick_key), *rest))
+        for origin, messages, pick, *rest in standing.values_list("origin_id", "messages", "pick_id", *_ARRIVAL_FIELDS):
+            arrivals[origin].append(restored(ArrivalRecord(str(pick), *rest), messages, "note"))
         for event in (rows[key] for key in batch):
             yield EventRecord(
                 id=event.name if by_name else str(event.pk),
@@ -138,8 +138,8 @@ def store_origins(
             event,
             run,
             to_datetime(origin.time_s),
-            json.dumps(origin.flags),
-            json.dumps(origin.quality),
+            origin.flags,
+            origin.quality,
             *(getattr(origin, name) for name in _ORIGIN_FIELDS),
         )
         for key, (event, origin) in zip(keys, origins, strict=True)

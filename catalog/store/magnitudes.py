@@ -1,6 +1,5 @@
 """Computing magnitudes from what is stored, in bulk. An event has one standing magnitude on each scale."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -124,7 +123,7 @@ def _compute(wanted: Sequence[Sizing], inventory: Inventory) -> list[Sizing]:
             superseded.append(old)
         if found:
             made.append(replace(each, key=key, origin=event.origin))
-            figures = found.value, found.type, found.uncertainty, found.station_count, json.dumps(found.stations)
+            figures = found.value, found.type, found.uncertainty, found.station_count, found.stations
             about = each.scale.model_dump_json(), each.run, each.manual, each.author, each.displaced
             rows.append((key, each.event, event.origin, *figures, *about))
     copy_rows(Magnitude, ("id", *_COLUMNS.split()), rows)

@@ -10,9 +10,12 @@ from typing import Any
 
 from django.db import Error, connection
 from django.db.models import F, QuerySet, TextField, Value
+from django.db.models.expressions import RawSQL
 from django.db.models.functions import Concat, Now
+from psycopg2.extras import Json
 
-from observatory.jobs.models import Job, State
+from catalog.messages import collect
+from observatory.jobs.models import LOG_SEPARATOR, Job, State
 from observatory.methods.base import Curves
 
 HEARTBEAT_S = 3.0
@@ -23,8 +26,14 @@ class SupersededError(Exception):
     """The job was cancelled, or given to another worker."""
 
 
-def log_line(message: str) -> Concat:
-    return Concat(F("log"), Value(f"{datetime.now(UTC):%H:%M:%S}  {message}\n"), output_field=TextField())
+def log_line(message: str) -> dict[str, Any]:
+    """The changes to a Job row that add a line to its log."""
+    line = f"{datetime.now(UTC):%H:%M:%S}{LOG_SEPARATOR}{message}\n"
+    changes: dict[str, Any] = {"log": Concat(F("log"), Value(line), output_field=TextField())}
+    if index := collect(message):
+        added = "jsonb_set(COALESCE(messages, '{}'), '{log}', COALESCE(messages->'log', '{}') || %s::jsonb)"
+        changes["messages"] = RawSQL(added, [Json(index)])
+    return changes
 
 
 class Attempt:
@@ -46,7 +55,7 @@ class Attempt:
         if not message and time.monotonic() - self._reported < _REPORT_EVERY_S:
             return
         self._reported = time.monotonic()
-        logged: dict[str, Any] = {"log": log_line(message)} if message else {}
+        logged: dict[str, Any] = log_line(message) if message else {}
         if curves:
             logged["convergence"] = [[round(rms_s, 6) for rms_s in curve] for curve in curves]
         if not self.held().update(progress=share, heartbeat=Now(), **logged):

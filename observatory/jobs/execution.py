@@ -8,6 +8,7 @@ from typing import Any
 from django.db import InterfaceError, OperationalError, connection, transaction
 
 from catalog.errors import InputError
+from locator.messages import Message
 from observatory.jobs import autopick, imports, live, runs, watching
 from observatory.jobs.attempt import Attempt, SupersededError, beating, log_line
 from observatory.jobs.models import FLEETING, Job, State
@@ -38,7 +39,7 @@ def execute(job_id: int) -> None:
             store = _HANDLERS.get(job.kind, runs.compute)(job, attempt.progress)
             with transaction.atomic():
                 if attempt.held().select_for_update().values_list("pk"):
-                    attempt.finish(State.DONE, progress=1.0, log=log_line("Done"), **store())
+                    attempt.finish(State.DONE, progress=1.0, **log_line(Message("Done")), **store())
     except SupersededError:
         pass
     except InputError as error:

@@ -5,8 +5,10 @@ from django.db import models
 from django.db.models.functions import Now
 
 from catalog.models import Project, Run
+from catalog.models.messages import StoresMessages, restored
 
 QUEUES = ("interactive", "batch")
+LOG_SEPARATOR = "  "  # between the time of a line and its message
 
 
 class State(models.TextChoices):
@@ -22,7 +24,9 @@ FLEETING = ("live", "preview", "autopick", "watch")
 ACTIVE = (State.QUEUED, State.RUNNING)
 
 
-class Job(models.Model):
+class Job(StoresMessages):
+    message_fields = ("title", "error", "result")
+
     project = models.ForeignKey(Project, models.CASCADE, related_name="jobs")
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     kind = models.TextField()  # a method's name, "import", "fetch", or one of FLEETING
@@ -52,12 +56,20 @@ class Job(models.Model):
         return self.state in ACTIVE
 
     @property
+    def log_lines(self) -> list[tuple[str, str]]:
+        """The time and the message of each line."""
+        lines = (line.partition(LOG_SEPARATOR) for line in self.log.splitlines())
+        return [(time, restored(text, self.messages, "log")) for time, _, text in lines]
+
+    @property
     def duration(self) -> timedelta | None:
         return self.finished - self.started if self.finished and self.started else None
 
 
-class Watch(models.Model):
+class Watch(StoresMessages):
     """A folder on the server whose new files are imported, and searched for events."""
+
+    message_fields = ("error",)
 
     project = models.OneToOneField(Project, models.CASCADE, primary_key=True, related_name="watch")
     folder = models.TextField()
@@ -67,8 +79,10 @@ class Watch(models.Model):
     scanned = models.DateTimeField(null=True)
 
 
-class WatchedFile(models.Model):
+class WatchedFile(StoresMessages):
     """A file of a watched folder, as it was when it was last read."""
+
+    message_fields = ("error",)
 
     watch = models.ForeignKey(Watch, models.CASCADE, related_name="files", db_index=False)
     path = models.TextField()  # within the folder

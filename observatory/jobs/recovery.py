@@ -5,6 +5,7 @@ from datetime import timedelta
 from django.db import transaction
 from django.db.models.functions import Now
 
+from locator.messages import Message
 from observatory.jobs.attempt import HEARTBEAT_S, log_line
 from observatory.jobs.imports import discard_uploads
 from observatory.jobs.models import ACTIVE, FLEETING, Job, Part, State
@@ -29,7 +30,7 @@ def sweep() -> None:
                     state=State.QUEUED,
                     token=None,
                     heartbeat=Now(),
-                    log=log_line("The worker fell silent; queued again"),
+                    **log_line(Message("The worker fell silent; queued again")),
                 )
             else:
                 error = (

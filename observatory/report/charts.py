@@ -14,14 +14,14 @@ from locator.statistics import BValueFit, Frequencies
 from locator.traveltime import GridModel, LayeredModel
 from observatory.dashboards.activity import Activity
 from observatory.dashboards.quality import Histogram
+from observatory.i18n import translated
 from observatory.report.drawing import ACCENT, MUTED, P_COLOUR, S_COLOUR, as_svg, new_figure
-from observatory.web.templatetags.nido import say
 
 _CLASS_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 
 
 def _count_axis(axes: Axes) -> None:
-    axes.set_ylabel(say("Events"))
+    axes.set_ylabel(translated("Events"))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 
@@ -36,7 +36,7 @@ def activity(found: Activity) -> Figure:
     named = [name for name in shown.counts if name][: len(_CLASS_COLOURS)]
     layers = [(name, colour, np.array(shown.counts[name])) for name, colour in zip(named, _CLASS_COLOURS, strict=False)]
     if rest := [counts for name, counts in shown.counts.items() if name not in named]:
-        layers.append((say("other or no class"), MUTED, np.sum(rest, axis=0)))
+        layers.append((translated("other or no class"), MUTED, np.sum(rest, axis=0)))
     figure = new_figure(3.6)
     counts_axes, sum_axes = figure.subplots(2, sharex=True)
     base, keys = np.zeros(len(edges) - 1), []
@@ -46,8 +46,8 @@ def activity(found: Activity) -> Figure:
         keys.append(counts_axes.stairs(top, edges.astype("datetime64[D]"), baseline=base, fill=True, color=colour))
         base = top
     figure.legend(keys, [name[:24] for name, _, _ in layers], loc="outside upper center", ncols=4)
-    counts_axes.set_title(say("Events each month" if unit == "M" else "Events each day"), loc="left")
-    sum_axes.set_title(say("Cumulative number and energy"), loc="left")
+    counts_axes.set_title(translated("Events each month" if unit == "M" else "Events each day"), loc="left")
+    sum_axes.set_title(translated("Cumulative number and energy"), loc="left")
     energy_axes, times = sum_axes.twinx(), np.c_[days, days + 1].ravel()
     for axes, sums, colour in (
         (sum_axes, found.daily.cumulative_count, ACCENT),
@@ -56,13 +56,13 @@ def activity(found: Activity) -> Figure:
         axes.plot(times, np.c_[[0, *sums[:-1]], sums].ravel(), color=colour)
         axes.set_ylim(bottom=0)
         axes.yaxis.label.set_color(colour)
-    energy_axes.set(ylabel=say("Energy (J)"), visible=found.energy_j > 0)
+    energy_axes.set(ylabel=translated("Energy (J)"), visible=found.energy_j > 0)
     energy_axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.3g}"))
     _count_axis(counts_axes)
     _count_axis(sum_axes)
     sum_axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=6))
     sum_axes.xaxis.set_major_formatter(DateFormatter("%m-%d %H:%M" if span_days < 4 else "%Y-%m-%d"))
-    sum_axes.set_xlabel(say("Time (UTC)"))
+    sum_axes.set_xlabel(translated("Time (UTC)"))
     return figure
 
 
@@ -73,7 +73,7 @@ def histograms(shown: Sequence[Histogram]) -> Figure:
     for place, each in enumerate(shown):
         axes = figure.add_subplot(rows, 4, place + 1)
         axes.stairs(each.counts, each.start + each.width * np.arange(len(each.counts) + 1), fill=True, color=ACCENT)
-        axes.set(xlabel=say(each.title), title=f"{each.mean:z.2f} ± {each.spread:.2f}, n = {each.count}")
+        axes.set(xlabel=translated(each.title), title=f"{each.mean:z.2f} ± {each.spread:.2f}, n = {each.count}")
         axes.title.set_fontsize(7)
         _count_axis(axes)
         axes.yaxis.label.set_visible(place % 4 == 0)
@@ -84,13 +84,17 @@ def histograms(shown: Sequence[Histogram]) -> Figure:
 def frequency_magnitude(frequencies: Frequencies, fit: BValueFit | None) -> Figure:
     figure = new_figure(2.6)
     axes, magnitudes, held = figure.subplots(), frequencies.magnitudes, frequencies.counts > 0
-    axes.semilogy(magnitudes, frequencies.cumulative_counts, "o", ms=3, color=ACCENT, label=say("At or above"))
-    axes.semilogy(magnitudes[held], frequencies.counts[held], "s", ms=3, mfc="none", c=MUTED, label=say("In each bin"))
+    axes.semilogy(magnitudes, frequencies.cumulative_counts, "o", ms=3, color=ACCENT, label=translated("At or above"))
+    axes.semilogy(
+        magnitudes[held], frequencies.counts[held], "s", ms=3, mfc="none", c=MUTED, label=translated("In each bin")
+    )
     if fit:
         ends = np.array([fit.mc, magnitudes[-1]])
         axes.semilogy(ends, 10 ** (fit.a - fit.b * ends), color=P_COLOUR, label=f"log N = {fit.a:.2f} − {fit.b:.2f} M")
         axes.axvline(fit.mc, color=MUTED, linewidth=0.6, linestyle="--", label=f"Mc = {fit.mc:g}")
-    axes.set(xlabel=say("Magnitude"), ylabel=say("Events"), ylim=(0.7, max(1.5 * frequencies.counts.sum(), 11)))
+    axes.set(
+        xlabel=translated("Magnitude"), ylabel=translated("Events"), ylim=(0.7, max(1.5 * frequencies.counts.sum(), 11))
+    )
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.legend(loc="upper right")
@@ -117,7 +121,7 @@ def profile(model: LayeredModel | GridModel) -> Figure:
             depths_km = np.asarray(model.depth_km)
             axes.plot(levels.mean(axis=1), depths_km, color=colour, label=name)
             axes.fill_betweenx(depths_km, levels.min(axis=1), levels.max(axis=1), color=colour, alpha=0.2, linewidth=0)
-    axes.set(xlabel=say("Velocity (km/s)"), ylabel=say("Depth (km)"))
+    axes.set(xlabel=translated("Velocity (km/s)"), ylabel=translated("Depth (km)"))
     axes.margins(y=0)
     axes.invert_yaxis()
     figure.legend(loc="outside right upper")

@@ -18,7 +18,7 @@ from catalog.records import EventRecord
 from catalog.store.velocity import model_record
 from locator import statistics
 from locator.traveltime import LayeredModel
-from observatory import languages
+from observatory import i18n
 from observatory.dashboards import residuals
 from observatory.dashboards.activity import activity
 from observatory.dashboards.quality import origin_histograms
@@ -121,7 +121,7 @@ def contents(project: Project, selection: Selection, study: bool) -> dict[str, A
     context = {
         "project": project,
         "study": study,
-        "language": languages.current(),
+        "language": i18n.current_language(),
         "made": timezone.now(),
         "version": observatory.__version__,
         "query": urlencode(selection.filters),

@@ -12,9 +12,9 @@ from matplotlib.ticker import FuncFormatter
 from pyproj import Geod
 
 from locator.arrays import Floats
+from observatory.i18n import translated
 from observatory.report.coasts import draw_coasts
 from observatory.report.drawing import MUTED, WIDTH_IN, as_svg, new_figure
-from observatory.web.templatetags.nido import say
 
 _GEOD, _KM_A_DEGREE = Geod(ellps="WGS84"), 111.2
 _MOST_VECTORS, _MOST_NAMED = 1500, 60
@@ -137,7 +137,7 @@ def epicentres(events: Places, stations: Places, lines: list[Line]) -> Figure:
     if len(dots):
         drawn = _dots(axes, dots[:, 0], dots[:, 1], events)
         if np.isfinite(events.depth_km).any():
-            figure.colorbar(drawn, ax=axes, label=say("Depth (km)"), shrink=0.7, pad=0.02).ax.invert_yaxis()
+            figure.colorbar(drawn, ax=axes, label=translated("Depth (km)"), shrink=0.7, pad=0.02).ax.invert_yaxis()
         if len(known := events.magnitude[np.isfinite(events.magnitude)]):
             sizes = np.unique(np.linspace(known.min(), known.max(), 3).round(1))
             keys = [
@@ -145,7 +145,12 @@ def epicentres(events: Places, stations: Places, lines: list[Line]) -> Figure:
             ]
             axes.legend(keys, [f"M {each:z.1f}" for each in sizes], loc="lower right", frameon=True).set_zorder(7)
     _scale_bar(axes, low, high, squeeze)
-    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel=say("Longitude (°)"), ylabel=say("Latitude (°)"))
+    axes.set(
+        xlim=(low[0], high[0]),
+        ylim=(low[1], high[1]),
+        xlabel=translated("Longitude (°)"),
+        ylabel=translated("Latitude (°)"),
+    )
     axes.set_aspect(1 / squeeze)
     axes.xaxis.set_major_formatter(
         FuncFormatter(lambda x, _: f"{round((x + 180) % 360 - 180, 6):zg}".replace("-", "−"))
@@ -164,7 +169,9 @@ def sections(events: Places, lines: list[Line]) -> Figure:
     panels = figure.subplots(1, 2, sharey=True, width_ratios=widths_km)
     for axes, line, length_km, width_km in zip(panels, lines, lengths_km, widths_km, strict=True):
         _dots(axes, line.along_km(events) - line.ends_km[0], events.depth_km, events)
-        axes.set(xlim=((length_km - width_km) / 2, (length_km + width_km) / 2), xlabel=say("Distance (km)"), aspect=1)
+        axes.set(
+            xlim=((length_km - width_km) / 2, (length_km + width_km) / 2), xlabel=translated("Distance (km)"), aspect=1
+        )
         axes.set(title=f"{line.name}–{line.name}′, N{line.azimuth_deg:.0f}°E")
-    panels[0].set(ylim=(top_km + 0.96 * span_km, top_km - 0.04 * span_km), ylabel=say("Depth (km)"))
+    panels[0].set(ylim=(top_km + 0.96 * span_km, top_km - 0.04 * span_km), ylabel=translated("Depth (km)"))
     return figure

@@ -15,8 +15,9 @@ from pydantic import ValidationError
 
 from catalog.errors import InputError
 from catalog.models import Project, Role
-from observatory import languages
+from observatory import i18n
 from observatory.fields import problems
+from observatory.web.language import catalogue_version
 from observatory.web.templatetags.nido import heading
 
 View = Callable[..., HttpResponseBase]
@@ -75,7 +76,7 @@ def project_view(read: Role = Role.VIEWER, write: Role = Role.ANALYST, *, json: 
 
 
 def refusal(message: str, status: int, **more: Any) -> JsonResponse:
-    return JsonResponse({"error": languages.say(message), **more}, status=status)
+    return JsonResponse({"error": i18n.translated(message), **more}, status=status)
 
 
 def visible_projects(user: User) -> QuerySet[Project]:
@@ -88,7 +89,8 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "project": getattr(request, "project", None),
         "can_edit": role >= Role.ANALYST,
         "can_manage": role >= Role.ADMIN,
-        "language": languages.current(),
+        "language": i18n.current_language(),
+        "catalogue_version": catalogue_version(),
         "tile_url": settings.TILE_URL,
         "tile_credit": settings.TILE_CREDIT,
     }

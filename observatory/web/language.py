@@ -1,9 +1,10 @@
 """Each user's language: their own choice, or else their browser's."""
 
-import json
+import zlib
 from collections.abc import Callable
 from functools import cache
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import translation
@@ -11,11 +12,13 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import cache_control
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST
+from django.views.i18n import JavaScriptCatalog
 
 from catalog.models import Preference
-from observatory.languages import LANGUAGES, SLOT, catalogue
+from observatory.i18n import LOCALE_FOLDER, SOURCE_LANGUAGE
 
 View = Callable[[HttpRequest], HttpResponseBase]
+LANGUAGES = dict(settings.LANGUAGES)
 
 
 def middleware(get_response: View) -> View:
@@ -43,16 +46,15 @@ def choose(request: HttpRequest) -> HttpResponse:
     return response
 
 
-@cache
-def _script(language: str) -> str:
-    short = {
-        key: words for key, words in catalogue(language, "messages").items() if len(key) < 120 and not SLOT.search(key)
-    }
-    return f"globalThis.WORDS = {json.dumps(short | catalogue(language, 'scripts'))};"
-
-
 @gzip_page
-@cache_control(max_age=3600)
-def words(request: HttpRequest, language: str) -> HttpResponse:
-    """The catalogue for static/js/words.js, with the short messages that scripts are sent."""
-    return HttpResponse(_script(language if language in LANGUAGES else "en"), content_type="text/javascript")
+@cache_control(max_age=365 * 86400)
+def script_catalogue(request: HttpRequest, language: str) -> HttpResponseBase:
+    """gettext and its translations for static/js/i18n.js. The page adds the catalogue's version to the address."""
+    with translation.override(language if language in LANGUAGES else SOURCE_LANGUAGE):
+        return JavaScriptCatalog.as_view(packages=["observatory.web"])(request)
+
+
+@cache
+def catalogue_version() -> str:
+    compiled = b"".join(path.read_bytes() for path in sorted(LOCALE_FOLDER.rglob("djangojs.mo")))
+    return f"{zlib.crc32(compiled):08x}"

@@ -9,8 +9,8 @@ from django.templatetags.static import static
 from django.urls import reverse
 from django.utils.html import format_html_join
 
-from observatory import languages
-from observatory.languages.headings import words_and_unit
+from observatory import i18n
+from observatory.i18n.headings import words_and_unit
 
 register = template.Library()
 
@@ -35,27 +35,19 @@ def fixed(value: Any, decimals: int = 2) -> str:
 
 
 @register.filter
-def say(text: Any) -> Any:
-    """Text that the program wrote, such as a status or a reason, in the user's language."""
-    return languages.say(str(text)) if text and languages.current() != "en" else text
+def translated(text: Any) -> Any:
+    """A `Message`, or a stored word such as a status, in the reader's language."""
+    return i18n.translated(text) if isinstance(text, str) else text
 
 
-@register.filter
-def say_within(data: Any) -> Any:
-    return languages.with_reasons_said(data, ("reason", "note"))
-
-
-@register.filter
-def say_log(log: str) -> str:
-    """Each line begins with its time."""
-    return "\n".join(line[:10] + languages.say(line[10:]) for line in log.split("\n"))
+register.filter(i18n.translated_within)
 
 
 @register.filter
 def heading(name: str) -> str:
     """A name from code as a heading: median_rms_s is "Median RMS (s)"."""
     words, unit = words_and_unit(name)
-    return f"{languages.say(words)} ({unit})" if unit else languages.say(words)
+    return f"{i18n.translated(words)} ({unit})" if unit else i18n.translated(words)
 
 
 @register.filter

@@ -93,7 +93,7 @@ urlpatterns = [
     path("tokens/", tokens.own_tokens, name="tokens"),
     path("workers/", system.workers, name="workers"),
     path("language/", language.choose, name="language"),
-    path("_/words/<slug:language>.js", language.words, name="words"),
+    path("_/i18n/<slug:language>.js", language.script_catalogue, name="script-catalogue"),
     path("healthz", system.health, name="health"),
     path("_/basemap/<int:zoom>/<int:column>/<int:row>", system.basemap_tile, name="basemap"),
     path("p/<slug:slug>/", include(_PROJECT)),

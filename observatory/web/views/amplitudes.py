@@ -24,7 +24,7 @@ from catalog.store.stations import load_stations
 from catalog.waveforms.archive import Archived
 from catalog.waveforms.recordings import Stream
 from locator.traveltime import P
-from observatory.languages import with_reasons_said
+from observatory.i18n import translated_within
 from observatory.methods import magnitude_measuring as measuring
 from observatory.methods.observations import FIRST_ARRIVALS
 from observatory.web.access import Request, project_view, refusal
@@ -123,7 +123,7 @@ def sizes(request: Request, key: int) -> JsonResponse:
         found = size(each.scale, amplitudes, source, inventory, each.unmeasured)
         figures = as_dict(found.magnitude) if found.magnitude else {"reason": found.reason}
         magnitudes.append(figures | {"scale": each.scale.name, "stations": [row._asdict() for row in found.stations]})
-    return JsonResponse({"amplitudes": list(map(as_dict, amplitudes)), "magnitudes": with_reasons_said(magnitudes)})
+    return JsonResponse({"amplitudes": list(map(as_dict, amplitudes)), "magnitudes": translated_within(magnitudes)})
 
 
 @project_view(json=True)

@@ -15,7 +15,7 @@ from catalog.models import Arrival, Cloud, Event, Origin, Pick, Role
 from catalog.query import provenance
 from catalog.records import STATUSES
 from catalog.records.uncertainty import ellipse_of
-from observatory.languages import say
+from observatory.i18n import translated
 from observatory.web.access import Request, project_view
 from observatory.web.forms import VersionedForm, page_of, whole_number
 from observatory.web.templatetags.classes import class_state
@@ -45,11 +45,11 @@ class EventForm(VersionedForm):
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
         classes = ("", *class_state(self.instance)["choices"])
-        self.fields["classification"].widget = forms.Select(choices=[(each, say(each)) for each in classes])
+        self.fields["classification"].widget = forms.Select(choices=[(each, translated(each)) for each in classes])
         self.fields["type"].widget = forms.Select(
-            choices=[(each, say(each)) for each in dict.fromkeys((*_TYPES, self.instance.type))]
+            choices=[(each, translated(each)) for each in dict.fromkeys((*_TYPES, self.instance.type))]
         )
-        self.fields["status"].widget.choices = [(each, say(each)) for each in STATUSES]
+        self.fields["status"].widget.choices = [(each, translated(each)) for each in STATUSES]
 
 
 class PickRow(NamedTuple):

@@ -16,7 +16,7 @@ from catalog.errors import InputError
 from catalog.formats.geojson import overlays
 from catalog.query.quantities import CATEGORIES, QUANTITIES
 from catalog.query.selection import Selection
-from observatory import languages
+from observatory import i18n
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, whole_number
 from observatory.web.views.catalogue import selection_context
@@ -26,7 +26,7 @@ from observatory.web.views.team import refusals_shown
 @project_view()
 def explorer(request: Request) -> HttpResponse:
     form, project = SchemaForm(Selection, request.GET), request.project
-    titles = {name: languages.say(each.title) for name, each in (QUANTITIES | CATEGORIES).items()}
+    titles = {name: i18n.translated(each.title) for name, each in (QUANTITIES | CATEGORIES).items()}
     context = selection_context(request, form) | {
         "has_events": project.events.exists(),
         "quantities": [(name, titles[name]) for name in QUANTITIES],

@@ -27,10 +27,10 @@ from catalog.records.times import Moment, to_seconds
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.events import current_picks
 from catalog.store.stations import load_stations
+from observatory.i18n import translated, translated_within
 from observatory.jobs import live as live_jobs
 from observatory.jobs import queue
 from observatory.jobs.models import State
-from observatory.languages import say, with_reasons_said
 from observatory.methods.locate import LocateSettings
 from observatory.web.access import Request, project_view, refusal
 from observatory.web.forms import SchemaForm
@@ -196,7 +196,7 @@ def live(request: Request, key: int) -> JsonResponse:
             if 0 < job.progress <= 0.3
             else "Waiting for a worker"
         )
-        return JsonResponse({"waiting": job.pk, "doing": say(doing)})
+        return JsonResponse({"waiting": job.pk, "doing": translated(doing)})
     if job.state != State.DONE or not job.result:
         queue.cancel(job, request.user)
         return refusal(
@@ -206,7 +206,7 @@ def live(request: Request, key: int) -> JsonResponse:
     return JsonResponse(
         {
             "job": job.pk,
-            **with_reasons_said(job.result["live"]),
+            **translated_within(job.result["live"]),
             "picks": [as_dict(pick) for pick in current_picks(event)],
         }
     )
