@@ -6,19 +6,19 @@ from django.db.models import QuerySet
 
 from catalog.formats.writers import Holdings, writer_for
 from catalog.models import Event, Project
-from catalog.store.events import Depth, load_events
+from catalog.store.events import Prefetch, load_events
 from catalog.store.mechanisms import load_reversals
 from catalog.store.stations import load_stations
 from catalog.store.velocity import model_record
 from locator.traveltime import LayeredModel
 
 
-def _depth(table: str, name: str) -> Depth:
+def _prefetch(table: str, name: str) -> Prefetch:
     """A table needs only its own part of each event. Other formats hold the rest, or must say that they do not."""
     if name == "csv":
-        return Depth(amplitudes=table == "amplitudes", mechanisms=table in ("mechanisms", "polarities"))
+        return Prefetch(amplitudes=table == "amplitudes", mechanisms=table in ("mechanisms", "polarities"))
     whole, arrivals = name == "quakeml", name not in ("text", "geojson", "kml")
-    return Depth(arrivals=arrivals, all_origins=whole, all_magnitudes=whole, amplitudes=True, mechanisms=True)
+    return Prefetch(arrivals=arrivals, all_origins=whole, all_magnitudes=whole, amplitudes=True, mechanisms=True)
 
 
 def export(
@@ -29,7 +29,9 @@ def export(
     if table == "reversals":
         return writer(out, Holdings(reversals=load_reversals(project)))
     if table != "stations":
-        return writer(out, Holdings(load_events(events, by_name=True, depth=_depth(table, name)), name=project.slug))
+        return writer(
+            out, Holdings(load_events(events, by_name=True, prefetch=_prefetch(table, name)), name=project.slug)
+        )
     model = model_record(project.default_model) if models and project.default_model else None
     layered = model if model and isinstance(model.velocities, LayeredModel) else None
     stations = load_stations(project, responses=name == "stationxml")

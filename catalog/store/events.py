@@ -52,7 +52,7 @@ def magnitude_record(magnitude: Magnitude) -> MagnitudeRecord:
 
 
 @dataclass(frozen=True)
-class Depth:
+class Prefetch:
     """How much of each event to load. Arrivals of picks that have since been changed are left out."""
 
     picks: bool = True
@@ -63,27 +63,31 @@ class Depth:
     mechanisms: bool = False  # and given first motions
 
 
-def load_events(events: QuerySet[Event], by_name: bool = False, depth: Depth | None = None) -> Iterator[EventRecord]:
+def load_events(
+    events: QuerySet[Event], by_name: bool = False, prefetch: Prefetch | None = None
+) -> Iterator[EventRecord]:
     """Events in order of time: by default each with its current picks and its preferred origin and magnitude."""
-    return load_keys(list(events.order_by("time", "id").values_list("id", flat=True)), by_name, depth or Depth())
+    return load_keys(list(events.order_by("time", "id").values_list("id", flat=True)), by_name, prefetch or Prefetch())
 
 
-def load_keys(keys: Sequence[int], by_name: bool, depth: Depth) -> Iterator[EventRecord]:
+def load_keys(keys: Sequence[int], by_name: bool, prefetch: Prefetch) -> Iterator[EventRecord]:
     for start in range(0, len(keys), _BATCH):
         batch, picks = keys[start : start + _BATCH], defaultdict(list)
-        for key, pick in pick_records(Pick.objects.filter(event_id__in=batch if depth.picks else (), withdrawn=None)):
+        for key, pick in pick_records(
+            Pick.objects.filter(event_id__in=batch if prefetch.picks else (), withdrawn=None)
+        ):
             picks[key].append(pick)
         rows = Event.objects.in_bulk(batch)
-        origins = _of_events(Origin, rows, "preferred_origin_id", depth.all_origins)
-        magnitudes = _of_events(Magnitude, rows, "preferred_magnitude_id", depth.all_magnitudes)
+        origins = _of_events(Origin, rows, "preferred_origin_id", prefetch.all_origins)
+        magnitudes = _of_events(Magnitude, rows, "preferred_magnitude_id", prefetch.all_magnitudes)
         mechanisms = _of_events(
-            Mechanism, rows if depth.mechanisms else {}, "preferred_mechanism_id", depth.all_origins
+            Mechanism, rows if prefetch.mechanisms else {}, "preferred_mechanism_id", prefetch.all_origins
         )
-        motions, amplitudes = given_motions(batch if depth.mechanisms else ()), defaultdict(list)
-        measured = Amplitude.objects.filter(event_id__in=batch if depth.amplitudes else (), withdrawn=None)
+        motions, amplitudes = given_motions(batch if prefetch.mechanisms else ()), defaultdict(list)
+        measured = Amplitude.objects.filter(event_id__in=batch if prefetch.amplitudes else (), withdrawn=None)
         for key, amplitude in amplitude_records(measured):
             amplitudes[key].append(amplitude)
-        arrivals, wanted = defaultdict(list), [each.pk for own in origins.values() for each in own if depth.arrivals]
+        arrivals, wanted = defaultdict(list), [each.pk for own in origins.values() for each in own if prefetch.arrivals]
         standing = Arrival.objects.filter(origin_id__in=wanted, pick__withdrawn=None).order_by("id")
         for origin, messages, pick, *rest in standing.values_list("origin_id", "messages", "pick_id", *_ARRIVAL_FIELDS):
             arrivals[origin].append(restored(ArrivalRecord(str(pick), *rest), messages, "note"))

@@ -13,7 +13,7 @@ from catalog.formats.parsing.xml_values import short_id
 from catalog.formats.quakeml import write as quakeml_out
 from catalog.models import Magnitude
 from catalog.records import EventRecord
-from catalog.store.events import Depth, load_keys
+from catalog.store.events import Prefetch, load_keys
 from observatory.api.base import given
 from observatory.api.callers import RefusalError, Sight
 from observatory.fdsn.answers import Answer, text_answer
@@ -75,10 +75,12 @@ def answer(sight: Sight, asked: EventParameters, lines: Sequence[Line]) -> Answe
     if not keys:
         return None
     if asked.format == "text":
-        return text_answer(lambda out: fdsn_text.write_events(out, load_keys(keys, True, Depth(picks=False))))
+        return text_answer(lambda out: fdsn_text.write_events(out, load_keys(keys, True, Prefetch(picks=False))))
     readings = asked.includearrivals
-    depth = Depth(readings, readings, asked.includeallorigins, asked.includeallmagnitudes, readings, mechanisms=True)
-    events = load_keys(keys, True, depth)
+    prefetch = Prefetch(
+        readings, readings, asked.includeallorigins, asked.includeallmagnitudes, readings, mechanisms=True
+    )
+    events = load_keys(keys, True, prefetch)
     return Answer(quakeml_out.chunks(events if readings else map(_brief, events), slug, Losses("")), "application/xml")
 
 

@@ -91,8 +91,8 @@ def load_inputs(job: Job) -> Inputs:
     method, selected = METHODS.get(job.kind), Selection(**job.parameters["selection"]).for_jobs(job.project)
     keeper = KEEPERS.get(job.kind, Keeper())
     if method and not method.over_period:
-        memory.check_fits(method.name, selected, keeper.depth.picks)
-    events = [] if method and method.over_period else list(load_events(selected, depth=keeper.depth))
+        memory.check_fits(method.name, selected, keeper.prefetch.picks)
+    events = [] if method and method.over_period else list(load_events(selected, prefetch=keeper.prefetch))
     if not events and not (method and method.over_period):
         raise InputError("No event matches the selection.")
     key = job.parameters["model"]

@@ -11,7 +11,7 @@ from catalog.edits.scales import scale_named
 from catalog.magnitudes.scales import Scale
 from catalog.models import Event, JournalEntry, Magnitude, Run
 from catalog.records import MagnitudeRecord
-from catalog.store.events import Depth
+from catalog.store.events import Prefetch
 from catalog.store.magnitudes import Sizing, compute, sizings
 from observatory.jobs.keepers.base import Keeper
 from observatory.jobs.models import Job
@@ -100,6 +100,6 @@ def _load_references(job: Job, inputs: Inputs) -> Inputs:
 
 
 KEEPERS = {
-    "magnitude": Keeper(Depth(amplitudes=True), _load, _store),
-    "calibrate": Keeper(Depth(amplitudes=True), _load_references),
+    "magnitude": Keeper(Prefetch(amplitudes=True), _load, _store),
+    "calibrate": Keeper(Prefetch(amplitudes=True), _load_references),
 }

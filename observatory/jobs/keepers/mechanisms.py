@@ -6,7 +6,7 @@ from typing import Any
 
 from catalog.edits.mechanisms import add_run_mechanisms
 from catalog.models import Channel, Event, Pick, Project, Run
-from catalog.store.events import Depth
+from catalog.store.events import Prefetch
 from catalog.store.mechanisms import load_reversals
 from catalog.store.velocity import model_record
 from observatory.jobs.keepers.base import Keeper
@@ -15,7 +15,7 @@ from observatory.methods.base import Inputs, Results
 from observatory.methods.mechanism_rays import Kept
 from observatory.methods.mechanism_tables import Found
 
-WITH_MOTIONS = Depth(arrivals=True, mechanisms=True)
+WITH_MOTIONS = Prefetch(arrivals=True, mechanisms=True)
 
 
 def downward_verticals(project: Project) -> Any:
@@ -63,5 +63,5 @@ def _store(job: Job, run: Run, inputs: Inputs, results: Results) -> dict[str, An
 
 KEEPERS: dict[str, Keeper] = {
     "mechanism": Keeper(WITH_MOTIONS, _load, _store),
-    "stress": Keeper(Depth(picks=False, mechanisms=True)),
+    "stress": Keeper(Prefetch(picks=False, mechanisms=True)),
 }

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from catalog.store.events import Depth, load_keys
+from catalog.store.events import Prefetch, load_keys
 from observatory.jobs.keepers.base import Keeper
 from observatory.jobs.models import Job
 from observatory.methods.base import Inputs
@@ -11,7 +11,7 @@ def _with_other_magnitudes(job: Job, inputs: Inputs) -> Inputs:
     if not job.parameters["settings"].get("magnitude_type"):
         return inputs
     keys = [int(event.id) for event in inputs.events]
-    return replace(inputs, events=list(load_keys(keys, False, Depth(picks=False, all_magnitudes=True))))
+    return replace(inputs, events=list(load_keys(keys, False, Prefetch(picks=False, all_magnitudes=True))))
 
 
-KEEPERS = {"b-value": Keeper(Depth(picks=False), _with_other_magnitudes)}
+KEEPERS = {"b-value": Keeper(Prefetch(picks=False), _with_other_magnitudes)}
