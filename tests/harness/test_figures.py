@@ -1,8 +1,11 @@
 """How a published figure is held."""
 
+import re
+
 import pytest
 
 from tests.support import figures
+from tests.support.data import ROOT
 
 
 @pytest.fixture(autouse=True)
@@ -32,3 +35,11 @@ def test_a_figure_is_held_from_both_sides(text, accepted, refused):
 def test_the_page_must_give_the_very_figure(text, value):
     with pytest.raises(AssertionError, match="does not give"):
         figures.published("A figure", value, text)
+
+
+def test_the_readme_quotes_only_figures_of_the_page():
+    def numbers(text):
+        return set(re.findall(r"\d+(?:[.,]\d+)*", text))
+
+    section = (ROOT / "README.md").read_text(encoding="utf-8").split("\n## Figures\n")[1].split("\n## ")[0]
+    assert set() < numbers(section) <= numbers((ROOT / "docs/figures.md").read_text(encoding="utf-8"))

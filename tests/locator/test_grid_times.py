@@ -16,7 +16,7 @@ from locator.traveltime import (
     layered_times,
     plan_volume,
 )
-from tests.support.figures import figure
+from tests.support.figures import figure, published
 from tests.support.synthetic import CRUST, PLACES, displaced, gradient_grid, network
 
 EARTH_FIXED = Transformer.from_crs("EPSG:4979", "EPSG:4978")
@@ -72,6 +72,7 @@ def test_a_uniform_model_gives_the_chord_from_a_stations_true_place(station):
         )
 
 
+@pytest.mark.accuracy
 def test_layers_on_a_grid_agree_with_rays_through_them():
     stations = network((0, 0), 3)
     model = grid_from_layers(CRUST, *gradient_grid((0, 0)).axes)
@@ -81,8 +82,8 @@ def test_layers_on_a_grid_agree_with_rays_through_them():
         for source in sources((0, 0), reach_km=25)
     ]
     misses_s = np.abs(np.diff(both, axis=1))
-    assert np.median(misses_s) < grids._error_s  # the error that the locators allow for
-    assert misses_s.max() < 0.035
+    published("Layers on a default grid: median difference from rays", 1000 * np.median(misses_s), "5.4", "ms")
+    published("Layers on a default grid: largest difference from rays", 1000 * misses_s.max(), "28", "ms")
 
 
 @everywhere

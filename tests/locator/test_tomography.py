@@ -11,6 +11,7 @@ from locator.relocation import DifferentialTimes
 from locator.relocation._data import as_table
 from locator.traveltime import GridModel, LayeredModel, grid_times, layered_times, plan_volume
 from tests.support import synthetic
+from tests.support.figures import published
 from tests.support.synthetic import CRUST, GRADIENT, PLACES, body_grid, error_km, miss_km, network, picks_from
 
 HOME = PLACES["date line"]
@@ -71,6 +72,7 @@ def test_the_appraisal_tells_the_sampled_middle_from_the_corners(found):
     assert np.corrcoef(board.given[0][appraisal.resolved[0]], board.recovered[0][appraisal.resolved[0]])[0, 1] > 0.7
 
 
+@pytest.mark.accuracy
 def test_estimated_resolution_and_errors_agree_with_the_exact(survey, coarse, found, monkeypatch):
     monkeypatch.setattr(_appraisal, "_MOST_EXACT", 0)
     exact, estimate = found.appraisal, tomography(GRADIENT, *survey[:3], nodes=coarse).appraisal
@@ -78,6 +80,8 @@ def test_estimated_resolution_and_errors_agree_with_the_exact(survey, coarse, fo
     assert not estimate.exact
     assert np.corrcoef(exact.resolution[0][crossed], estimate.resolution[0][crossed])[0, 1] > 0.95
     assert np.median((estimate.errors / exact.errors)[:, crossed]) == pytest.approx(1, abs=0.1)
+    scatter = np.sqrt(np.mean(np.square(estimate.errors / exact.errors - 1)[:, crossed]))
+    published("Tomography: RMS difference of estimated from exact errors", scatter, "15%")
 
 
 def test_a_given_damping_is_followed(survey, coarse, found):
@@ -142,6 +146,7 @@ def test_bent_rays_match_exact_ones_in_a_gradient(place):
     assert np.std(later_s - slopes @ change.ravel()) < 0.1 * np.std(later_s)
 
 
+@pytest.mark.accuracy
 def test_bending_finds_the_head_waves_that_fast_marching_does():
     latitude, longitude = PLACES["north-east"]
     levels = np.union1d(
@@ -157,7 +162,12 @@ def test_bending_finds_the_head_waves_that_fast_marching_does():
     marched_s = np.array([marched.predict(*each[:3], range(3), 0).time_s for each in hypocentres])
     misses = tracer.trace(speeds, hypocentres, search=True)[0][:, 0].reshape(-1, 18)[:, :3] / marched_s - 1
     assert np.mean([each.takeoff_deg[:3] < 60 for each in wanted]) > 0.2
-    assert np.percentile(np.abs(misses), 99) < 0.01
+    published(
+        "Bent rays: difference from fast marching, 99th percentile",
+        np.percentile(np.abs(misses), 99),
+        "0.8%",
+        margin=0.002,
+    )
 
 
 def test_planned_nodes_hold_every_ray_end_and_keep_a_strong_discontinuity(survey):

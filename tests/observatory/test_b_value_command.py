@@ -4,7 +4,7 @@ import pytest
 
 from observatory.cli import main
 from tests.support.data import data, rows
-from tests.support.figures import figure
+from tests.support.figures import published
 
 SWISS = "swiss-2023-bvalue/catalog_sed.csv"
 
@@ -22,8 +22,8 @@ def summary_of(tmp_path):
 def test_the_swiss_catalogue_with_no_flag(summary_of, tmp_path):
     summary = summary_of(data(SWISS))
     found = {"Mc": summary["mc"], "b": round(summary["b"], 3), "error of b": round(summary["b_error"], 3)}
-    for name, wanted in (("Mc", 1.1), ("b", 0.895), ("error of b", 0.034)):
-        figure(f"Switzerland 2023: {name}", found[name], least=wanted, most=wanted, peer=f"SeismoStats {wanted}")
+    for name, text in (("Mc", "1.1"), ("b", "0.895"), ("error of b", "0.034")):
+        published(f"Switzerland 2023: {name}", found[name], text, peer=f"SeismoStats {text}", margin=0)
     assert (summary["used"], summary["events_from_mc"], summary["mc_by_stability"]) == (1522, 617, 1.0)
     events, depths = rows(tmp_path / "out" / "events.csv"), rows(tmp_path / "out" / "b_with_depth.csv")
     assert (len(events), sum("quarry blast" in row["status"] for row in events)) == (1924, 375)
@@ -36,11 +36,11 @@ def test_the_swiss_catalogue_with_its_blasts_and_by_stability(summary_of):
     assert (summary["mc"], round(summary["b"], 3), summary["mc_by_curvature"]) == (1.5, 1.119, 1.1)
 
 
-@pytest.mark.parametrize(("field", "mc", "b"), [("chachimbiro", "2.4", 1.835), ("chacana", "3.3", 2.503)])
+@pytest.mark.parametrize(("field", "mc", "b"), [("chachimbiro", "2.4", "1.835"), ("chacana", "3.3", "2.503")])
 @pytest.mark.accuracy
 def test_least_squares_on_cordovas_tables(summary_of, field, mc, b):
     summary = summary_of(data(f"andes-tables/{field}-frequency-magnitude.csv"), "--method", "least-squares", "--mc", mc)
-    figure(f"{field.title()}: b by least squares", round(summary["b"], 3), least=b, most=b, peer=f"Córdova {b}")
+    published(f"{field.title()}: b by least squares", round(summary["b"], 3), b, margin=0)
 
 
 def test_rejected_events_blasts_and_other_types_of_magnitude_are_left_out(summary_of, tmp_path):

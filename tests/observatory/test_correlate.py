@@ -10,7 +10,7 @@ from observatory.jobs import queue
 from observatory.methods.correlate import CorrelateSettings, window_around
 from tests.support.commands import run_command
 from tests.support.data import data
-from tests.support.figures import figure, under
+from tests.support.figures import figure, published
 from tests.support.projects import run_job
 from tests.support.synthetic import error_km
 
@@ -69,8 +69,9 @@ def test_correlation_sharpens_the_demos_clusters_and_is_reused(stack):
         return np.median(np.concatenate([np.linalg.norm(each - np.mean(each, axis=0), axis=1) for each in errors]))
 
     with_picks, with_waveforms = scatter_km("catalogue"), scatter_km("both")
-    figure("Simulated demo: clusters' scatter about the truth, from picks", with_picks, "km")
-    figure("Simulated demo: clusters' scatter, with correlation", with_waveforms, "km", most=under(0.5 * with_picks))
+    # The margins also allow for the event that a browser test picks in the same project.
+    published("Simulated demo: clusters' scatter about the truth, from picks", with_picks, "0.210", "km", margin=0.02)
+    published("Simulated demo: clusters' scatter, with correlation", with_waveforms, "0.037", "km", margin=0.004)
 
     run_job(project, "correlate", selection={"end": "2011-12-05"})
     stored = DifferentialTime.objects.filter(first__project=project).count()
@@ -87,6 +88,6 @@ def test_it_runs_on_alpine_fault_and_its_times_feed_a_relocation(tmp_path):
     ]
     assert main(["correlate", *inputs, str(folder / "waveforms"), "--out", str(tmp_path)]) == 0
     _, summary = run_command("relocate", tmp_path, *inputs, dt_cc=tmp_path / "dt.cc")
-    figure("Alpine Fault: correlation times used", summary["correlation_times"], least=201)
-    figure("Alpine Fault: events relocated", summary["located"], least=45)
+    figure("Alpine Fault: correlation times used", summary["correlation_times"], least=540)
+    figure("Alpine Fault: events relocated", summary["located"], least=50)
     assert summary["correlation_rms_s"] < 0.5 * summary["catalogue_rms_s"]

@@ -1,16 +1,17 @@
 """The simulated Chacana's mechanisms, from polarities read off its waveforms."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
 
 from locator.signal import pick_p
-from locator.source import kagan_angle_deg
 from observatory.demo import chacana, simulation
 from observatory.methods import mechanism
 from observatory.methods.base import Inputs, silent
-from tests.support.figures import figure, under
+from tests.support.figures import published
+from tests.support.scoring import kagan_deg
 
 
 def with_read_polarities(event, source, random):
@@ -26,19 +27,34 @@ def with_read_polarities(event, source, random):
     return replace(event, picks=tuple(replace(pick, polarity=read[pick.station], onset="") for pick in event.picks))
 
 
-@pytest.mark.parametrize("fault", range(3))
-@pytest.mark.accuracy
-def test_a_composite_recovers_each_faults_mechanism(fault):
+@cache
+def fault_inputs(fault):
+    """The picked events of one of the three faults, and its true mechanism."""
     contents, random = chacana.contents(), np.random.default_rng(fault)
     picked = {event.id: event for event in contents.events}
     true = next(each.mechanism_deg for each in chacana.sources() if each.family == fault)
     sources = [each for each in chacana.sources() if each.picked and each.mechanism_deg == true]
     events = [with_read_polarities(picked[each.name], each, random) for each in sources]
-    inputs = Inputs(events, contents.stations, contents.models[-1])
+    return Inputs(events, contents.stations, contents.models[-1]), true
+
+
+@pytest.mark.parametrize(("fault", "angle_deg"), [(0, "2.8"), (1, "6.9"), (2, "6.6")])
+@pytest.mark.accuracy
+def test_a_composite_recovers_each_faults_mechanism(fault, angle_deg):
+    inputs, true = fault_inputs(fault)
     found = mechanism.run(inputs, mechanism.MechanismSettings(kind="composite"), silent).summary
-    miss_deg = kagan_angle_deg(found["composite"], true)
-    figure("Simulated demo: composite mechanisms, largest Kagan angle", miss_deg, "°", most=under(15))
-    # Ten stations cannot fix one event's mechanism, and its grade must say so.
-    assert set(
-        mechanism.run(replace(inputs, events=events[:2]), mechanism.MechanismSettings(), silent).summary["qualities"]
-    ) <= set("DE")
+    miss_deg = kagan_deg(found["composite"], true)
+    published("Simulated demo: composite mechanisms, largest Kagan angle", miss_deg, angle_deg, "°", margin=0.3)
+
+
+@pytest.mark.accuracy
+def test_ten_stations_cannot_fix_one_events_mechanism_and_its_grade_says_so():
+    misses_deg, grades = [], []
+    for inputs, true in map(fault_inputs, range(3)):
+        solutions = mechanism.run(inputs, mechanism.MechanismSettings(), silent).products.solutions
+        for best, *_ in filter(None, solutions):
+            misses_deg.append(kagan_deg((best.strike_deg, best.dip_deg, best.rake_deg), true))
+            grades.append(best.quality)
+    published("Simulated demo: single mechanisms solved", len(grades), "222")
+    published("Simulated demo: single mechanisms, median Kagan angle", np.median(misses_deg), "40", "°")
+    published("Simulated demo: single mechanisms graded D or E", sum(grade in "DE" for grade in grades), "222")

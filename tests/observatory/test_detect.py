@@ -20,7 +20,7 @@ from observatory.methods.base import NO_MODEL, Inputs, silent
 from tests.support.commands import run_command
 from tests.support.continuous import MODEL, START_S, Recording
 from tests.support.data import data, rows
-from tests.support.figures import figure, under
+from tests.support.figures import figure, published
 from tests.support.projects import client_of, fill, new_member, run_job
 from tests.support.stack import eventually
 from tests.support.synthetic import GEOD
@@ -49,7 +49,8 @@ def test_the_icelandic_swarm(tmp_path):
         for ours in [min(events, key=lambda each: abs(parse_iso(each["time"]) - parse_iso(theirs["DT"])))]
         if abs(parse_iso(ours["time"]) - parse_iso(theirs["DT"])) < 1
     ]
-    figure("Iceland: events found, of 27", len(matched), least=24, peer="ObsPy's coincidence trigger 20")
+    published("Iceland: events found, of 27", len(matched), "24", peer="ObsPy's coincidence trigger 20")
+    published("Iceland: detections", len(events), "28", peer="ObsPy's coincidence trigger 41")
     assert np.median(matched) < 1000
     assert {each["event_id"] for each in rows(tmp_path / "picks.csv")} == {each["event_id"] for each in events}
 
@@ -58,8 +59,9 @@ def test_the_icelandic_swarm(tmp_path):
 def test_a_simulated_day_with_spikes_bursts_and_gaps():
     day = Recording()
     recall, false = day.score([each.time_s for each in found_in(day.all_traces(), day.stations)])
-    figure("A simulated day: share of the events found", recall, least=0.9)
-    figure("A simulated day: share of false events", false, most=under(0.05))
+    figure("A simulated day: share of the events found", recall, least=1)
+    figure("A simulated day: share of false events", false, most=0)
+    published("A simulated day: events", len(day.times_s), "60")
 
 
 def test_overlapping_events_are_separated_even_with_no_model():

@@ -8,17 +8,21 @@ from catalog.records.times import parse_iso
 from locator.traveltime import Station, layered_times
 from observatory.cli import main
 from tests.support.commands import run_command, write_tables
-from tests.support.data import data, rows, scorer
-from tests.support.figures import figure, under
+from tests.support.data import data, rows
+from tests.support.figures import published, published_spread
+from tests.support.scoring import score_locations, score_model
 from tests.support.synthetic import catalogue
+
+# The well-sampled core of truth-volcano: ranges of depth in km, latitude and longitude.
+VOLCANO_CORE = (0, 8), (-0.505, -0.295), (-78.305, -78.095)
 
 
 def tables(name):
     return [data(name) / f"{each}.csv" for each in ("events", "picks", "stations", "model")]
 
 
-def italy():
-    return [data("central-italy-2016") / name for name in ("italy.cnv", "italy.sta", "start.mod")]
+def italy(start="start.mod"):
+    return [data("central-italy-2016") / name for name in ("italy.cnv", "italy.sta", start)]
 
 
 def column(path, name):
@@ -30,16 +34,15 @@ def test_bucaramanga_gives_its_layers_terms_and_hypocentres(tmp_path):
     _, summary = run_command("invert-1d", tmp_path, *tables("truth-bucaramanga"))
     truth = data("truth-bucaramanga") / "truth"
     misses = np.abs(column(tmp_path / "model.csv", "vp_km_s") - column(truth / "model.csv", "vp_km_s"))
-    figure("Bucaramanga, 1D: largest error of Vp in the three sampled layers", misses[:3].max(), "km/s", most=0.05)
+    published("Bucaramanga, 1D: largest error of Vp in the three sampled layers", misses[:3].max(), "0.005", "km/s")
     assert summary["unresolved_layers_km"] == [200]
     found, true = (read_all([each / "station_terms.csv"]).delays_s for each in (tmp_path, truth))
     misses_s = [found[code][0] - true[code][0] for code in true]
-    figure("Bucaramanga, 1D: RMS error of the P station terms", np.std(misses_s), "s", most=0.05)
-    score = scorer().events(tmp_path / "events.csv", truth / "events.csv")
-    assert score["located_share"] == 1
-    figure(
-        "Bucaramanga, 1D: hypocentre error, median", score["distance_km"][0], "km", most=0.65, peer="best possible 0.47"
-    )
+    published("Bucaramanga, 1D: RMS error of the P station terms", np.std(misses_s), "0.004", "s")
+    score = score_locations(tmp_path / "events.csv", truth / "events.csv")
+    assert score.located_share == 1
+    best = "best possible 0.47", "best possible 1.02"
+    published_spread("Bucaramanga, 1D: hypocentre error", score.distance_km, "0.48 / 1.02", "km", best)
 
 
 def velest_rms_s(folder):
@@ -61,37 +64,48 @@ def velest_rms_s(folder):
 def test_central_italy_agrees_with_velest_and_fits_as_well(tmp_path):
     run_command("invert-1d", tmp_path, *italy())
     apart = np.abs(column(tmp_path / "model.csv", "vp_km_s")[2:6] - [5.77, 6.20, 6.37, 6.46])
-    figure("Central Italy, 1D: Vp from 1 to 9 km, farthest from VELEST", apart.max(), "km/s", most=0.15)
-    figure("Central Italy, 1D: RMS by VELEST's measure", velest_rms_s(tmp_path), "s", most=0.142, peer="VELEST 0.142")
+    published("Central Italy, 1D: Vp from 1 to 9 km, farthest from VELEST", apart.max(), "0.09", "km/s")
+    published("Central Italy, 1D: RMS by VELEST's measure", velest_rms_s(tmp_path), "0.1416", "s", "VELEST 0.1421")
     again = read_all([tmp_path / f"final.{each}" for each in ("cnv", "sta", "mod")])
     assert (len(again.events), len(again.delays_s), len(again.models)) == (392, 56, 1)
 
 
+@pytest.mark.parametrize(("start", "vp_km_s", "velest"), [("slow", "5.55", "5.77"), ("fast", "5.85", "5.81")])
 @pytest.mark.accuracy
-def test_the_volcano_is_recovered_blind_and_its_model_serves_a_locator(tmp_path):
+@pytest.mark.slow
+def test_in_central_italy_the_shallow_velocity_depends_on_the_start(tmp_path, start, vp_km_s, velest):
+    run_command("invert-1d", tmp_path, *italy(f"start_{start}.mod"))
+    found = column(tmp_path / "model.csv", "vp_km_s")[2]
+    published(f"Central Italy, 1D: Vp from 1 to 3 km, from a {start} start", found, vp_km_s, "km/s", f"VELEST {velest}")
+
+
+@pytest.mark.accuracy
+def test_the_volcano_is_recovered_with_default_settings_and_its_model_serves_a_locator(tmp_path):
     _, picks, stations, _ = tables("truth-volcano")
     run_command("tomography", tmp_path, *tables("truth-volcano"))
     truth = data("truth-volcano") / "truth"
-    score = scorer().volcano(tmp_path / "model.nc", truth / "model.nc")
-    figure("Volcano: Vp correlation", score["vp_correlation"], least=0.98, peer="tuned tomoDD 0.98")
-    figure("Volcano: Vp error", score["vp_rms_km_s"], "km/s", most=0.038, peer="tuned tomoDD 0.038")
-    figure("Volcano: Vp/Vs correlation", score["vp_vs_correlation"], least=0.93, peer="tuned tomoDD 0.93")
+    score = score_model(tmp_path / "model.nc", truth / "model.nc", VOLCANO_CORE)
+    # The tomography amplifies rounding: a change in the inputs' last digits moves its errors by about 1%.
+    published("Volcano: Vp correlation", score.vp_correlation, "0.99", peer="tuned tomoDD 0.98", margin=0.006)
+    published("Volcano: Vp error", score.vp_rms_km_s, "0.024", "km/s", "tuned tomoDD 0.038", margin=0.002)
+    published("Volcano: Vp/Vs correlation", score.vp_vs_correlation, "0.98", peer="tuned tomoDD 0.93", margin=0.006)
     again = picks, tmp_path / "station_terms.csv"
     run_command("locate", tmp_path / "again", *again, stations=stations, model=tmp_path / "model.nc", method="geiger")
     for name, folder in (("tomography", tmp_path), ("Geiger in the new model", tmp_path / "again")):
-        score = scorer().events(folder / "events.csv", truth / "events.csv")
-        assert score["located_share"] == 1
-        median_km = score["distance_km"][0]
-        figure(f"Volcano, {name}: hypocentre error, median", median_km, "km", most=0.088, peer="tuned tomoDD 0.088")
+        score = score_locations(folder / "events.csv", truth / "events.csv")
+        assert score.located_share == 1
+        median_km = score.distance_km.median
+        published(
+            f"Volcano, {name}: hypocentre error, median", median_km, "0.065", "km", "tuned tomoDD 0.088", margin=0.004
+        )
 
 
 @pytest.mark.accuracy
 def test_in_central_italy_3d_fits_held_out_picks_better_than_1d(tmp_path):
     _, summary = run_command("tomography", tmp_path, *italy())
     assert summary["held_out_picks"] > 1800
-    layered_s = summary["held_out_rms_1d_s"]
-    figure("Central Italy, 1D: RMS of held-out picks", layered_s, "s")
-    figure("Central Italy, 3D: RMS of held-out picks", summary["held_out_rms_s"], "s", most=under(0.95 * layered_s))
+    published("Central Italy, 1D: RMS of held-out picks", summary["held_out_rms_1d_s"], "0.153", "s")
+    published("Central Italy, 3D: RMS of held-out picks", summary["held_out_rms_s"], "0.134", "s", margin=0.002)
 
 
 @pytest.mark.accuracy
@@ -99,7 +113,8 @@ def test_colima_keeps_its_usable_events_and_explains_the_rest(tmp_path):
     events, summary = run_command("tomography", tmp_path, *tables("colima"))
     kept = {row["event_id"] for row in events if row["status"] == "ok"}
     usable = {row["event_id"] for row in rows(data("colima") / "events_1d.csv")}
-    figure(f"Colima: usable events kept, of {len(usable)}", len(kept & usable), least=0.85 * len(usable))
+    published(f"Colima: usable events kept, of {len(usable)}", len(kept & usable), "90")
+    published("Colima: events kept, of 182", len(kept), "117")
     assert len(events) == 182 == len(kept) + sum(summary["events_left_out"].values())
     assert any("picks disagree" in reason for reason in summary["events_left_out"])
     assert summary["rms_s"] < summary["start_rms_s"]

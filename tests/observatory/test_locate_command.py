@@ -4,8 +4,9 @@ import pytest
 
 from observatory.cli import main
 from tests.support.commands import position, run_command, write_tables
-from tests.support.data import data, rows, scorer
-from tests.support.figures import figure, percentiles, under
+from tests.support.data import data, rows
+from tests.support.figures import figure, published, published_spread
+from tests.support.scoring import score_locations
 from tests.support.stack import nido
 from tests.support.synthetic import catalogue, error_km, miss_km
 
@@ -56,8 +57,8 @@ def test_corinth_agrees_with_hypo71(tmp_path, stations):
     )
     for ours, theirs in zip(events, rows(folder / "reference/events.csv"), strict=True):
         east, north, down = error_km(position(ours), tuple(vars(position(theirs)).values()))
-        figure("Corinth: epicentre, farthest from HYPO71", abs(complex(east, north)), "km", most=under(2))
-        figure("Corinth: depth, farthest from HYPO71", abs(down), "km", most=under(3))
+        figure("Corinth: epicentre, farthest from HYPO71", abs(complex(east, north)), "km", most=0.7)
+        figure("Corinth: depth, farthest from HYPO71", abs(down), "km", most=0.8)
 
 
 @pytest.mark.accuracy
@@ -67,18 +68,18 @@ def test_calaveras_agrees_with_hypoinverse(tmp_path):
     _, summary = run_command(
         "locate", tmp_path, folder / "location/picks.csv", **files, earth="flat", weighting="plain"
     )
-    score = scorer().events(tmp_path / "events.csv", folder / "reference/hypoinverse_plain.csv")
-    assert (score["located_share"], summary["picks"], summary["settings"]["earth"]) == (1, 12409, "flat")
-    percentiles("Calaveras, Geiger: epicentre from HYPOINVERSE", score["epicentre_km"], "km", (0.05, 0.15))
-    percentiles("Calaveras, Geiger: depth from HYPOINVERSE", score["depth_km"], "km", (0.15, 0.7))
+    score = score_locations(tmp_path / "events.csv", folder / "reference/hypoinverse_plain.csv")
+    assert (score.located_share, summary["picks"], summary["settings"]["earth"]) == (1, 12409, "flat")
+    published_spread("Calaveras, Geiger: epicentre from HYPOINVERSE", score.epicentre_km, "0.014 / 0.059", "km")
+    published_spread("Calaveras, Geiger: depth from HYPOINVERSE", score.depth_km, "0.037 / 0.398", "km", margin=0.005)
 
 
 @pytest.mark.accuracy
-def test_in_the_true_model_it_is_as_good_as_knowing_the_blunders(tmp_path):
+def test_in_the_true_model_it_is_as_good_as_knowing_the_outliers(tmp_path):
     folder = data("truth-bucaramanga")
     inputs = folder / "picks.csv", folder / "truth/station_terms.csv"
     run_command("locate", tmp_path, *inputs, stations=folder / "stations.csv", model=folder / "truth/model.csv")
-    score = scorer().events(tmp_path / "events.csv", folder / "truth/events.csv")
-    most, best = (1.05 * 0.47, 1.05 * 1.02), ("best possible 0.47", "best possible 1.02")
-    percentiles("Bucaramanga, Geiger in the true model: error", score["distance_km"], "km", most, best)
-    assert 0.62 < score["inside_68"] < 0.74
+    score = score_locations(tmp_path / "events.csv", folder / "truth/events.csv")
+    best = "best possible 0.47", "best possible 1.02"
+    published_spread("Bucaramanga, Geiger in the true model: error", score.distance_km, "0.47 / 1.02", "km", best)
+    published("Bucaramanga, Geiger in the true model: share inside the 68% ellipsoid", score.share_inside(0.68), "68%")

@@ -10,11 +10,12 @@ from observatory.cli import main
 from observatory.methods import grid_cache
 from observatory.methods.times import sites
 from tests.support.commands import position, run_command
-from tests.support.data import data, rows, scorer
-from tests.support.figures import figure, percentiles, under
+from tests.support.data import data, rows
+from tests.support.figures import figure, published, published_spread
+from tests.support.scoring import score_locations, spread
 from tests.support.synthetic import error_km
 
-NONLINLOC = "NonLinLoc 0.83; best possible 0.43", "NonLinLoc 1.87; best possible 1.07"
+NONLINLOC = "NonLinLoc 0.83", "NonLinLoc 1.87"
 
 
 def manabi(out, **flags):
@@ -22,7 +23,7 @@ def manabi(out, **flags):
     _, summary = run_command(
         "locate", out, folder / "picks.csv", stations=folder / "stations.csv", model=folder / "model.nc", **flags
     )
-    return scorer().events(out / "events.csv", folder / "truth/events.csv"), summary
+    return score_locations(out / "events.csv", folder / "truth/events.csv"), summary
 
 
 @pytest.mark.accuracy
@@ -30,17 +31,19 @@ def test_edt_is_the_default_and_is_accurate_and_calibrated(tmp_path):
     score, summary = manabi(tmp_path)
     assert (summary["method"], summary["grids"]) == ("edt", 18)
     assert 0 <= summary["grid_cpu_s"] <= summary["cpu_s"]
-    figure("Manabí, edt: share located", score["located_share"], least=0.99)
-    percentiles("Manabí, edt: error", score["distance_km"], "km", (0.55, 1.4), NONLINLOC)
-    figure("Manabí, edt: share inside the 68% ellipsoid", score["inside_68"], least=0.62, most=0.74)
-    figure("Manabí, edt: share inside the 95% ellipsoid", score["inside_95"], least=0.91, most=0.98)
+    figure("Manabí, edt: share located", score.located_share, least=1)
+    published_spread("Manabí, edt: error", score.distance_km, "0.46 / 1.16", "km", margin=0.02)
+    published("Manabí, edt: share inside the 68% ellipsoid", score.share_inside(0.68), "67%")
+    published("Manabí, edt: share inside the 95% ellipsoid", score.share_inside(0.95), "94%")
+    first_300 = spread(np.linalg.norm(score.errors_km[:300], axis=1))
+    published_spread("Manabí, edt: error of the first 300", first_300, "0.51 / 1.21", "km", NONLINLOC, margin=0.02)
 
 
 @pytest.mark.accuracy
-def test_maxi_is_accurate_and_marks_large_blunders_out(tmp_path):
+def test_maxi_is_accurate_and_marks_large_outliers_out(tmp_path):
     score, _ = manabi(tmp_path, method="maxi")
-    figure("Manabí, maxi: share located", score["located_share"], least=0.99)
-    percentiles("Manabí, maxi: error", score["distance_km"], "km", (0.8, 2.0), NONLINLOC)
+    figure("Manabí, maxi: share located", score.located_share, least=1)
+    published_spread("Manabí, maxi: error", score.distance_km, "0.46 / 1.21", "km", margin=0.02)
     assert {"q_edt", "intersections", "v1_v3_distance_km", "v2_size_km"} <= rows(tmp_path / "events.csv")[0].keys()
 
     folder = data("truth-manabi")
@@ -49,13 +52,13 @@ def test_maxi_is_accurate_and_marks_large_blunders_out(tmp_path):
         grid_times(given.models[0].velocities, sites(given.stations), store=grid_cache.fetch),
         [each.code for each in given.stations],
     )
-    truth, blunders = (
+    truth, outliers = (
         {each.id: each.origins[0] for each in given.events},
         {tuple(row.values()) for row in rows(folder / "truth/blunders.csv")},
     )
     marked = []
     for row in rows(tmp_path / "arrivals.csv"):
-        if (row["event_id"], row["station"], row["phase"]) in blunders:
+        if (row["event_id"], row["station"], row["phase"]) in outliers:
             origin = truth[row["event_id"]]
             travel_s = times.predict(
                 origin.latitude,
@@ -66,8 +69,8 @@ def test_maxi_is_accurate_and_marks_large_blunders_out(tmp_path):
             ).time_s[0]
             if abs(datetime.fromisoformat(row["time"]).timestamp() - origin.time_s - travel_s) > 1.2:
                 marked.append(row["status"] == "OUT")
-    assert len(marked) > 1000
-    figure("Manabí, maxi: share of the blunders over 1.2 s that are OUT", np.mean(marked), least=0.8)
+    published("Manabí: outliers over 1.2 s", len(marked), "1,557")
+    published("Manabí, maxi: share of the blunders over 1.2 s that are OUT", np.mean(marked), "96%")
 
 
 @pytest.mark.accuracy
@@ -82,7 +85,7 @@ def test_alaska_agrees_with_nonlinloc_within_its_uncertainty(tmp_path):
         error = error_km(position(events[index]), tuple(map(float, places[index])))
         covariance = np.array(covariances[index], dtype=float)[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
         square = error @ np.linalg.solve(covariance, error)
-        figure(f"Alaska, event {index + 1}: χ² from NonLinLoc, against its 68% ellipsoid", square, most=under(3.53))
+        figure(f"Alaska, event {index + 1}: χ² from NonLinLoc, against its 68% ellipsoid", square, most=1.7)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,8 @@ from observatory.demo import chacana
 from observatory.methods import METHODS
 from observatory.methods.base import NO_MODEL, Inputs, silent
 from tests.support.data import data, rows
-from tests.support.figures import figure
+from tests.support.figures import published
+from tests.support.scoring import spread
 from tests.support.sizes import large_sources, simulated
 
 
@@ -37,9 +38,8 @@ def test_corinth_has_its_ml_with_the_dead_channels_left_out(tmp_path):
     folder = data("corinth-rift")
     files = (folder / name for name in ("reference/events.csv", "picks.csv", "waveforms", "stations.xml"))
     command("magnitude", tmp_path, *files)
-    for row, wanted in zip(rows(tmp_path / "magnitudes.csv"), (2.62, 2.79), strict=True):
-        name, bounds = f"Corinth, {row['event_id']}: ML", {"least": wanted - 0.1, "most": wanted + 0.1}
-        figure(name, float(row["magnitude"]), **bounds, peer=f"ObsPy {wanted}")
+    for row, ml in zip(rows(tmp_path / "magnitudes.csv"), ("2.62", "2.79"), strict=True):
+        published(f"Corinth, {row['event_id']}: ML", float(row["magnitude"]), ml, peer=f"ObsPy {ml}")
     channels = {
         (row["event_id"], row["station"], row["channel"]): row for row in rows(tmp_path / "station_magnitudes.csv")
     }
@@ -51,6 +51,7 @@ def test_corinth_has_its_ml_with_the_dead_channels_left_out(tmp_path):
     assert {key: row["status"][:4] for key, row in channels.items() if row["status"] != "ok"} == dict.fromkeys(
         dead, "dead"
     )
+    published("Corinth: dead channels left out", len(dead), "8")
     ratios = [
         float(channels[key]["amplitude"]) * 2080e-6 / float(theirs[key]["amplitude_mm"]) for key in theirs.keys() - dead
     ]
@@ -60,9 +61,8 @@ def test_corinth_has_its_ml_with_the_dead_channels_left_out(tmp_path):
 @pytest.mark.accuracy
 def test_calibration_on_chacanas_amplitudes_returns_equation_4_6(tmp_path):
     found = command("calibrate", tmp_path, data("andes-tables/chacana-amplitudes.csv"), "--scale", "Cordova")
-    for name, wanted in zip("abcd", (0.7883, 0.2779, 0.0014, 2.8709), strict=True):
-        value = round(found[name], 4)
-        figure(f"Chacana, calibration: {name}", value, least=wanted, most=wanted, peer=f"Córdova {wanted}")
+    for name, text in zip("abcd", ("0.7883", "0.2779", "0.0014", "2.8709"), strict=True):
+        published(f"Chacana, calibration: {name}", round(found[name], 4), text, peer=f"Córdova {text}", margin=0)
     assert (found["readings"], found["warnings"], len(rows(tmp_path / "residuals.csv"))) == (415, [], 415)
     saved = Scale.model_validate_json((tmp_path / "scale.json").read_text())
     assert saved.coefficients == pytest.approx(PRESETS["Cordova"].coefficients, abs=5e-5)
@@ -81,7 +81,9 @@ def test_the_demos_magnitudes_are_recovered_from_its_waveforms():
     traces = [trace for own in islice(chacana.recordings(), len(sources)) for trace in own]
     found = [each.sized.magnitude.value for each in run("magnitude", located, chacana.stations(), traces).products]
     misses = [value - each.magnitude for value, each in zip(found, picked, strict=True)]
-    figure("Simulated demo: largest error of a magnitude", np.abs(misses).max(), most=0.1)
+    published("Simulated demo: magnitudes measured", len(misses), "16")
+    published("Simulated demo: median error of a magnitude", spread(np.abs(misses)).median, "0.01")
+    published("Simulated demo: largest error of a magnitude", round(np.abs(misses).max(), 2), "0.04")
 
 
 def test_each_faulty_channel_is_left_out_with_its_reason():

@@ -13,10 +13,16 @@ from observatory.methods import mechanism
 from observatory.methods.base import NO_MODEL, Inputs, silent
 from observatory.methods.mechanism_rays import Kept
 from tests.support.commands import write_tables
-from tests.support.data import data, rows, scorer
-from tests.support.figures import figure, percentiles
+from tests.support.data import data, rows
+from tests.support.figures import figure, published, published_spread
 from tests.support.mechanisms import PLANES, polarised
+from tests.support.scoring import score_mechanisms
 from tests.support.synthetic import ORIGIN_S, PLACES, gradient_grid
+
+SHAPE_RATIOS = {
+    "west_bohemia": {"michael": "0.65", "iterative": "0.78"},
+    "socal_anza": {"michael": "0.51", "iterative": "0.75"},
+}
 
 
 def command(name, out, *arguments):
@@ -51,9 +57,9 @@ def located(contents, sources):
 def test_northridge_agrees_with_hash(tmp_path, names):
     folder = data("northridge-hash")
     summary = command("mechanism", tmp_path, *(folder / name for name in names.split()))
-    score = scorer().mechanisms(tmp_path / "mechanisms.csv", folder / "reference/hash_solutions.csv")
-    assert score["solved_share"] == 1
-    percentiles("Northridge: Kagan angle to HASH", score["kagan_deg"], "°", (5, 12), ("SKHASH 3.9", "SKHASH 8.4"))
+    score = score_mechanisms(tmp_path / "mechanisms.csv", folder / "reference/hash_solutions.csv")
+    assert score.solved_share == 1
+    published_spread("Northridge: Kagan angle to HASH", score.kagan_deg, "4.1 / 9.6", "°", ("SKHASH 3.9", "SKHASH 8.4"))
     assert (summary["polarities"], summary["polarities_reversed"]) == (1039, 79)
 
 
@@ -71,19 +77,18 @@ def test_stress_agrees_with_the_reference_for_the_same_method(tmp_path, name, fi
     title = f"Stress, {name}, {method}"
     for number in "123":
         angle = apart_deg(summary[f"sigma{number}"], (want[f"s{number}_trend"], want[f"s{number}_plunge"]))
-        figure(f"{title}: axis farthest from the reference", angle, "°", most=5)
-    ratio = float(want["R"])
-    figure(f"{title}: shape ratio", summary["shape_ratio"], least=ratio - 0.08, most=ratio + 0.08, peer=f"ILSI {ratio}")
+        figure(f"{title}: axis farthest from the reference", angle, "°", most=1)
+    published(f"{title}: shape ratio", summary["shape_ratio"], SHAPE_RATIOS[name][method], peer=f"ILSI {want['R']}")
     assert summary["warnings"] == []
     if name == "socal_anza":
-        published = (0.44, 0.58) if method == "michael" else (0.67, 0.80)
-        assert summary["shape_ratio_interval"] == pytest.approx(published, abs=0.03)
+        interval = (0.44, 0.58) if method == "michael" else (0.67, 0.80)
+        assert summary["shape_ratio_interval"] == pytest.approx(interval, abs=0.03)
 
 
 @pytest.mark.accuracy
 def test_right_dihedra_finds_chachimbiros_compression(tmp_path):
     summary = command("stress", tmp_path, data("andes-tables/chachimbiro-mechanisms.csv"), "--method", "dihedra")
-    figure("Chachimbiro, right dihedra: sigma 1 from 260/2", apart_deg(summary["sigma1"], (260, 2)), "°", most=15)
+    published("Chachimbiro, right dihedra: sigma 1 from 260/2", apart_deg(summary["sigma1"], (260, 2)), "5.4", "°")
     assert "fewer than 20 mechanisms" in summary["warnings"]
     assert len(rows(tmp_path / "leave_one_out.csv")) == 10
 

@@ -8,7 +8,7 @@ from locator.signal import band_passed, characterise, pick_p
 from observatory.cli import main
 from tests.support.commands import run_command
 from tests.support.data import data, rows
-from tests.support.figures import figure
+from tests.support.figures import figure, published
 
 
 @pytest.mark.accuracy
@@ -24,8 +24,11 @@ def test_northern_californian_records(tmp_path):
         for each in theirs
         if each["file"] in three
     ]
-    figure("Northern California: share of P within 0.1 s", np.mean(p), least=0.9, peer="ObsPy's ar_pick 0.84")
-    figure("Northern California: share of S within 0.2 s", np.mean(s), least=0.8, peer="ObsPy's ar_pick 0.71")
+    assert (len(p), len(s)) == (77, 63)
+    published("Northern California: P within 0.1 s, of 77", sum(p), "71", peer="ObsPy's ar_pick 65")
+    published("Northern California: S within 0.2 s, of 63", sum(s), "57", peer="ObsPy's ar_pick 45")
+    figure("Northern California: share of P within 0.1 s", np.mean(p), least=0.92)
+    figure("Northern California: share of S within 0.2 s", np.mean(s), least=0.9)
 
 
 @pytest.mark.accuracy
@@ -40,11 +43,11 @@ def test_corinth_is_picked_and_located_from_its_waveforms_alone(tmp_path):
     theirs = [
         each for each in rows(folder / "picks.csv") if each["has_waveform"] == "1" and each["hypo71_weight"] != "4"
     ]
-    for phase, within_s, peer in (("P", 0.1, 20), ("S", 0.2, 5)):
+    for phase, within_s, count, peer in (("P", 0.1, "26", "20 of 29"), ("S", 0.2, "16", "5 of 19")):
         pairs = [(ours.get((e["event"], e["station"], phase)), e) for e in theirs if e["phase"] == phase]
         close = sum(abs(parse_iso(a["time"]) - parse_iso(b["time"])) <= within_s for a, b in pairs if a)
         name = f"Corinth: {phase} within {within_s} s of the analyst, of {len(pairs)}"
-        figure(name, close, least=peer + 1, peer=f"ObsPy's ar_pick {peer}")
+        published(name, close, count, peer=f"ObsPy's ar_pick {peer}")
 
 
 @pytest.mark.parametrize("sign", [1, -1])

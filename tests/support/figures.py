@@ -46,11 +46,6 @@ def published_spread(name, spread, text, unit, peers=("", ""), margin=None):
         published(f"{name}, {which}", value, part, unit, peer, margin)
 
 
-def percentiles(name, values, unit, most, peers=("", "")):
-    for at, which in enumerate(("median", "90th percentile")):
-        figure(f"{name}, {which}", values[at], unit, most=most[at], peer=peers[at])
-
-
 def under(bound):
     """A `most` that the bound itself misses."""
     return math.nextafter(bound, -math.inf)
