@@ -2,13 +2,11 @@
 
 import pytest
 
-from .releases import RELEASES
 from .surface import SECTIONS
 from .surface.listing import breaks, render
 
 
 @pytest.mark.parametrize("section", SECTIONS)
-@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 def test_the_public_surface_is_kept(release, section):
     released = (release / "surface" / f"{section}.txt").read_text(encoding="utf-8")
     assert released
