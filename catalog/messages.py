@@ -1,11 +1,11 @@
 """Keeping the ids and parameters of messages, wherever only plain text and JSON can go.
 
 `collect` makes an index of the messages within some value, by their English. The value is stored as it is, with the
-index beside it, and `restore` joins the two again. A message with no parameters is its own id, and needs no entry.
+index beside it, and `restore` joins the two again. A message with no parameters is its own id, and needs no entry: it
+comes back as a plain string, so pass it through `Message.term` before nesting it in another message.
 """
 
 import copy
-import math
 from dataclasses import fields, is_dataclass
 from typing import Any, TypeVar
 
@@ -15,21 +15,33 @@ Index = dict[str, dict[str, Any]]
 Value = TypeVar("Value")
 
 _SCALARS = frozenset((str, int, float, bool, type(None)))
+_MAX_JSON_FLOAT = 1e16  # from here on Python writes an exponent, and PostgreSQL gives back an integer
 
 
-def _storable(text: str) -> str:
-    """PostgreSQL's JSON holds neither a NUL nor half of a surrogate pair, and both turn up in the names of files."""
-    return text.replace("\0", "").encode("utf-8", "backslashreplace").decode()
+def storable(text: str) -> str:
+    """Text that PostgreSQL accepts. A message stays a message.
+
+    PostgreSQL holds neither a NUL nor half of a surrogate pair, and both turn up in files and in their names.
+    """
+    clean = text.replace("\0", "").encode("utf-8", "backslashreplace").decode()
+    if clean == text:
+        return text
+    return _decoded(_encoded(text)) if isinstance(text, Message) else clean
+
+
+def _survives_json(number: float) -> bool:
+    """PostgreSQL's JSON has no NaN, no infinity and no negative zero."""
+    return abs(number) < _MAX_JSON_FLOAT and repr(number) != "-0.0"
 
 
 def _encoded(value: str | float) -> Any:
     if isinstance(value, Message):
         parameters = {name: _encoded(parameter) for name, parameter in value.parameters.items()}
         optional = {"parameters": parameters, "plural": value.plural_id, "context": value.context}
-        return {"id": _storable(value.id)} | {name: part for name, part in optional.items() if part}
+        return {"id": storable(value.id)} | {name: part for name, part in optional.items() if part}
     if isinstance(value, str):
-        return _storable(value)
-    return {"float": str(value)} if isinstance(value, float) and not math.isfinite(value) else value
+        return storable(value)
+    return {"float": repr(value)} if isinstance(value, float) and not _survives_json(value) else value
 
 
 def _decoded(stored: Any) -> Any:
@@ -49,33 +61,38 @@ def collect(value: object) -> Index:
         item = waiting.pop()
         if isinstance(item, Message):
             if (item.parameters or item.context) and item not in index:
-                index[_storable(item)] = _encoded(item)
-        elif isinstance(item, list | tuple):
-            waiting += [part for part in item if type(part) not in _SCALARS]
+                index[storable(item[:])] = _encoded(item)  # a slice is a plain string
+        elif isinstance(item, (list, tuple)):
+            if not _SCALARS.issuperset(map(type, item)):
+                waiting += [part for part in item if type(part) not in _SCALARS]
         elif isinstance(item, dict):
             waiting.append([*item, *item.values()])
-        elif is_dataclass(item):
+        elif is_dataclass(item) and not isinstance(item, type):
             waiting.append([getattr(item, field.name) for field in fields(item)])
     return index
 
 
 def restore(value: Value, index: Index | None) -> Value:
     """The value, with each string that the index knows turned back into its message."""
-    return _restored(value, index) if index else value
+    if not index:
+        return value
+    return _restored(value, {english: _decoded(stored) for english, stored in index.items()})
 
 
-def _restored(value: Any, index: Index) -> Any:
+def _restored(value: Any, messages: dict[str, Message]) -> Any:
     if isinstance(value, str):
-        return _decoded(index[value]) if value in index else value
+        return messages.get(value, value)
+    if type(value) in _SCALARS:
+        return value
     if isinstance(value, list):
-        return [_restored(item, index) for item in value]
+        return [_restored(item, messages) for item in value]
     if isinstance(value, tuple):
-        return tuple.__new__(type(value), (_restored(item, index) for item in value))  # a named tuple stays one
+        return tuple.__new__(type(value), (_restored(item, messages) for item in value))  # a named tuple stays one
     if isinstance(value, dict):
-        return {_restored(key, index): _restored(item, index) for key, item in value.items()}
-    if is_dataclass(value):
-        twin = copy.copy(value)
+        return {_restored(key, messages): _restored(item, messages) for key, item in value.items()}
+    if is_dataclass(value) and not isinstance(value, type):
+        duplicate = copy.copy(value)
         for field in fields(value):
-            object.__setattr__(twin, field.name, _restored(getattr(value, field.name), index))
-        return twin
+            object.__setattr__(duplicate, field.name, _restored(getattr(value, field.name), messages))
+        return duplicate
     return value

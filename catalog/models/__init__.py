@@ -1,12 +1,13 @@
 """The tables. Origins, arrivals, velocity models and runs never change once stored; a changed pick is a new row."""
 
 from catalog.models.differences import DifferentialTime
-from catalog.models.events import Arrival, Cloud, Displacement, Event, Origin, Run, RunArrays
+from catalog.models.events import Arrival, Cloud, Displacement, Event, Origin
 from catalog.models.journal import ImportedFile, JournalEntry
 from catalog.models.magnitudes import Amplitude, Magnitude, MagnitudeScale
 from catalog.models.mechanisms import GivenMotions, Mechanism, Reversal
 from catalog.models.picks import Pick
 from catalog.models.projects import Membership, Project, Role
+from catalog.models.runs import Run, RunArrays
 from catalog.models.stations import Channel, Station, WaitingResponse
 from catalog.models.team import Comment, Preference, Presence
 from catalog.models.velocity import Grid, VelocityModel

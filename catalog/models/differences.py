@@ -1,15 +1,17 @@
 from django.db import models
 
 from catalog.models.base import Immutable
-from catalog.models.events import Event, Run
+from catalog.models.events import Event
 from catalog.models.picks import Pick
+from catalog.models.runs import Run
 from catalog.records import CODE_LENGTH
 
 
 class DifferentialTime(Immutable):
-    """The first event's arrival time at a station less the second's. It holds whatever their origins become.
+    """The first event's arrival time at a station minus the second's. It does not depend on their origins.
 
-    A measured one names the picks that it was measured around, and counts while both stand. An imported one names none.
+    A measured one names the picks that it was measured around, and counts while both are current. An imported one names
+    no picks.
     """
 
     first = models.ForeignKey(Event, models.CASCADE, related_name="+")

@@ -1,29 +1,32 @@
-from django.contrib.auth.models import User
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy
 
 from catalog.models.base import Immutable
 from catalog.models.messages import StoresMessages
 from catalog.models.picks import Pick
 from catalog.models.projects import Project
-from catalog.models.velocity import VelocityModel
+from catalog.models.runs import Run
 from catalog.records import CODE_LENGTH, STATUSES
+from locator.messages import Message
+
+_STATUS_CHOICES = [(status, gettext_lazy(status)) for status in STATUSES]
 
 
-class Event(StoresMessages):
-    message_fields = ("signal",)
-
+class Event(models.Model):
     project = models.ForeignKey(Project, models.CASCADE, related_name="events", db_index=False)
     name = models.TextField()  # the id that people and files use
     source_id = models.TextField(blank=True)  # the id it was imported under, which another event may have taken
     time = models.DateTimeField()  # of the preferred origin; until there is one, of the first pick or the window
     window_start = models.DateTimeField(null=True)
     window_end = models.DateTimeField(null=True)
-    type = models.TextField(blank=True)
-    status = models.CharField(max_length=CODE_LENGTH, choices=[(each, each) for each in STATUSES], default=STATUSES[0])
-    description = models.TextField(blank=True)
-    published = models.BooleanField(default=False)
+    type = models.TextField(gettext_lazy("type"), blank=True)
+    status = models.CharField(
+        gettext_lazy("status"), max_length=CODE_LENGTH, choices=_STATUS_CHOICES, default=STATUSES[0]
+    )
+    description = models.TextField(gettext_lazy("description"), blank=True)
+    published = models.BooleanField(gettext_lazy("published"), default=False)
     ever_published = models.BooleanField(default=False)  # so that its readers can be told of its withdrawal
     preferred_origin = models.ForeignKey("Origin", models.SET_NULL, null=True, related_name="+")
     origin_pinned = models.BooleanField(default=False)
@@ -31,9 +34,9 @@ class Event(StoresMessages):
     magnitude_pinned = models.BooleanField(default=False)
     preferred_mechanism = models.ForeignKey("Mechanism", models.SET_NULL, null=True, related_name="+")
     mechanism_pinned = models.BooleanField(default=False)
-    classification = models.TextField("class", blank=True)  # as an analyst or a file gave it
+    classification = models.TextField(gettext_lazy("class"), blank=True)  # as an analyst or a file gave it
     suggested_class = models.TextField(blank=True)
-    signal = models.JSONField(default=dict)  # what was measured for that suggestion, and the reasons for it
+    signal = models.JSONField(default=dict)  # the measurements behind that suggestion; see catalog.records.classes
     first_station = models.CharField(max_length=CODE_LENGTH, blank=True)
     merged_into = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+", db_index=False)
     version = models.PositiveIntegerField(default=1)  # counts people's changes to the fields above
@@ -49,32 +52,6 @@ class Event(StoresMessages):
 
     def __str__(self) -> str:
         return self.name
-
-
-class Run(Immutable, StoresMessages):
-    """A method's finished work: what went in, and a version of the catalogue in its origins."""
-
-    message_fields = ("summary", "details", "left_out")
-
-    project = models.ForeignKey(Project, models.CASCADE, related_name="runs")
-    method = models.TextField()
-    settings = models.JSONField()
-    model = models.ForeignKey(VelocityModel, models.RESTRICT, null=True, related_name="runs")  # of its origins
-    start_model = models.ForeignKey(VelocityModel, models.RESTRICT, null=True, related_name="+")  # if it made `model`
-    stations = models.JSONField()  # positions as they were; the picks are those of the arrivals
-    software_version = models.TextField()
-    summary = models.JSONField()
-    details = models.JSONField(default=dict)  # what the method's own result page shows
-    left_out = models.JSONField()  # [event key, its name, the reason]
-    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    created = models.DateTimeField(auto_now_add=True)
-
-
-class RunArrays(Immutable):
-    """A run's results that are too large for its row, such as a tomography's resolution."""
-
-    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="+")
-    arrays = models.BinaryField()  # see catalog.store.arrays
 
 
 class Origin(Immutable, StoresMessages):
@@ -105,7 +82,7 @@ class Origin(Immutable, StoresMessages):
     created = models.DateTimeField(db_default=Now())
 
     def __str__(self) -> str:
-        return f"origin {self.pk}"
+        return Message("origin {number}", number=self.pk)
 
 
 class Displacement(models.Model):
@@ -132,4 +109,4 @@ class Cloud(Immutable):
     """Draws from an origin's posterior."""
 
     origin = models.OneToOneField(Origin, models.CASCADE, primary_key=True, related_name="cloud")
-    offsets_km = ArrayField(models.FloatField())  # east, north and down to each, one after another
+    offsets_km = ArrayField(models.FloatField())  # east, north and down to each draw, one after another

@@ -1,3 +1,6 @@
+from collections.abc import Collection
+from typing import Any, Self
+
 from django.contrib.auth.models import User
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
@@ -7,12 +10,13 @@ from catalog.models.base import Immutable
 from catalog.models.events import Event
 from catalog.models.messages import StoresMessages
 from catalog.models.projects import Project
+from catalog.records.changes import describe
 
 
 class JournalEntry(Immutable, StoresMessages):
     """Who did what. With no user, it was done from the command line."""
 
-    message_fields = ("summary",)
+    message_fields = ("summary", "detail")
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="journal")
     event = models.ForeignKey(Event, models.CASCADE, null=True, related_name="journal")
@@ -21,7 +25,8 @@ class JournalEntry(Immutable, StoresMessages):
     summary = models.TextField()
     detail = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
     time = models.DateTimeField(db_default=Now())
-    # A change to several events is one entry, with a part for each. Unchecked, since there may be 100,000 at once.
+    # A change to several events is one entry, with a part for each event. There may be 100,000 parts at once, so the
+    # database does not check this key.
     part_of = models.ForeignKey("self", models.DO_NOTHING, null=True, related_name="parts", db_constraint=False)
     reverts = models.ForeignKey(
         "self", models.DO_NOTHING, null=True, related_name="reverted_by", db_constraint=False, db_index=False
@@ -30,6 +35,17 @@ class JournalEntry(Immutable, StoresMessages):
     class Meta:
         ordering = ("-id",)
         indexes = (models.Index(fields=("reverts",), condition=models.Q(reverts__isnull=False), name="reverted"),)
+
+    @classmethod
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
+        """The parts of a bulk change are written by SQL, without ids. Their messages are rebuilt from their detail."""
+        entry = super().from_db(db, field_names, values)
+        loaded = vars(entry)
+        if loaded.get("part_of_id") and (changes := loaded.get("detail", {}).get("changes")):
+            rebuilt = describe(changes)
+            if rebuilt == loaded.get("summary"):
+                entry.summary = rebuilt
+        return entry
 
 
 class ImportedFile(Immutable):

@@ -3,14 +3,15 @@ from django.db import models
 from django.db.models.functions import Now
 
 from catalog.models.base import Immutable
-from catalog.models.events import Event, Origin, Run
+from catalog.models.events import Event, Origin
 from catalog.models.messages import StoresMessages
 from catalog.models.projects import Project
+from catalog.models.runs import Run
 from catalog.records import CODE_LENGTH
 
 
 class Amplitude(StoresMessages):
-    """The fields are those of catalog.records.AmplitudeRecord. Like a pick, it stands until it is withdrawn."""
+    """The fields are those of catalog.records.AmplitudeRecord. Like a pick, it is current until it is withdrawn."""
 
     message_fields = ("note",)
 
@@ -56,7 +57,7 @@ class MagnitudeScale(Immutable, StoresMessages):
 
 
 class Magnitude(Immutable, StoresMessages):
-    """Its figures never change. One that Nido computed stands until another on the same scale supersedes it."""
+    """Its figures never change. One that Nido computed is current until another on the same scale supersedes it."""
 
     message_fields = ("stations",)
 

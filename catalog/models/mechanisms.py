@@ -1,9 +1,11 @@
 from django.db import models
 from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy
 
 from catalog.models.base import Immutable
-from catalog.models.events import Event, Origin, Run
+from catalog.models.events import Event, Origin
 from catalog.models.projects import Project
+from catalog.models.runs import Run
 from catalog.records import CODE_LENGTH
 
 
@@ -46,10 +48,10 @@ class Reversal(models.Model):
     """A period in which a station's vertical recorded up as down. An open start or end is null."""
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="reversals")
-    station = models.CharField(max_length=CODE_LENGTH)
-    start = models.DateTimeField("start (UTC)", null=True, blank=True)
-    end = models.DateTimeField("end (UTC)", null=True, blank=True)
+    station = models.CharField(gettext_lazy("station"), max_length=CODE_LENGTH)
+    start = models.DateTimeField(gettext_lazy("start (UTC)"), null=True, blank=True)
+    end = models.DateTimeField(gettext_lazy("end (UTC)"), null=True, blank=True)
 
     def __str__(self) -> str:
-        start, end = (f"{each:%Y-%m-%d %H:%M:%S}" if each else "…" for each in (self.start, self.end))
+        start, end = (f"{time:%Y-%m-%d %H:%M:%S}" if time else "…" for time in (self.start, self.end))
         return f"{self.station}, {start} – {end}"

@@ -8,7 +8,7 @@ from catalog.records import CODE_LENGTH
 class Pick(models.Model):
     """A reading. It names its station by code, so it is kept, and attaches later, if that station is not yet known.
 
-    A pick stands until `withdrawn` is set, by a deletion or by the pick that supersedes it. Nothing else changes.
+    A pick is current until `withdrawn` is set, by a deletion or by the pick that supersedes it. Nothing else changes.
     """
 
     event = models.ForeignKey("Event", models.CASCADE, related_name="picks")

@@ -4,23 +4,31 @@ from django.contrib.auth.models import AnonymousUser, User
 from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils.translation import gettext_lazy
 
 from catalog.records import WEIGHT_TABLE_S
+from locator.messages import Message
 
 
 class Role(models.IntegerChoices):
     """Each role may do all that those below it may."""
 
-    VIEWER = 1
-    ANALYST = 2
-    ADMIN = 3
+    VIEWER = 1, gettext_lazy("Viewer")
+    ANALYST = 2, gettext_lazy("Analyst")
+    ADMIN = 3, gettext_lazy("Admin")
+
+    @property
+    def word(self) -> Message:
+        """The role's name within a sentence."""
+        return {Role.VIEWER: Message("viewer"), Role.ANALYST: Message("analyst"), Role.ADMIN: Message("admin")}[self]
+
+
+_SERVER_ADDRESS = re.compile(r"https?://(?:[A-Za-z0-9.-]+|\[[0-9A-Fa-f:]+\])(?::\d{1,5})?(?:/[\w.~-]+)*/?", re.ASCII)
 
 
 def validate_server(address: str) -> None:
-    if not re.fullmatch(
-        r"https?://(?:[A-Za-z0-9.-]+|\[[0-9A-Fa-f:]+\])(?::\d{1,5})?(?:/[\w.~-]+)*/?", address, re.ASCII
-    ):
-        raise ValidationError("Give an address such as https://example.org, with no password or query.")
+    if not _SERVER_ADDRESS.fullmatch(address):
+        raise ValidationError(gettext_lazy("Give an address such as https://example.org, with no password or query."))
 
 
 def default_weight_table() -> list[float]:
@@ -31,8 +39,8 @@ class Project(models.Model):
     """One network or study. It scopes everything else."""
 
     slug = models.SlugField(max_length=60, unique=True)
-    name = models.CharField(max_length=200)
-    description = models.TextField(blank=True)
+    name = models.CharField(gettext_lazy("name"), max_length=200)
+    description = models.TextField(gettext_lazy("description"), blank=True)
     simulated = models.BooleanField(default=False)
     public = models.BooleanField(default=False)  # anyone may read its stations and published events
     waveforms_public = models.BooleanField(default=False)  # and, if it is public, its waveforms
@@ -57,7 +65,7 @@ class Project(models.Model):
         return Role(role) if role else None
 
     def lock(self) -> None:
-        """Queue behind others who add events, stations or models to this project, until the transaction ends."""
+        """Make others who add events, stations or models to this project wait until this transaction ends."""
         Project.objects.select_for_update(no_key=True).get(pk=self.pk)
 
 

@@ -1,6 +1,7 @@
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy, pgettext_lazy
 
 from catalog.models.projects import Project
 from catalog.records import CODE_LENGTH
@@ -14,16 +15,16 @@ class Station(models.Model):
     """One epoch of a station. An open start or end is null. The journal keeps the values that an edit replaces."""
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="stations")
-    network = models.CharField(max_length=CODE_LENGTH, blank=True)
-    code = models.CharField(max_length=CODE_LENGTH)
-    name = models.TextField(blank=True)
-    latitude = models.FloatField(validators=_within(-90, 90))
-    longitude = models.FloatField(validators=_within(-180, 180))
-    elevation_m = models.FloatField("elevation (m)", validators=_within(-13000, 9000))
-    start = models.DateTimeField("start (UTC)", null=True, blank=True)
-    end = models.DateTimeField("end (UTC)", null=True, blank=True)
+    network = models.CharField(gettext_lazy("network"), max_length=CODE_LENGTH, blank=True)
+    code = models.CharField(gettext_lazy("code"), max_length=CODE_LENGTH)
+    name = models.TextField(gettext_lazy("name"), blank=True)
+    latitude = models.FloatField(gettext_lazy("latitude"), validators=_within(-90, 90))
+    longitude = models.FloatField(gettext_lazy("longitude"), validators=_within(-180, 180))
+    elevation_m = models.FloatField(gettext_lazy("elevation (m)"), validators=_within(-13000, 9000))
+    start = models.DateTimeField(gettext_lazy("start (UTC)"), null=True, blank=True)
+    end = models.DateTimeField(gettext_lazy("end (UTC)"), null=True, blank=True)
     version = models.PositiveIntegerField(default=1)
-    updated = models.DateTimeField(db_default=Now())  # or any of its channels
+    updated = models.DateTimeField(db_default=Now())  # when it or any of its channels last changed
 
     class Meta:
         ordering = ("code", "network", "start")
@@ -35,17 +36,21 @@ class Station(models.Model):
 
 class Channel(models.Model):
     station = models.ForeignKey(Station, models.CASCADE, related_name="channels")
-    location = models.CharField(max_length=CODE_LENGTH, blank=True)
-    code = models.CharField(max_length=CODE_LENGTH)
-    start = models.DateTimeField("start (UTC)", null=True, blank=True)
-    end = models.DateTimeField("end (UTC)", null=True, blank=True)
+    location = models.CharField(pgettext_lazy("code of a channel", "location"), max_length=CODE_LENGTH, blank=True)
+    code = models.CharField(gettext_lazy("code"), max_length=CODE_LENGTH)
+    start = models.DateTimeField(gettext_lazy("start (UTC)"), null=True, blank=True)
+    end = models.DateTimeField(gettext_lazy("end (UTC)"), null=True, blank=True)
     latitude = models.FloatField(null=True, blank=True)
     longitude = models.FloatField(null=True, blank=True)
     elevation_m = models.FloatField(null=True, blank=True)
-    depth_m = models.FloatField("depth (m)", default=0.0, validators=_within(-1000, 13000))
-    azimuth_deg = models.FloatField("azimuth (°)", null=True, blank=True, validators=_within(-360, 360))
-    dip_deg = models.FloatField("dip (°)", null=True, blank=True, validators=_within(-90, 90))
-    sample_rate_hz = models.FloatField("sample rate (Hz)", null=True, blank=True, validators=_within(0, 1e7))
+    depth_m = models.FloatField(gettext_lazy("depth (m)"), default=0.0, validators=_within(-1000, 13000))
+    azimuth_deg = models.FloatField(gettext_lazy("azimuth (°)"), null=True, blank=True, validators=_within(-360, 360))
+    dip_deg = models.FloatField(
+        pgettext_lazy("of a sensor", "dip (°)"), null=True, blank=True, validators=_within(-90, 90)
+    )
+    sample_rate_hz = models.FloatField(
+        gettext_lazy("sample rate (Hz)"), null=True, blank=True, validators=_within(0, 1e7)
+    )
     sensor = models.TextField(blank=True)
     sensitivity = models.FloatField(null=True, blank=True)
     input_units = models.TextField(blank=True)

@@ -6,7 +6,7 @@ from catalog.models.projects import Project
 from catalog.records import CODE_LENGTH
 
 # Bounding a segment's length lets a plain index on its start answer "what overlaps this window".
-LONGEST_SEGMENT = timedelta(hours=1)
+MAX_SEGMENT_DURATION = timedelta(hours=1)
 
 
 class Segment(models.Model):

@@ -6,21 +6,20 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
+from catalog.records.vocabulary import AMPLITUDE_KINDS as AMPLITUDE_KINDS
+from catalog.records.vocabulary import ONSETS as ONSETS
+from catalog.records.vocabulary import PEAKS as PEAKS
+from catalog.records.vocabulary import POLARITIES as POLARITIES
+from catalog.records.vocabulary import STATUSES as STATUSES
 from locator.traveltime import GridModel, LayeredModel
 
 WEIGHT_TABLE_S = (0.05, 0.1, 0.2, 0.4)
 UNUSED_WEIGHT_CODE = 4
-STATUSES = ("preliminary", "confirmed", "reviewed", "final", "rejected")
-ONSETS = ("impulsive", "emergent", "questionable")
-POLARITIES = ("positive", "negative", "undecidable")
 
-AMPLITUDE_KINDS = ("wood-anderson", "displacement", "velocity", "counts", "coda")
-PEAKS = ("zero-to-peak", "half peak-to-peak", "peak-to-peak")
+NO_NETWORK = "XX"  # the network code of a station that has none, in formats and services that need one
 
-NO_NETWORK = "XX"  # what stands for none, in formats and services that need one
-
-# The longest network, station, location or channel code, phase name, and event id or other label.
-CODE_LENGTH, NAME_LENGTH = 16, 255
+CODE_LENGTH = 16  # the longest network, station, location or channel code, or phase name
+NAME_LENGTH = 255  # the longest event id or other label
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -129,12 +128,12 @@ class AmplitudeRecord:
     station: str
     location: str = ""
     channel: str = ""
-    kind: str  # one of AMPLITUDE_KINDS
+    kind: str  # one of vocabulary.AMPLITUDE_KINDS
     time_s: float
     value: float
     unit: str  # nm, um, mm or m, or those per second; counts; s
     gain: float = 1.0  # the static magnification that the value includes, such as a Wood-Anderson's 2080
-    peak: str = "zero-to-peak"  # one of PEAKS
+    peak: str = "zero-to-peak"  # one of vocabulary.PEAKS
     period_s: float | None = None
     automatic: bool = False
     author: str = ""
@@ -142,7 +141,7 @@ class AmplitudeRecord:
 
 
 class StationMagnitude(NamedTuple):
-    """What one channel says of a magnitude. One that was left out has a note that says why."""
+    """The magnitude from one channel. One that was left out has a note that says why."""
 
     station: str
     channel: str
@@ -173,7 +172,7 @@ class FirstMotion(NamedTuple):
     azimuth_error_deg: float | None = None
     takeoff_error_deg: float | None = None
     distance_km: float | None = None
-    reversed: bool | None = None  # whether it was turned over; None if no list of reversals has been applied
+    reversed: bool | None = None  # whether the polarity was flipped; None if no list of reversals has been applied
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -241,7 +240,7 @@ class EventRecord:
     classification: str = ""  # such as VT or regional
     status: str = ""
     description: str = ""
-    listed_time_s: float | None = None  # of one that is listed with neither origin nor picks
+    listed_time_s: float | None = None  # of an event that is listed with neither origin nor picks
 
     @property
     def time_s(self) -> float | None:
@@ -282,7 +281,7 @@ class TraceRecord:
 
 
 class Difference(NamedTuple):
-    """The first event's time at a station less the second's."""
+    """The first event's time at a station minus the second's."""
 
     first: str
     second: str
@@ -312,19 +311,19 @@ class SettingsRecord:
 
 @dataclass(frozen=True, slots=True)
 class Note:
-    """Something that a reader assumed or passed over, to be shown to the user."""
+    """Something that a reader assumed or left out, to be shown to the user."""
 
     text: str
 
 
 @dataclass(frozen=True, slots=True)
 class Skipped(Note):
-    """A file that was passed over."""
+    """A note about a file that was not read."""
 
 
 @dataclass(frozen=True, slots=True)
 class Recognised:
-    """What follows comes from this file."""
+    """Marks the start of a file: the records that follow come from it."""
 
     name: str
     format: str

@@ -2,13 +2,14 @@
 
 import io
 import json
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import Any
 
 from django.db import connection, models
 
-from catalog.messages import collect
+from catalog.messages import Index, collect
 from catalog.models.messages import StoresMessages
 from locator.messages import Message
 
@@ -42,9 +43,13 @@ def _messages_column(model: type[models.Model], table: dict[str, Sequence[Any]])
     """The ids and parameters of the rows' messages, if they have any."""
     if not issubclass(model, StoresMessages):
         return {}
-    names = [name for name in model.message_fields if collect(table.get(name))]
-    rows = (dict(zip(names, row, strict=True)) for row in zip(*(table[name] for name in names), strict=True))
-    return {"messages": [model.collect_messages(row) or None for row in rows]} if names else {}
+    by_row: dict[int, dict[str, Index]] = defaultdict(dict)
+    for name in table.keys() & model.message_fields:
+        for row, value in enumerate(table[name]):
+            if value and type(value) is not str and (index := collect(value)):
+                by_row[row][name] = index
+    row_count = len(next(iter(table.values())))
+    return {"messages": [by_row.get(row) for row in range(row_count)]} if by_row else {}
 
 
 def _as_json(value: Any) -> str | None:
@@ -64,7 +69,7 @@ _FORMATTERS: dict[type, Callable[[Any], str]] = {
 
 
 def _texts(column: Sequence[Any]) -> Iterable[str]:
-    """Most columns are of one type, and many repeat a few values."""
+    """A column's values as COPY reads them. The short cuts are for columns of numbers, and of repeated strings."""
     kinds = set(map(type, column))
     if kinds.isdisjoint(_FORMATTERS):
         return map(str, column)

@@ -15,7 +15,7 @@ from django.db.models import QuerySet
 from catalog.errors import InputError
 from catalog.formats.waveforms.read import decode, encode
 from catalog.models import Project, Segment
-from catalog.models.waveforms import LONGEST_SEGMENT
+from catalog.models.waveforms import MAX_SEGMENT_DURATION
 from catalog.records import TraceRecord
 from catalog.records.times import to_datetime, to_seconds
 from catalog.waveforms.recordings import Span, Stream, cut, joined, runs_of, sample_range
@@ -51,7 +51,7 @@ def keep_original(file: Path, digest: str) -> None:
 
 
 def _pieces(trace: TraceRecord) -> Iterator[TraceRecord]:
-    length = max(1, math.floor(LONGEST_SEGMENT.total_seconds() * trace.sample_rate_hz))
+    length = max(1, math.floor(MAX_SEGMENT_DURATION.total_seconds() * trace.sample_rate_hz))
     for start in range(0, len(trace.samples), length):
         yield cut(trace, start, start + length)
 
@@ -76,7 +76,7 @@ def _write_once(relative: str, content: bytes | Path) -> None:
 
 def overlapping(project: Project, start_s: float, end_s: float) -> QuerySet[Segment]:
     start, end = to_datetime(start_s), to_datetime(end_s)
-    return project.segments.filter(start__range=(start - LONGEST_SEGMENT, end), end__gte=start)
+    return project.segments.filter(start__range=(start - MAX_SEGMENT_DURATION, end), end__gte=start)
 
 
 def read_window(segments: QuerySet[Segment], start_s: float, end_s: float) -> list[TraceRecord]:

@@ -1,0 +1,45 @@
+"""The fixed English words that rows, files and the API hold. Each is marked here once, for translation."""
+
+from locator.messages import Message
+
+
+def stored_words(*marked: Message) -> tuple[str, ...]:
+    """The words as plain strings, which is how they are stored and compared. Each is its own gettext id."""
+    return tuple(word.id for word in marked)
+
+
+STATUSES = stored_words(
+    Message("preliminary"), Message("confirmed"), Message("reviewed"), Message("final"), Message("rejected")
+)
+UNREVIEWED = ("preliminary", "confirmed")
+
+ONSETS = stored_words(Message("impulsive"), Message("emergent"), Message("questionable"))
+POLARITIES = stored_words(Message("positive"), Message("negative"), Message("undecidable"))
+
+AMPLITUDE_KINDS = stored_words(
+    Message("wood-anderson"), Message("displacement"), Message("velocity"), Message("counts"), Message("coda")
+)
+PEAKS = stored_words(Message("zero-to-peak"), Message("half peak-to-peak"), Message("peak-to-peak"))
+
+# The types of QuakeML that an analyst is offered. A file may give any other, which is then shown as it is written.
+EVENT_TYPES = stored_words(
+    Message("earthquake"),
+    Message("induced or triggered event"),
+    Message("quarry blast"),
+    Message("explosion"),
+    Message("landslide"),
+    Message("volcanic eruption"),
+    Message("other event"),
+    Message("not existing"),
+)
+
+# The classes of the default rules, apart from the abbreviations VT, LP and VLP. A project may name any others.
+CLASS_NAMES = stored_words(
+    Message("teleseismic"),
+    Message("regional"),
+    Message("local"),
+    Message("harmonic tremor"),
+    Message("spasmodic tremor"),
+    Message("tornillo"),
+    Message("hybrid"),
+)
