@@ -10,7 +10,9 @@ class InputError(Exception):
 
     def __init__(self, cause: str, line: int | None = None, file: str = "") -> None:
         super().__init__(cause, line, file)
-        self.cause, self.line, self.file = cause, line, file
+        self.cause = cause
+        self.line = line
+        self.file = file
 
     def __str__(self) -> str:
         """A `Message`, which can be translated if the cause is one."""
@@ -24,7 +26,7 @@ class UnrecognisedError(InputError):
 
 
 class ConflictError(Exception):
-    """A save based on a version that has since changed. `current` is what stands now."""
+    """A save based on a version that has since changed. `current` is what is stored by now."""
 
     def __init__(self, message: str, current: Any = None) -> None:
         super().__init__(message)

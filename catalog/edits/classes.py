@@ -11,7 +11,7 @@ from catalog.records.classes import parse_rules, suggest
 
 
 def keep_measures(project: Project, measured: Mapping[int, tuple[dict[str, float], str]]) -> None:
-    """For each event, its signal and first station."""
+    """Store each event's measurements and first station, and the class that they suggest."""
     rules = parse_rules(Project.objects.get(pk=project.pk).class_rules)
     rows = [
         Event(pk=key, signal=signal, first_station=station, suggested_class=suggest(rules, signal)[0])
@@ -24,7 +24,8 @@ def keep_measures(project: Project, measured: Mapping[int, tuple[dict[str, float
 @transaction.atomic
 def set_rules(project: Project, user: User, version: int, text: str) -> None:
     """Suggestions change at once. Classes that analysts have confirmed stay."""
-    rules, changed = parse_rules(text), dict[str, list[int]]()
+    rules = parse_rules(text)
+    changed: dict[str, list[int]] = {}
     journal.update(project, user, project, version, {"class_rules": text.replace("\r\n", "\n")})
     for key, signal, old in project.events.exclude(signal={}).values_list("pk", "signal", "suggested_class").iterator():
         if (new := suggest(rules, signal)[0]) != old:

@@ -8,8 +8,9 @@ from django.db import transaction
 from django.db.models import F
 from django.db.models.functions import Now
 
-from catalog.edits import journal
+from catalog.edits import actions, journal
 from catalog.edits.amplitudes import unmeasured_of
+from catalog.edits.locks import lock_events as lock_events
 from catalog.edits.scales import scale_named, scales_of
 from catalog.errors import InputError
 from catalog.magnitudes.calculation import readings_for, size
@@ -20,18 +21,15 @@ from catalog.records.inventory import Inventory
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.magnitudes import Sizing, compute, set_preferred, sizings, standing
 from catalog.store.stations import load_stations
-
-
-def lock_events(keys: Collection[int]) -> None:
-    list(Event.objects.filter(pk__in=keys).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+from locator.messages import Message
 
 
 def follow_origins(events: Collection[int]) -> None:
     """Compute again, each on its own scale, the magnitudes of locked events whose preferred origin has changed."""
-    behind = Magnitude.objects.filter(event_id__in=events, superseded=False).exclude(
+    outdated = Magnitude.objects.filter(event_id__in=events, superseded=False).exclude(
         origin=F("event__preferred_origin")
     )
-    if wanted := sizings(behind):
+    if wanted := sizings(outdated):
         compute(Project.objects.get(events=wanted[0].event), wanted)
 
 
@@ -44,10 +42,13 @@ def leading_scale(event: Event) -> str:
 def scales_for(event: Event, name: str, amplitudes: Sequence[AmplitudeRecord], inventory: Inventory) -> list[Sizing]:
     """The magnitudes that an analyst is shown and stores.
 
-    They are on the named scale, on those that the event has already, and on the first that fits any other amplitudes.
+    They are on the named scale, on those that the event has already, and on the first that uses any other amplitudes.
     """
-    known, had = scales_of(event.project), {each.scale.name: each for each in standing([event.pk])}
-    chosen = {each: scale_named(event.project, each) for each in (name or leading_scale(event), *had)}
+    known = scales_of(event.project)
+    current = {spec.scale.name: spec for spec in standing([event.pk])}
+    chosen = {
+        scale_name: scale_named(event.project, scale_name) for scale_name in (name or leading_scale(event), *current)
+    }
 
     def read_by(scale: Scale) -> set[str]:
         return {reading.id for reading, _ in readings_for(scale, amplitudes, inventory)}
@@ -55,40 +56,46 @@ def scales_for(event: Event, name: str, amplitudes: Sequence[AmplitudeRecord], i
     for scale in known.values():
         if read_by(scale).difference(*map(read_by, chosen.values())):
             chosen[scale.name] = scale
-    unmeasured = {name: each.unmeasured for name, each in had.items()} | unmeasured_of(event)
+    unmeasured = {name: spec.unmeasured for name, spec in current.items()} | unmeasured_of(event)
     return [Sizing(event.pk, scale, unmeasured=unmeasured.get(name, ())) for name, scale in chosen.items()]
 
 
 @transaction.atomic
 def store_magnitudes(event: Event, user: User, name: str = "", insist: bool = False) -> None:
-    """Store an event's magnitudes in an analyst's name. That on the named scale becomes preferred, but for a pin.
+    """Store an event's magnitudes in an analyst's name.
 
+    The one on the named scale becomes preferred, unless another is pinned.
     With `insist`, it is an error if that scale gives none and no magnitude is left to bring up to date.
     """
     lock_events([event.pk])
     event.refresh_from_db()
-    amplitudes, had = current_amplitudes(event), standing([event.pk])
-    if not amplitudes and not had and not insist:
+    amplitudes = current_amplitudes(event)
+    current = standing([event.pk])
+    if not amplitudes and not current and not insist:
         return
     inventory = Inventory(load_stations(event.project))
     wanted = [
-        replace(each, manual=True, author=user.username) for each in scales_for(event, name, amplitudes, inventory)
+        replace(spec, manual=True, author=user.username) for spec in scales_for(event, name, amplitudes, inventory)
     ]
     made = compute(event.project, [replace(wanted[0], prefer=True), *wanted[1:]])
-    if insist and not made and not (had and event.preferred_origin):
+    if insist and not made and not (current and event.preferred_origin):
         reason = size(wanted[0].scale, amplitudes, event.preferred_origin, inventory).reason
-        raise InputError(f"There is no magnitude on {wanted[0].scale.label}: {reason}.")
+        raise InputError(
+            Message("There is no magnitude on {scale}: {reason}.", scale=wanted[0].scale.label, reason=reason)
+        )
     if made:
         Event.objects.filter(pk=event.pk, preferred_magnitude=None).update(preferred_magnitude=made[0].key)
-    if made or had:
-        values = ", ".join(map(str, event.magnitudes.filter(pk__in=[each.key for each in made]).order_by("id")))
-        journal.record(event.project, user, "magnitudes stored", values or "none", event)
+    if made or current:
+        values = Message.joined(event.magnitudes.filter(pk__in=[spec.key for spec in made]).order_by("id"))
+        journal.record(
+            event.project, user, actions.MAGNITUDES_STORED, values or Message.in_context("magnitudes", "none"), event
+        )
         Event.objects.filter(pk=event.pk).update(updated=Now())
 
 
 @transaction.atomic
 def pin_magnitude(event: Event, user: User, version: int, magnitude: Magnitude | None) -> bool:
-    """Hold a magnitude as preferred whatever comes later; with none, let it follow again. Says if that is new."""
+    """Keep a magnitude preferred whatever comes later, or with none, unpin. Returns whether anything changed."""
     lock_events([event.pk])
     event.refresh_from_db()
     chosen = magnitude or event.preferred_magnitude
@@ -98,28 +105,34 @@ def pin_magnitude(event: Event, user: User, version: int, magnitude: Magnitude |
     return journal.update(event.project, user, event, version, values)
 
 
+def _run_summary(run: Run, count: int) -> Message:
+    return Message.plural(
+        "run {number}, for {count:,} magnitude", "run {number}, for {count:,} magnitudes", count, number=run.pk
+    )
+
+
 @transaction.atomic
 def prefer_run(run: Run, user: User) -> int:
-    """Make a run's standing magnitudes preferred, but not over a pinned one or an analyst's. Returns how many."""
+    """Make a run's current magnitudes preferred, but not over a pinned one or an analyst's. Returns how many."""
     lock_events(list(run.magnitudes.values_list("event_id", flat=True)))
-    free = run.magnitudes.filter(superseded=False, event__magnitude_pinned=False)
-    free = free.exclude(event__preferred_magnitude__manual=True).exclude(event__preferred_magnitude__run=run)
-    rows = list(free.values_list("id", "event_id", "event__preferred_magnitude"))
-    noted = [Magnitude(pk=key, displaced_id=old) for key, _, old in rows]
-    Magnitude.objects.bulk_update(noted, ["displaced"], batch_size=500)
+    eligible = run.magnitudes.filter(superseded=False, event__magnitude_pinned=False)
+    eligible = eligible.exclude(event__preferred_magnitude__manual=True).exclude(event__preferred_magnitude__run=run)
+    rows = list(eligible.values_list("id", "event_id", "event__preferred_magnitude"))
+    with_displaced = [Magnitude(pk=key, displaced_id=old) for key, _, old in rows]
+    Magnitude.objects.bulk_update(with_displaced, ["displaced"], batch_size=500)
     set_preferred({event: key for key, event, _ in rows})
-    journal.record(run.project, user, "run preferred", f"run {run.pk}, for {len(rows):,} magnitudes", run=run.pk)
+    journal.record(run.project, user, actions.RUN_PREFERRED, _run_summary(run, len(rows)), run=run.pk)
     return len(rows)
 
 
 @transaction.atomic
 def undo_run(run: Run, user: User) -> int:
-    """Bring back what a run's magnitudes displaced. One that Nido computed comes back for today's origin."""
+    """Bring back what a run's magnitudes displaced. One that Nido computed is computed again for the current origin."""
     lock_events(list(run.magnitudes.values_list("event_id", flat=True)))
     leading = run.magnitudes.filter(event__preferred_magnitude=F("pk"), event__magnitude_pinned=False)
     earlier = dict(leading.values_list("event_id", "displaced_id"))
     set_preferred(earlier)
     outdated = sizings(Magnitude.objects.filter(pk__in=earlier.values(), superseded=True))
-    compute(run.project, [replace(each, prefer=True) for each in outdated])
-    journal.record(run.project, user, "run undone", f"run {run.pk}, for {len(earlier):,} magnitudes", run=run.pk)
+    compute(run.project, [replace(spec, prefer=True) for spec in outdated])
+    journal.record(run.project, user, actions.RUN_UNDONE, _run_summary(run, len(earlier)), run=run.pk)
     return len(earlier)

@@ -8,19 +8,23 @@ from django.db import transaction
 from django.db.models.functions import Now
 from pydantic import BaseModel, Field
 
-from catalog.edits import journal
+from catalog.edits import actions, journal
+from catalog.edits.locks import touch
 from catalog.errors import ConflictError, InputError
 from catalog.models import Event, Pick
 from catalog.records import CODE_LENGTH, PickRecord, stated_uncertainty_s
 from catalog.records.inventory import same_network
 from catalog.records.times import iso, to_datetime
 from catalog.store.events import PICK_FIELDS, current_picks, pick_records
+from locator.messages import Message
+
+_TIME_RESOLUTION_S = 1e-6  # of the database
 
 Code = Annotated[str, Field(max_length=CODE_LENGTH, pattern=r"^[^\x00]*$")]
 
 
 class Reading(BaseModel):
-    """What an analyst says of a pick, but for its time."""
+    """What an analyst gives for a pick, apart from its time."""
 
     network: Code = ""
     station: Code = Field(min_length=1)
@@ -44,51 +48,60 @@ def save_pick(event: Event, user: User, based_on: int | None, pick: PickRecord |
 
     Raises ConflictError if someone else has meanwhile changed that reading. Sending the same save twice is harmless.
     """
-    Event.objects.filter(pk=event.pk).update(updated=Now())  # also queues the event's saves one behind another
+    touch(event)
     journal.check_not_merged(Event.objects.get(pk=event.pk))
-    base = next((each for _, each in pick_records(event.picks.filter(pk=based_on or 0))), None)
+    base = next((record for _, record in pick_records(event.picks.filter(pk=based_on or 0))), None)
     subject = pick or base
     if subject is None or (based_on and not base):
-        raise InputError("there is no such pick in this event")
+        raise InputError(Message("there is no such pick in this event"))
     if pick:
         uncertainty_s = stated_uncertainty_s(pick, event.project.weight_table_s)
         pick = replace(pick, uncertainty_s=uncertainty_s, author=user.username, automatic=False)
 
     current = current_picks(event)
-    rivals = [each for each in current if same_slot(each, subject)]
+    in_slot = [other for other in current if same_slot(other, subject)]
     if base not in current or (base and not same_slot(base, subject)):
-        for rival in rivals:
-            if (
-                pick
-                and replace(rival, id="", time_s=0) == replace(pick, id="", time_s=0)
-                and abs(rival.time_s - pick.time_s) < 2e-6
-            ):
-                return rival
-        if rivals or (pick and base and base not in current):
-            what = f"{rivals[-1].author or 'Someone'} has picked" if rivals else "Someone has deleted"
-            raise ConflictError(
-                f"{what} {subject.phase} at {subject.station} meanwhile.", rivals[-1] if rivals else None
-            )
+        for other in in_slot:
+            if pick and _is_repeat(pick, other):
+                return other
+        if in_slot or (pick and base and base not in current):
+            raise _conflict(subject, in_slot[-1] if in_slot else None)
         if not pick:
             return None
 
     event.picks.filter(pk=based_on or 0).update(withdrawn=Now())
-    name = f"{subject.phase} at {subject.station}"
+    name = Message("{phase} at {station}", phase=subject.phase, station=subject.station)
     if pick is None:
-        journal.record(event.project, user, "pick deleted", name, event, pick=based_on)
+        journal.record(event.project, user, actions.PICK_DELETED, name, event, pick=based_on)
         return None
     values = {field: getattr(pick, field) for field in PICK_FIELDS}
     row = Pick.objects.create(event=event, user=user, supersedes_id=based_on, time=to_datetime(pick.time_s), **values)
-    summary = f"{name}, {_change(base, pick) if base else iso(pick.time_s)[11:23]}"
-    journal.record(
-        event.project, user, "pick changed" if base else "pick added", summary, event, pick=row.pk, supersedes=based_on
-    )
+    time_of_day = iso(pick.time_s)[11:23]
+    summary = Message.joined((name, _change(base, pick) if base else time_of_day))
+    action = actions.PICK_CHANGED if base else actions.PICK_ADDED
+    journal.record(event.project, user, action, summary, event, pick=row.pk, supersedes=based_on)
     return replace(pick, id=str(row.pk))
 
 
-def _change(old: PickRecord, new: PickRecord) -> str:
+def _is_repeat(pick: PickRecord, stored: PickRecord) -> bool:
+    same_values = replace(stored, id="", time_s=0) == replace(pick, id="", time_s=0)
+    return same_values and abs(stored.time_s - pick.time_s) < 2 * _TIME_RESOLUTION_S
+
+
+def _conflict(pick: PickRecord, stored: PickRecord | None) -> ConflictError:
+    where = {"phase": pick.phase, "station": pick.station}
+    if stored is None:
+        message = Message("Someone has deleted {phase} at {station} meanwhile.", **where)
+    elif stored.author:
+        message = Message("{author} has picked {phase} at {station} meanwhile.", author=stored.author, **where)
+    else:
+        message = Message("Someone has picked {phase} at {station} meanwhile.", **where)
+    return ConflictError(message, stored)
+
+
+def _change(old: PickRecord, new: PickRecord) -> Message:
     pairs = {name: (getattr(old, name), getattr(new, name)) for name in PICK_FIELDS if name != "author"}
-    moved = f"moved {new.time_s - old.time_s:+.3f} s" if abs(new.time_s - old.time_s) > 1e-6 else ""
-    return "; ".join(
-        filter(None, (moved, journal.describe({name: pair for name, pair in pairs.items() if pair[0] != pair[1]})))
-    )
+    shift_s = new.time_s - old.time_s
+    moved = Message("moved {shift_s:+.3f} s", shift_s=shift_s) if abs(shift_s) > _TIME_RESOLUTION_S else ""
+    changed_fields = journal.describe({name: pair for name, pair in pairs.items() if pair[0] != pair[1]})
+    return Message.joined(filter(None, (moved, changed_fields)), "; ")

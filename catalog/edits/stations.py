@@ -6,19 +6,20 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models.functions import Now
 
-from catalog.edits import journal
+from catalog.edits import actions, journal
 from catalog.errors import InputError
 from catalog.importing.report import Report
 from catalog.importing.stations import merge_responses
 from catalog.models import Channel, Project, Station
+from locator.messages import Message
 
 Row = TypeVar("Row", Station, Channel)
 
 
 def check_station(station: Station) -> None:
-    twins = station.project.stations.filter(network=station.network, code=station.code, start=station.start)
-    if twins.exclude(pk=station.pk).exists():
-        raise InputError("This station exists already. For a new epoch of it, give another start.")
+    same_epoch = station.project.stations.filter(network=station.network, code=station.code, start=station.start)
+    if same_epoch.exclude(pk=station.pk).exists():
+        raise InputError(Message("This station exists already. For a new epoch of it, give another start."))
 
 
 @transaction.atomic
@@ -29,6 +30,7 @@ def add(project: Project, user: User, row: Row) -> Row:
     else:
         Station.objects.filter(pk=row.station_id).update(updated=Now())
     row.save()
-    journal.record(project, user, f"{row._meta.model_name} added", str(row), key=row.pk)
+    action = actions.STATION_ADDED if isinstance(row, Station) else actions.CHANNEL_ADDED
+    journal.record(project, user, action, str(row), key=row.pk)
     merge_responses(project, user, (), Report())
     return row

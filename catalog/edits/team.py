@@ -7,9 +7,10 @@ from django.db import transaction
 from django.db.models.functions import Now
 from django.utils.text import Truncator
 
-from catalog.edits import journal
+from catalog.edits import actions, journal
 from catalog.errors import InputError
 from catalog.models import Comment, Event, Presence
+from locator.messages import Message
 
 LONGEST_COMMENT = 4000
 _PRESENT_FOR = timedelta(seconds=75)  # a browser may wake a hidden tab only once a minute
@@ -19,9 +20,9 @@ _PRESENT_FOR = timedelta(seconds=75)  # a browser may wake a hidden tab only onc
 def add_comment(event: Event, user: User, text: str) -> Comment:
     text = text.replace("\r\n", "\n").strip()
     if not 1 <= len(text) <= LONGEST_COMMENT or "\0" in text:
-        raise InputError(f"A comment is plain text of 1 to {LONGEST_COMMENT:,} characters.")
+        raise InputError(Message("A comment is plain text of 1 to {length:,} characters.", length=LONGEST_COMMENT))
     comment = event.comments.create(user=user, text=text)
-    journal.record(event.project, user, "commented", Truncator(text).chars(80), event, comment=comment.pk)
+    journal.record(event.project, user, actions.COMMENTED, Truncator(text).chars(80), event, comment=comment.pk)
     return comment
 
 

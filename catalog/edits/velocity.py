@@ -3,11 +3,12 @@
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from catalog.edits import journal
+from catalog.edits import actions, journal
 from catalog.errors import ConflictError
 from catalog.models import Project, VelocityModel
 from catalog.records import ModelRecord
 from catalog.store.velocity import row_values
+from locator.messages import Message
 
 
 @transaction.atomic
@@ -32,12 +33,16 @@ def save_model(
     if latest and latest.digest == values["digest"]:
         return latest
     if latest and seen_version is not None and latest.version != seen_version:
-        raise ConflictError(f"{latest} was saved by {latest.user or 'an import'} meanwhile.", latest)
+        if latest.user:
+            message = Message("{model} was saved by {user} meanwhile.", model=latest, user=latest.user)
+        else:
+            message = Message("{model} was saved by an import meanwhile.", model=latest)
+        raise ConflictError(message, latest)
     version = latest.version + 1 if latest else 1
     row = project.velocity_models.create(
         name=model.name, version=version, parent=parent or latest, note=note, user=user, **values
     )
-    journal.record(project, user, "model added", str(row), model=row.pk)
+    journal.record(project, user, actions.MODEL_ADDED, str(row), model=row.pk)
     if project.default_model_id is None or (latest and project.default_model_id == latest.pk and not automatic):
         journal.update(project, user, project, None, {"default_model": row})
     return row

@@ -9,10 +9,11 @@ from catalog.records import DifferencesRecord
 from catalog.records.times import to_seconds
 from catalog.store.bulk import copy_rows
 from catalog.store.differences import COLUMNS
+from locator.messages import Message
 
 
 def merge_differences(project: Project, records: Sequence[DifferencesRecord], report: Report) -> None:
-    """A file's times count from the catalogue that came with it, so each event's first origin gives their zero."""
+    """A file's travel times count from the origin times that came with it, which are each event's first origin."""
     if not records:
         return
     origins = Origin.objects.filter(event__project=project).order_by("event_id", "id").distinct("event_id")
@@ -23,7 +24,7 @@ def merge_differences(project: Project, records: Sequence[DifferencesRecord], re
         known = [row for row in record.rows if row.first in events and row.second in events]
         if not known:
             raise InputError(
-                "the differential times name no located event of this project; import their events with them"
+                Message("the differential times name no located event of this project; import their events with them")
             )
         rows = (
             (
@@ -42,5 +43,9 @@ def merge_differences(project: Project, records: Sequence[DifferencesRecord], re
         report.count("correlation time" if record.correlated else "catalogue differential time", len(known))
         if len(known) < len(record.rows):
             report.notes.append(
-                f"{len(record.rows) - len(known):,} differential times name unknown events, and are left out"
+                Message.plural(
+                    "{count:,} differential time names an unknown event, and is left out",
+                    "{count:,} differential times name unknown events, and are left out",
+                    len(record.rows) - len(known),
+                )
             )

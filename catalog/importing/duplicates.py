@@ -6,11 +6,15 @@ from django.db import connection
 
 from catalog.models import Project
 
-WITHIN_S, WITHIN_DEG = 5.0, 0.5
+WITHIN_S = 5.0
+WITHIN_DEG = 0.5
 
 
 def likely_duplicates(project: Project, keys: Collection[int]) -> list[tuple[str, str, float]]:
-    """The names of pairs, at least one of them among `keys`, and the seconds between them. Place counts where known."""
+    """Pairs of events that are close in time, and also in place if both are located. One of each is among `keys`.
+
+    Returns the two names of each pair, and the seconds between them.
+    """
     with connection.cursor() as cursor:
         cursor.execute(
             """SELECT DISTINCT least(a.id, b.id), greatest(a.id, b.id), least(a.name, b.name), greatest(a.name, b.name),

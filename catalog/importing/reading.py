@@ -14,22 +14,44 @@ from catalog.formats import READABLE, read_found
 from catalog.formats.parsing.source import Options
 from catalog.formats.waveforms.signatures import MINISEED
 from catalog.models import Segment
-from catalog.records import Columns, EventRecord, Note, Recognised, Record, TraceRecord
+from catalog.records import (
+    CalibrationRecord,
+    Columns,
+    EventRecord,
+    ModelRecord,
+    Note,
+    Recognised,
+    Record,
+    ResponseRecord,
+    ReversalRecord,
+    StationRecord,
+    TraceRecord,
+)
 from catalog.records.contents import condensed
 from catalog.waveforms import archive
+from locator.messages import Message
 
 _EVENTS_IN_MEMORY = 1000
-_MOST_DESCRIBED = 200
-_COUNTED = {
-    "Station": "stations",
-    "Response": "responses",
-    "Model": "models",
-    "Trace": "traces",
-    "Event": "events",
-    "Reversal": "reversals",
-    "Calibration": "calibration readings",
+_MAX_FILES_NAMED_IN_PROGRESS = 100
+_MAX_FILES_DESCRIBED_SINGLY = 20
+_MAX_DESCRIPTIONS = 200
+
+# What a file's description calls each kind of record, and each part of an event.
+_RECORD_NAMES: dict[type, str] = {
+    StationRecord: Message("stations"),
+    ResponseRecord: Message("responses"),
+    ModelRecord: Message("models"),
+    TraceRecord: Message("traces"),
+    EventRecord: Message("events"),
+    ReversalRecord: Message("reversals"),
+    CalibrationRecord: Message("calibration readings"),
 }
-_PARTS = {"picks": "picks", "amplitudes": "amplitudes", "mechanisms": "mechanisms", "motions": "first motions"}
+_PART_NAMES = {
+    "picks": Message("picks"),
+    "amplitudes": Message("amplitudes"),
+    "mechanisms": Message("mechanisms"),
+    "motions": Message("first motions"),
+}
 
 
 @dataclass(frozen=True)
@@ -46,24 +68,25 @@ class Spool:
 
     def __init__(self) -> None:
         self.count = 0
-        self._held: list[EventRecord] = []
+        self._in_memory: list[EventRecord] = []
         self._file: IO[bytes] | None = None
-        self._chunks = 0
+        self._chunk_count = 0
 
     def add(self, event: EventRecord) -> None:
-        self._held.append(event)
+        self._in_memory.append(event)
         self.count += 1
-        if len(self._held) == _EVENTS_IN_MEMORY:
-            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115 - it has no name, and goes with us
-            pickle.dump(self._held, self._file)
-            self._held, self._chunks = [], self._chunks + 1
+        if len(self._in_memory) == _EVENTS_IN_MEMORY:
+            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115 - it is closed and deleted with this object
+            pickle.dump(self._in_memory, self._file)
+            self._in_memory = []
+            self._chunk_count += 1
 
     def chunks(self) -> Iterator[list[EventRecord]]:
         if self._file:
             self._file.seek(0)
-            yield from (pickle.load(self._file) for _ in range(self._chunks))
-        if self._held:
-            yield self._held
+            yield from (pickle.load(self._file) for _ in range(self._chunk_count))
+        if self._in_memory:
+            yield self._in_memory
 
 
 @dataclass
@@ -86,35 +109,37 @@ def read_batch(
     staged: bool = False,
     preview: bool = False,
 ) -> Batch:
-    """`staged` files have lost their names and folders, so they find each other by the names that they came with.
+    """`staged` files are uploads, stored under numbers. One that refers to another finds it by its `Candidate.name`.
 
     A `preview` writes nothing to the archive.
     """
-    batch, beside = (
-        Batch(options.model_dump(exclude_none=True)),
-        {file.name: file.path for file in files}.get if staged else None,
-    )
+    batch = Batch(options.model_dump(exclude_none=True))
+    beside = {file.name: file.path for file in files}.get if staged else None
     for count, file in enumerate(files):
-        progress(count / len(files), f"Reading {file.name}" if count < 100 else "")
+        step = Message("Reading {file}", file=file.name) if count < _MAX_FILES_NAMED_IN_PROGRESS else ""
+        progress(count / len(files), step)
         known = len(batch.files)
-        kept = _sort(batch, read_found(file.path, file.named, options, file.name, beside), preview)
-        if not any(each["counts"] for each in batch.files[known:]) and not kept:
+        kept = _distribute(batch, read_found(file.path, file.named, options, file.name, beside), preview)
+        if not any(description["counts"] for description in batch.files[known:]) and not kept:
             continue
         with file.path.open("rb") as stream:
-            as_it_is_archived = MINISEED.match(stream.read(7))
+            is_miniseed = MINISEED.match(stream.read(7))
             stream.seek(0)
             digest = hashlib.file_digest(stream, "sha256").hexdigest()
-        if not preview and not as_it_is_archived:
+        if not preview and not is_miniseed:
             archive.keep_original(file.path, digest)
-        batch.records[digest], batch.names[digest] = kept, file.name
+        batch.records[digest] = kept
+        batch.names[digest] = file.name
     if not batch.records:
-        raise InputError("; ".join([f"there is nothing to import: Nido reads {READABLE}", *batch.notes[:3]]))
-    batch.notes, batch.files = condensed(batch.notes), _alike_together(batch.files)
+        cause = Message("there is nothing to import: Nido reads {formats}", formats=Message.term(READABLE))
+        raise InputError(Message.joined([cause, *map(Message.term, batch.notes[:3])], "; "))
+    batch.notes = condensed(batch.notes)
+    batch.files = _grouped_by_format(batch.files)
     return batch
 
 
-def _sort(batch: Batch, records: Iterator[Record], preview: bool) -> list[Record]:
-    """Put each record where it waits. Returns those that stay in memory."""
+def _distribute(batch: Batch, records: Iterator[Record], preview: bool) -> list[Record]:
+    """Send traces to the archive, notes to the batch, and a long bulletin to the spool. Returns the rest."""
     kept: list[Record] = []
     traces: list[TraceRecord] = []
     for record in records:
@@ -128,18 +153,10 @@ def _sort(batch: Batch, records: Iterator[Record], preview: bool) -> list[Record
             batch.notes.append(record.text)
         else:
             counts = batch.files[-1]["counts"]
-            counts.update(filter(None, [_COUNTED.get(type(record).__name__.removesuffix("Record"))]))
-            for part, name in _PARTS.items() if isinstance(record, EventRecord) else ():
-                if count := len(getattr(record, part)):
-                    counts[name] += count
+            _count(record, counts)
             if isinstance(record, TraceRecord):
                 traces.append(record)
-            elif (
-                isinstance(record, EventRecord)
-                and record.origins
-                and record.picks
-                and counts["events"] > _EVENTS_IN_MEMORY
-            ):
+            elif isinstance(record, EventRecord) and _is_whole(record) and counts["events"] > _EVENTS_IN_MEMORY:
                 batch.spool.add(record)
             else:
                 kept.append(record)
@@ -147,16 +164,31 @@ def _sort(batch: Batch, records: Iterator[Record], preview: bool) -> list[Record
     return kept
 
 
-def _alike_together(files: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Of very many files, those of one format are described as one."""
-    if len(files) <= 20:
+def _is_whole(event: EventRecord) -> bool:
+    """An event that lacks origins or picks may yet be joined with another file's, so it stays in memory."""
+    return bool(event.origins and event.picks)
+
+
+def _count(record: Record, counts: Counter[str]) -> None:
+    if name := _RECORD_NAMES.get(type(record)):
+        counts[name] += 1
+    if isinstance(record, EventRecord):
+        for part, name in _PART_NAMES.items():
+            if count := len(getattr(record, part)):
+                counts[name] += count
+
+
+def _grouped_by_format(files: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """When there are many files, those with the same format and columns are described as one."""
+    if len(files) <= _MAX_FILES_DESCRIBED_SINGLY:
         return files
     groups: dict[str, list[dict[str, Any]]] = {}
-    for each in files:
-        groups.setdefault(repr((each["format"], each["columns"])), []).append(each)
-    return [
-        group[0]
-        | {"counts": sum((each["counts"] for each in group), Counter())}
-        | ({"name": f"{group[0]['name']} and {len(group) - 1:,} more"} if group[1:] else {})
-        for group in list(groups.values())[:_MOST_DESCRIBED]
-    ]
+    for file in files:
+        groups.setdefault(repr((file["format"], file["columns"])), []).append(file)
+    return [_described_as_one(group) for group in list(groups.values())[:_MAX_DESCRIPTIONS]]
+
+
+def _described_as_one(files: list[dict[str, Any]]) -> dict[str, Any]:
+    first, *others = files
+    name = Message("{name} and {count:,} more", name=first["name"], count=len(others)) if others else first["name"]
+    return first | {"name": name, "counts": sum((file["counts"] for file in files), Counter())}

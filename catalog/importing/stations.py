@@ -1,5 +1,6 @@
 """Merging stations into a project."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -16,17 +17,22 @@ from catalog.records.inventory import same_network
 from catalog.records.times import optional_datetime, optional_seconds
 from catalog.store.bulk import copy_rows
 from catalog.store.stations import row_values
+from locator.messages import Message
+
+_SAME_POSITION_M = 20
+_MAX_LISTED_STATIONS = 40
 
 
 def merge_stations(project: Project, user: User | None, records: Sequence[StationRecord], report: Report) -> None:
-    """An epoch is known by its codes and start. A full description completes, and outranks, a bare position."""
+    """An epoch is known by its codes and start. A full description replaces a bare position, and never the reverse."""
     known: dict[str, list[Station]] = defaultdict(list)
     for row in project.stations.all():
         known[row.code].append(row)
-    fresh: list[Station] = []
+    new: list[Station] = []
     channels: list[tuple[Station, ChannelRecord]] = []
-    for record in sorted(dict.fromkeys(records), key=lambda each: not each.network):
-        values, namesakes = row_values(record), known[record.code]
+    for record in sorted(dict.fromkeys(records), key=lambda record: not record.network):
+        values = row_values(record)
+        namesakes = known[record.code]
         bare = [row for row in namesakes if row.network in ("", record.network) and row.start is None]
         same = [row for row in namesakes if (row.network, row.start) == (record.network, values["start"])] or bare
         described = [row for row in namesakes if record.network in ("", row.network)]
@@ -43,26 +49,30 @@ def merge_stations(project: Project, user: User | None, records: Sequence[Statio
         else:
             station = Station(project=project, **values)
             namesakes.append(station)
-            fresh.append(station)
+            new.append(station)
         channels += [(station, channel) for channel in record.channels]
-    Station.objects.bulk_create([station for station in fresh if not station.pk], batch_size=2000)
-    report.count("station", len(fresh))
+    Station.objects.bulk_create([station for station in new if not station.pk], batch_size=2000)
+    report.count("station", len(new))
     _merge_channels(project, user, channels, report)
 
 
 def _note_disagreement(record: StationRecord, rows: list[Station], report: Report) -> None:
     geod = Geod(ellps="WGS84")
     apart_m = min(geod.inv(record.longitude, record.latitude, row.longitude, row.latitude)[2] for row in rows)
-    if apart_m > 20:
+    if apart_m > _SAME_POSITION_M:
         report.notes.append(
-            f"{rows[0]} keeps the position of its fuller description; a table puts it {apart_m:.0f} m away"
+            Message(
+                "{station} keeps the position of its fuller description; a table puts it {apart_m:.0f} m away",
+                station=rows[0],
+                apart_m=apart_m,
+            )
         )
 
 
 def _merge_channels(
     project: Project, user: User | None, channels: Sequence[tuple[Station, ChannelRecord]], report: Report
 ) -> None:
-    """Of two descriptions of one epoch the later holds, but a file at channel level must not strip a full response."""
+    """Of two descriptions of one epoch the later wins, but one without response stages keeps the earlier's."""
     wanted: dict[tuple[Any, ...], dict[str, Any]] = {}
     rows = Channel.objects.filter(station__in={station.pk for station, _ in channels})
     known = {(row.station_id, row.location, row.code, row.start): row for row in rows}
@@ -75,10 +85,10 @@ def _merge_channels(
     for key, values in wanted.items():
         if key in known and journal.differences(known[key], values):
             report.count("changed channel", journal.update(project, user, known[key], None, values))
-    if fresh := [{"station_id": key[0], "version": 1, **values} for key, values in wanted.items() if key not in known]:
-        copy_rows(Channel, list(fresh[0]), (list(values.values()) for values in fresh))
-        Station.objects.filter(pk__in={values["station_id"] for values in fresh}).update(updated=Now())
-    report.count("channel", len(fresh))
+    if new := [{"station_id": key[0], "version": 1, **values} for key, values in wanted.items() if key not in known]:
+        copy_rows(Channel, list(new[0]), (list(values.values()) for values in new))
+        Station.objects.filter(pk__in={values["station_id"] for values in new}).update(updated=Now())
+    report.count("channel", len(new))
 
 
 def merge_responses(project: Project, user: User | None, records: Sequence[ResponseRecord], report: Report) -> None:
@@ -89,30 +99,35 @@ def merge_responses(project: Project, user: User | None, records: Sequence[Respo
     }
     if not records and not waiting:
         return
-    rows, strays = list(project.stations.all()), []
+    rows = list(project.stations.all())
+    without_station = []
     for record in dict.fromkeys((*waiting.values(), *records)):
         named = [row for row in rows if row.code == record.station and same_network(row.network, record.network)]
         start = optional_datetime(record.channel.start_s)
         begun = [row for row in named if not row.start or (start and row.start <= start)]
         if not named:
-            strays.append(record)
+            without_station.append(record)
             continue
-        station, channel = (
-            max(begun, key=lambda row: optional_seconds(row.start) or -1e18, default=named[0]),
-            record.channel,
-        )
+        station = max(begun, key=lambda row: optional_seconds(row.start) or -math.inf, default=named[0])
+        channel = record.channel
         known = station.channels.filter(location=channel.location, code=channel.code, start=start).first()
-        if known:  # it knows more of the sensor than a response does
+        if known:  # it keeps its position and orientation, which a response lacks
             values = {name: getattr(channel, name) for name in ("response_xml", "sensitivity", "input_units")}
             report.count("changed channel", journal.update(project, user, known, None, values))
         else:
             _merge_channels(project, user, [(station, channel)], report)
-    project.waiting_responses.filter(pk__in=[key for key, each in waiting.items() if each not in strays]).delete()
-    for record in (fresh := [each for each in strays if each not in waiting.values()]):
+    project.waiting_responses.filter(
+        pk__in=[key for key, record in waiting.items() if record not in without_station]
+    ).delete()
+    for record in (new := [response for response in without_station if response not in waiting.values()]):
         project.waiting_responses.create(
             network=record.network, station=record.station, channel=as_dict(record.channel)
         )
-    report.count("response", len(fresh))
-    if fresh:
-        codes = ", ".join(sorted({each.station for each in fresh})[:40])
-        report.notes.append(f"responses of unknown stations are kept, and will attach when these are added: {codes}")
+    report.count("response", len(new))
+    if new:
+        codes = ", ".join(sorted({response.station for response in new})[:_MAX_LISTED_STATIONS])
+        report.notes.append(
+            Message(
+                "responses of unknown stations are kept, and will attach when these are added: {codes}", codes=codes
+            )
+        )

@@ -9,14 +9,21 @@ from pyproj import Geod
 
 from catalog.magnitudes.scales import Scale
 from catalog.records import AmplitudeRecord, MagnitudeRecord, StationMagnitude, StationRecord
-from catalog.records.inventory import Inventory, sensor_elevation_m
+from catalog.records.inventory import UNKNOWN_STATION, Inventory, sensor_elevation_m
+from locator.messages import Message
 from locator.size import network_magnitude, station_magnitude
 
 _GEOD = Geod(ellps="WGS84")
-_STEEP_DEG = 60
+_MIN_VERTICAL_DIP_DEG = 60  # a channel that dips more steeply counts as vertical
+
+_NO_ORIGIN = Message("no origin")
+_WRONG_UNIT = Message("its unit does not suit the scale")
+_NOT_POSITIVE = Message("the amplitude is not above zero")
+_OUT_OF_RANGE = Message("outside the scale's distances")
+_OUTLIER = Message("outlier")
 
 
-class Source(Protocol):
+class Hypocentre(Protocol):
     @property
     def latitude(self) -> float: ...
     @property
@@ -26,7 +33,7 @@ class Source(Protocol):
 
 
 class Sized(NamedTuple):
-    """Each channel's part, and the magnitude unless none could be used."""
+    """The magnitude of each channel, and that of the event unless no channel could be used."""
 
     stations: tuple[StationMagnitude, ...]
     magnitude: MagnitudeRecord | None
@@ -34,17 +41,18 @@ class Sized(NamedTuple):
     @property
     def reason(self) -> str:
         """Why there is no magnitude."""
-        return commonest_notes(self.stations) or "no amplitudes"
+        return commonest_notes(self.stations) or Message("no amplitudes")
 
 
 def commonest_notes(rows: Iterable[StationMagnitude]) -> str:
-    return "; ".join(note for note, _ in Counter(each.note for each in rows).most_common(3))
+    commonest = Counter(row.note for row in rows).most_common(3)
+    return Message.joined((Message.term(note) for note, _ in commonest), "; ")
 
 
-def distances_km(source: Source, station: StationRecord) -> dict[str, float]:
-    """The epicentral and the hypocentral. A source of unknown depth is taken to be at sea level."""
-    across_km = _GEOD.inv(source.longitude, source.latitude, station.longitude, station.latitude)[2] / 1000
-    down_km = (source.depth_km or 0.0) + sensor_elevation_m(station) / 1000
+def distances_km(hypocentre: Hypocentre, station: StationRecord) -> dict[str, float]:
+    """The epicentral and hypocentral distances. A hypocentre of unknown depth is taken to be at sea level."""
+    across_km = _GEOD.inv(hypocentre.longitude, hypocentre.latitude, station.longitude, station.latitude)[2] / 1000
+    down_km = (hypocentre.depth_km or 0.0) + sensor_elevation_m(station) / 1000
     return {"epicentral": across_km, "hypocentral": math.hypot(across_km, down_km)}
 
 
@@ -52,64 +60,69 @@ def suits(scale: Scale, channel: str, station: StationRecord | None) -> bool:
     """Whether a channel is of the scale's component, by its dip or else its name. One with no name suits any."""
     if scale.component == "any" or not channel:
         return True
-    known = (each.dip_deg for each in (station.channels if station else ()) if each.code == channel)
+    known = (epoch.dip_deg for epoch in (station.channels if station else ()) if epoch.code == channel)
     dip_deg = None if channel[-1] in "ZNE" else next(known, None)
-    vertical = channel[-1] in "Zz" if dip_deg is None else abs(dip_deg) > _STEEP_DEG
+    vertical = channel[-1] in "Zz" if dip_deg is None else abs(dip_deg) > _MIN_VERTICAL_DIP_DEG
     return vertical == (scale.component == "vertical")
 
 
 def slot(reading: AmplitudeRecord) -> tuple[str, str, str, str]:
-    """A channel has one standing amplitude of each kind."""
+    """An event has at most one current amplitude in each slot: one of each kind on each channel."""
     return reading.station, reading.location, reading.channel, reading.kind
 
 
 def readings_for(
     scale: Scale, amplitudes: Iterable[AmplitudeRecord], inventory: Inventory
 ) -> list[tuple[AmplitudeRecord, StationRecord | None]]:
-    """Those that the scale is read from, each with its station."""
+    """The amplitudes that the scale uses, each with its station."""
     placed = (
-        (each, inventory.station(each.network, each.station, each.time_s))
-        for each in amplitudes
-        if each.kind == scale.kind
+        (reading, inventory.station(reading.network, reading.station, reading.time_s))
+        for reading in amplitudes
+        if reading.kind == scale.kind
     )
-    return [(each, station) for each, station in placed if suits(scale, each.channel, station)]
+    return [(reading, station) for reading, station in placed if suits(scale, reading.channel, station)]
 
 
 def _station_magnitude(
-    scale: Scale, reading: AmplitudeRecord, station: StationRecord | None, source: Source | None
+    scale: Scale, reading: AmplitudeRecord, station: StationRecord | None, hypocentre: Hypocentre | None
 ) -> StationMagnitude:
-    names, amplitude = (reading.station, reading.channel, reading.id), scale.amplitude(reading)
-    if not source or not station:
-        return StationMagnitude(*names, note=reading.note or ("unknown station" if source else "no origin"))
-    distance_km, correction = distances_km(source, station)[scale.distance], scale.corrections.get(station.code, 0.0)
+    names = reading.station, reading.channel, reading.id
+    amplitude = scale.amplitude(reading)
+    if not hypocentre or not station:
+        return StationMagnitude(*names, note=reading.note or (UNKNOWN_STATION if hypocentre else _NO_ORIGIN))
+    distance_km = distances_km(hypocentre, station)[scale.distance]
+    correction = scale.corrections.get(station.code, 0.0)
     if amplitude is None or not 0 < amplitude < math.inf:
-        note = "its unit does not suit the scale" if amplitude is None else "the amplitude is not above zero"
+        note = _WRONG_UNIT if amplitude is None else _NOT_POSITIVE
         return StationMagnitude(*names, None, round(distance_km, 3), note=reading.note or note)
     value = station_magnitude(scale.coefficients, amplitude, distance_km) + correction
     within = scale.min_distance_km <= distance_km <= scale.max_distance_km
-    note = reading.note or ("" if within else "outside the scale's distances")
+    note = reading.note or ("" if within else _OUT_OF_RANGE)
     return StationMagnitude(*names, round(value, 3), round(distance_km, 3), correction, note)
 
 
 def size(
     scale: Scale,
     amplitudes: Iterable[AmplitudeRecord],
-    source: Source | None,
+    hypocentre: Hypocentre | None,
     inventory: Inventory,
     unmeasured: Sequence[StationMagnitude] = (),
 ) -> Sized:
-    """Each channel counts once. Those that are `unmeasured` are listed too, unless they have an amplitude by now."""
-    rows = [_station_magnitude(scale, *each, source) for each in readings_for(scale, amplitudes, inventory)]
+    """An event's magnitude on a scale, in which each channel counts once.
+
+    The `unmeasured` channels are listed too, with their reasons, unless they have an amplitude by now.
+    """
+    rows = [_station_magnitude(scale, *pair, hypocentre) for pair in readings_for(scale, amplitudes, inventory)]
     rows.sort(key=lambda row: (row.distance_km is None, row.distance_km, row.station, row.channel))
-    measured = {row[:2] for row in rows}
-    rows += [each for each in unmeasured if each[:2] not in measured]
-    usable = {at: row.value for at, row in enumerate(rows) if row.value is not None and not row.note}
+    measured = {(row.station, row.channel) for row in rows}
+    rows += [row for row in unmeasured if (row.station, row.channel) not in measured]
+    usable = {index: row.value for index, row in enumerate(rows) if row.value is not None and not row.note}
     if not usable:
         return Sized(tuple(rows), None)
     network = network_magnitude(list(usable.values()), scale.average == "mean")
-    for at, outlying in zip(usable, network.outlying, strict=True):
+    for index, outlying in zip(usable, network.outlying, strict=True):
         if outlying:
-            rows[at] = rows[at]._replace(note="outlier")
+            rows[index] = rows[index]._replace(note=_OUTLIER)
     magnitude = MagnitudeRecord(
         value=round(network.value, 2),
         type=scale.type,

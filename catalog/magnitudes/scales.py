@@ -6,13 +6,15 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from catalog.records import CODE_LENGTH, AmplitudeRecord
+from catalog.records.changes import field_value
+from locator.messages import Message
 
 _METRES = {"nm": 1e-9, "um": 1e-6, "mm": 1e-3, "m": 1.0}
-# For each kind of amplitude, its units with their sizes.
+# For each kind of amplitude, its units with their factors to SI.
 UNITS = {
     "wood-anderson": _METRES,
     "displacement": _METRES,
-    "velocity": {f"{name}/s": size for name, size in _METRES.items()},
+    "velocity": {f"{name}/s": factor for name, factor in _METRES.items()},
     "counts": {"counts": 1.0},
     "coda": {"s": 1.0},
 }
@@ -26,7 +28,13 @@ _Station = Annotated[str, Field(min_length=1, max_length=CODE_LENGTH, pattern=_T
 
 def check_unit(kind: str, unit: str) -> None:
     if unit not in UNITS[kind]:
-        raise ValueError(f"the unit of {kind} is one of {', '.join(UNITS[kind])}")
+        raise ValueError(
+            Message(
+                "the unit of {kind} is one of {units}",
+                kind=Message.term(kind),
+                units=Message.joined(field_value("unit", name) for name in UNITS[kind]),
+            )
+        )
 
 
 class Scale(BaseModel):
@@ -42,7 +50,7 @@ class Scale(BaseModel):
     b: float = Field(1.11, title="b", description="Times log Δ.", ge=-100, le=100)
     c: float = Field(0.00189, title="c", description="Times Δ, in km.", ge=-100, le=100)
     d: float = Field(-2.09, title="d", description="The constant.", ge=-100, le=100)
-    kind: Kind = Field("wood-anderson", title="A is read on", description="For a coda, A is its duration from P.")
+    kind: Kind = Field("wood-anderson", title="Kind of amplitude", description="For a coda, A is its duration from P.")
     component: Literal["horizontal", "vertical", "any"] = Field("horizontal", title="Component")
     unit: Unit = Field("nm", title="Unit of A")
     gain: float = Field(1.0, title="Gain", description="The magnification in A, such as 2080.", ge=1e-6, le=1e12)
@@ -50,14 +58,16 @@ class Scale(BaseModel):
     high_pass_hz: float = Field(
         0.5, title="High-pass (Hz)", description="Applied when the response is removed.", ge=0.01, le=20
     )
-    distance: Literal["hypocentral", "epicentral"] = Field("hypocentral", title="Δ is")
-    min_distance_km: float = Field(0.0, title="Δ from (km)", ge=0, le=20_000)
-    max_distance_km: float = Field(1000.0, title="Δ up to (km)", gt=0, le=20_000)
-    average: Literal["median", "mean"] = Field("median", title="Average", description="Of those that are no outliers.")
+    distance: Literal["hypocentral", "epicentral"] = Field("hypocentral", title="Kind of distance")
+    min_distance_km: float = Field(0.0, title="Minimum Δ (km)", ge=0, le=20_000)
+    max_distance_km: float = Field(1000.0, title="Maximum Δ (km)", gt=0, le=20_000)
+    average: Literal["median", "mean"] = Field(
+        "median", title="Average", description="Of the stations, without outliers."
+    )
     corrections: dict[_Station, Annotated[float, Field(ge=-10, le=10)]] = Field(
         default_factory=dict,
         title="Station corrections",
-        description="A station and what is added to its magnitudes, one a line, such as CH1 -0.15.",
+        description="On each line, a station and what is added to its magnitudes, such as CH1 -0.15.",
         json_schema_extra={"lines": True},
     )
     version: int = Field(
@@ -74,9 +84,9 @@ class Scale(BaseModel):
             if not line.strip():
                 continue
             if not (found := re.fullmatch(r"\s*([^\s,;]{1,16})[\s,;]+([-+−]?(?:\d(?:[.,]\d*)?|\.\d+))\s*", line)):
-                raise ValueError(f"line {number} is not a station and a number under 10")
+                raise ValueError(Message("line {number} is not a station and a number under 10", number=number))
             if found[1] in corrections:
-                raise ValueError(f"line {number} gives {found[1]} again")
+                raise ValueError(Message("line {number} gives {station} again", number=number, station=found[1]))
             corrections[found[1]] = float(found[2].replace("−", "-").replace(",", "."))
         return corrections
 
@@ -84,7 +94,7 @@ class Scale(BaseModel):
     def _consistent(self) -> Self:
         check_unit(self.kind, self.unit)
         if self.max_distance_km <= self.min_distance_km:
-            raise ValueError("the greatest distance must exceed the least")
+            raise ValueError(Message("the maximum distance must exceed the minimum"))
         return self
 
     @property
@@ -102,21 +112,20 @@ class Scale(BaseModel):
         return f"{self.type} = {re.sub(r'(?<= )1 (?=log)', '', text).removeprefix('+ ') or 0}"
 
     def amplitude(self, reading: AmplitudeRecord) -> float | None:
-        """A reading of this kind as A: a swing from peak to peak counts as twice one from zero."""
-        sizes = UNITS[self.kind]
-        if reading.unit not in sizes or reading.gain <= 0:
+        """A reading as this scale's A, or None if its unit does not fit. Peak-to-peak is twice zero-to-peak."""
+        factors = UNITS[self.kind]
+        if reading.unit not in factors or reading.gain <= 0:
             return None
-        value = reading.value * sizes[reading.unit] / sizes[self.unit]
+        value = reading.value * factors[reading.unit] / factors[self.unit]
         if self.kind == "coda":
             return value
-        return (
-            value * self.gain / reading.gain * 2 ** ((self.peak == "peak-to-peak") - (reading.peak == "peak-to-peak"))
-        )
+        peak_factor: float = 2 ** ((self.peak == "peak-to-peak") - (reading.peak == "peak-to-peak"))
+        return value * self.gain / reading.gain * peak_factor
 
 
 PRESETS = {
-    each.name: each
-    for each in (
+    scale.name: scale
+    for scale in (
         Scale(name="ML"),
         Scale(name="MLv", type="MLv", component="vertical"),
         Scale(
@@ -151,9 +160,11 @@ PRESETS = {
 }
 DEFAULT = "ML"
 ABOUT_PRESETS = {
-    "ML": "IASPEI's standard, from southern California.",
-    "MLv": "The same equation on the vertical, which reads lower until it is calibrated.",
-    "Md": "HYPO71's duration magnitude, from central California.",
-    "Cordova": "Equation 4.6 of Córdova (2013), for Chacana and Chachimbiro. The study labels its amplitudes m/s, "
-    "which they cannot be; mm/s is assumed.",
+    "ML": Message("IASPEI's standard, from southern California."),
+    "MLv": Message("The same equation on the vertical, which reads lower until it is calibrated."),
+    "Md": Message("HYPO71's duration magnitude, from central California."),
+    "Cordova": Message(
+        "Equation 4.6 of Córdova (2013), for Chacana and Chachimbiro. The study labels its amplitudes m/s, "
+        "which they cannot be; mm/s is assumed."
+    ),
 }

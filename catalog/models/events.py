@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models.functions import Now
@@ -11,6 +13,7 @@ from catalog.models.runs import Run
 from catalog.records import CODE_LENGTH, STATUSES
 from locator.messages import Message
 
+MAX_WINDOW = timedelta(hours=1)  # of waveforms that one event may span
 _STATUS_CHOICES = [(status, gettext_lazy(status)) for status in STATUSES]
 
 

@@ -5,17 +5,26 @@ from pathlib import Path
 
 from catalog.formats import read_all
 from catalog.records import ModelRecord
+from locator.messages import Message
 
-# File, name and credit.
+_CORDOVA = Message("Minimum 1D model of Córdova (2013)")
+
+# By the stem of its file, each model's name and its credit.
 PRESETS = {
-    "ecuador-asw": ("Ecuador ASW", "EMAPQ (1988), modified by the Instituto Geofísico, as given by Córdova (2013)"),
-    "chacana": ("Chacana", "Minimum 1D model of Córdova (2013)"),
-    "chachimbiro": ("Chachimbiro", "Minimum 1D model of Córdova (2013)"),
-    "manabi-standard": ("Manabí standard", "As given by Fuentes (2015)"),
-    "manabi-ponce": ("Manabí, Ponce", "Ponce (2014), as given by Fuentes (2015)"),
-    "manabi-ponce-by-station": ("Manabí, Ponce, by station", "Ponce (2014), as given by Fuentes (2015, table 3.5)"),
-    "bucaramanga-start": ("Bucaramanga start", "Starting model of Sepúlveda (2017)"),
-    "bucaramanga-minimum": ("Bucaramanga minimum", "Minimum 1D model of Sepúlveda (2017)"),
+    "ecuador-asw": (
+        "Ecuador ASW",
+        Message("EMAPQ (1988), modified by the Instituto Geofísico, as given by Córdova (2013)"),
+    ),
+    "chacana": ("Chacana", _CORDOVA),
+    "chachimbiro": ("Chachimbiro", _CORDOVA),
+    "manabi-standard": ("Manabí standard", Message("As given by Fuentes (2015)")),
+    "manabi-ponce": ("Manabí, Ponce", Message("Ponce (2014), as given by Fuentes (2015)")),
+    "manabi-ponce-by-station": (
+        "Manabí, Ponce, by station",
+        Message("Ponce (2014), as given by Fuentes (2015, table 3.5)"),
+    ),
+    "bucaramanga-start": ("Bucaramanga start", Message("Starting model of Sepúlveda (2017)")),
+    "bucaramanga-minimum": ("Bucaramanga minimum", Message("Minimum 1D model of Sepúlveda (2017)")),
 }
 
 

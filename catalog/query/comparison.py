@@ -1,4 +1,4 @@
-"""Two versions of the catalogue, event by event. Every difference is the second less the first."""
+"""Two versions of the catalogue, event by event. Every difference is the second minus the first."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -29,13 +29,15 @@ class Comparison:
     def __len__(self) -> int:
         return len(self.first)
 
-    def rows(self, places: Any = slice(None)) -> list[dict[str, Any]]:
+    def rows(self, indices: Any = slice(None)) -> list[dict[str, Any]]:
         """Each event's shift, and the epicentres at its two ends."""
         columns = {"event_id": self.first[:, _EVENT].astype(int), **self.shifts}
         for name, side in (("a", self.first), ("b", self.second)):
             columns[f"{name}_origin_id"] = side[:, _ORIGIN].astype(int)
             columns |= {f"{name}_latitude": side[:, _LATITUDE], f"{name}_longitude": side[:, _LONGITUDE]}
-        lists = (np.where(np.isnan(each), None, each.astype(object))[places].tolist() for each in columns.values())  # type: ignore[call-overload]
+        lists = (
+            np.where(np.isnan(column), None, column.astype(object))[indices].tolist() for column in columns.values()
+        )  # type: ignore[call-overload]
         return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
     def known(self, quantity: str) -> NDArray[np.float64]:
@@ -44,18 +46,19 @@ class Comparison:
     def figures(self) -> dict[str, dict[str, float]]:
         return {
             name: {
-                "count": len(each),
-                "mean": float(each.mean()),
-                "median": float(np.median(each)),
-                "spread": float(each.std()),
+                "count": len(shifts),
+                "mean": float(shifts.mean()),
+                "median": float(np.median(shifts)),
+                "spread": float(shifts.std()),
             }
             for name in QUANTITIES
-            if len(each := self.known(name))
+            if len(shifts := self.known(name))
         }
 
     def trade_off(self) -> dict[str, float] | None:
         """The least-squares line of origin time against depth, as in Fuentes (2015, figure 3.7)."""
-        depth_km, time_s = self.known("depth_km"), self.shifts["time_s"][np.isfinite(self.shifts["depth_km"])]
+        depth_km = self.known("depth_km")
+        time_s = self.shifts["time_s"][np.isfinite(self.shifts["depth_km"])]
         if len(depth_km) < 3 or depth_km.std() < 1e-6 or time_s.std() < 1e-6:
             return None
         slope, intercept = map(float, np.polyfit(depth_km, time_s, 1))
@@ -105,7 +108,9 @@ def compare(events: QuerySet[Event], a: Side, b: Side) -> Comparison:
     azimuth_deg, _, distance_m = Geod(ellps="WGS84").inv(
         first[:, _LONGITUDE], first[:, _LATITUDE], second[:, _LONGITUDE], second[:, _LATITUDE]
     )
-    azimuth, distance_km, change = np.radians(azimuth_deg), np.asarray(distance_m) / 1000, second - first
+    azimuth = np.radians(azimuth_deg)
+    distance_km = np.asarray(distance_m) / 1000
+    change = second - first
     east_km, north_km = distance_km * np.sin(azimuth), distance_km * np.cos(azimuth)
     shifts = east_km, north_km, change[:, _DEPTH], change[:, _TIME], distance_km, change[:, _RMS]
     return Comparison(

@@ -14,17 +14,18 @@ from locator.traveltime import LayeredModel
 
 
 def _prefetch(table: str, name: str) -> Prefetch:
-    """A table needs only its own part of each event. Other formats hold the rest, or must say that they do not."""
+    """A CSV table needs only its own part of each event. Other formats write the rest, or report what they omit."""
     if name == "csv":
         return Prefetch(amplitudes=table == "amplitudes", mechanisms=table in ("mechanisms", "polarities"))
-    whole, arrivals = name == "quakeml", name not in ("text", "geojson", "kml")
+    whole = name == "quakeml"
+    arrivals = name not in ("text", "geojson", "kml")
     return Prefetch(arrivals=arrivals, all_origins=whole, all_magnitudes=whole, amplitudes=True, mechanisms=True)
 
 
 def export(
     out: TextIO, project: Project, table: str, name: str, events: QuerySet[Event], models: bool = True
 ) -> list[str]:
-    """Returns notes on what the format could not hold. With `models`, stations may take the default model along."""
+    """Returns notes on what the format could not hold. With `models`, a station file may include the default model."""
     writer = writer_for(table, name)
     if table == "reversals":
         return writer(out, Holdings(reversals=load_reversals(project)))

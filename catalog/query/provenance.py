@@ -1,4 +1,4 @@
-"""Whether what an origin was made from still stands."""
+"""Whether an origin's picks have changed since it was made."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -20,18 +20,22 @@ def _read_at(origin: Origin) -> datetime:
 
 
 def outdated(event: Event, origins: Sequence[Origin]) -> set[int]:
-    """The keys of those origins that used a pick which no longer stands, or that were made before one which does."""
-    picks, used = event.picks.in_bulk(), defaultdict(set)
+    """The keys of the origins that used a pick which has been withdrawn, or that are older than a current pick."""
+    picks = event.picks.in_bulk()
+    used = defaultdict(set)
     for origin_key, pick_key in Arrival.objects.filter(origin__in=origins).values_list("origin_id", "pick_id"):
         used[origin_key].add(reading_of(picks[pick_key]))
-    standing, found = {reading_of(pick) for pick in picks.values() if not pick.withdrawn}, set()
+    current = {reading_of(pick) for pick in picks.values() if not pick.withdrawn}
+    found = set()
     for origin in origins:
         moment = _read_at(origin)
-        then = (
+        current_then = (
             pick
             for pick in picks.values()
             if pick.created <= moment and not (pick.withdrawn and pick.withdrawn <= moment)
         )
-        if used[origin.pk] - standing or standing - used[origin.pk] - set(map(reading_of, then)):
+        lost = used[origin.pk] - current
+        added = current - used[origin.pk] - set(map(reading_of, current_then))
+        if lost or added:
             found.add(origin.pk)
     return found

@@ -1,4 +1,4 @@
-"""Polygons, swaths and ranges as they are written in an address, and the conditions on events that they stand for."""
+"""Polygons, swaths and ranges as they are written in an address, and the conditions on events that they mean."""
 
 import math
 from itertools import pairwise
@@ -10,9 +10,11 @@ from django.db.models.functions import Abs, ATan2, Cos, Sin
 from django.db.models.lookups import LessThanOrEqual, Range
 
 from catalog.query.quantities import QUANTITIES
+from locator.messages import Message
 
 _EARTH_RADIUS_KM = 6371.0
-_MOST_CORNERS, _MOST_RANGES = 500, 40
+_MAX_CORNERS = 500
+_MAX_RANGES = 40
 _LONGITUDE, _LATITUDE = F("preferred_origin__longitude"), F("preferred_origin__latitude")
 
 
@@ -26,38 +28,40 @@ class _Inside(Func):
 
 def _numbers(words: list[str], count: int, advice: str) -> list[float]:
     try:
-        numbers = [float(each) for each in words]
+        numbers = [float(word) for word in words]
     except ValueError:
         raise ValueError(advice) from None
-    if len(numbers) != count or not all(each == 0 or 1e-30 < abs(each) < 1e15 for each in numbers):
+    if len(numbers) != count or not all(number == 0 or 1e-30 < abs(number) < 1e15 for number in numbers):
         raise ValueError(advice)
     return numbers
 
 
 def _check_place(longitude: float, latitude: float) -> None:
     if abs(latitude) > 90 or abs(longitude) > 360:
-        raise ValueError("A place is a longitude from -360 to 360, then a latitude from -90 to 90")
+        raise ValueError(Message("A place is a longitude from -360 to 360, then a latitude from -90 to 90"))
 
 
 def _turns(west: float, east: float) -> list[int]:
-    """What to add to a longitude of -180 to 180 for it to fall between two that may lie outside those."""
+    """The multiples of 360° that can bring a stored longitude (-180 to 180) between `west` and `east`."""
     return [360 * turn for turn in range(math.ceil((west - 180) / 360), math.floor((east + 180) / 360) + 1)]
 
 
 def in_polygon(text: str) -> Q:
     """Sides are straight in longitude and latitude, and go the short way round, which may be over the date line."""
-    advice = "Write the corners as longitude,latitude with spaces between them"
-    corners = [_numbers(each.split(","), 2, advice) for each in text.split()]
-    if not 3 <= len({tuple(each) for each in corners}) <= len(corners) <= _MOST_CORNERS:
-        raise ValueError(f"A polygon has from 3 to {_MOST_CORNERS} corners")
+    advice = Message("Write the corners as longitude,latitude with spaces between them")
+    corners = [_numbers(corner.split(","), 2, advice) for corner in text.split()]
+    if not 3 <= len({tuple(corner) for corner in corners}) <= len(corners) <= _MAX_CORNERS:
+        raise ValueError(Message("A polygon has from 3 to {limit} corners", limit=_MAX_CORNERS))
     for corner in corners:
         _check_place(*corner)
     ring = [*corners, list(corners[0])]
     for before, corner in pairwise(ring):
         corner[0] -= 360 * round((corner[0] - before[0]) / 360)
     if abs(ring[-1][0] - ring[0][0]) > 180:
-        raise ValueError("A polygon cannot go round a pole: use South or North instead")
-    (west, south), (east, north), found = np.min(corners, 0).tolist(), np.max(corners, 0).tolist(), Q()
+        raise ValueError(Message("A polygon cannot go round a pole: use South or North instead"))
+    west, south = np.min(corners, 0).tolist()
+    east, north = np.max(corners, 0).tolist()
+    found = Q()
     for turn in _turns(west, east):
         outline = Value(",".join(f"({longitude - turn},{latitude})" for longitude, latitude in corners))
         found |= Q(
@@ -82,12 +86,14 @@ def _toward(vector: Any) -> Any:
 
 def _in_swath(words: list[str]) -> Q:
     """Within half a width of the great circle from A to A', and between two distances along it."""
-    advice = "Write a swath as swath:longitude:latitude:longitude:latitude:width:from:to, with the last three in km"
+    advice = Message(
+        "Write a swath as swath:longitude:latitude:longitude:latitude:width:from:to, with the last three in km"
+    )
     *ends, width_km, from_km, to_km = _numbers(words, 7, advice)
     start, end = _direction(*ends[:2]), _direction(*ends[2:])
     pole = np.cross(start, end)
     if np.linalg.norm(pole) < 1e-9 or width_km <= 0 or from_km > to_km:
-        raise ValueError("A swath needs two different ends, a width, and its distances in order")
+        raise ValueError(Message("A swath needs two different ends, a width, and its distances in order"))
     pole /= np.linalg.norm(pole)
     reach = math.sin(min(width_km / 2 / _EARTH_RADIUS_KM, math.pi / 2))
     along_km = ATan2(_toward(np.cross(pole, start)), _toward(start)) * _EARTH_RADIUS_KM
@@ -96,10 +102,10 @@ def _in_swath(words: list[str]) -> Q:
 
 def _in_range(name: str, words: list[str]) -> Q:
     if name not in QUANTITIES:
-        raise ValueError(f"A range is of one of these: {', '.join(QUANTITIES)}")
-    low, high = _numbers(words, 2, "Write a range as depth_km:5:10")
+        raise ValueError(Message("A range is of one of these: {names}", names=", ".join(QUANTITIES)))
+    low, high = _numbers(words, 2, Message("Write a range as depth_km:5:10"))
     if low > high:
-        raise ValueError("A range goes from its lower end to its upper")
+        raise ValueError(Message("A range goes from its lower end to its upper"))
     if name == "longitude":
         high = min(high, low + 360)
         spans = (Range(_LONGITUDE, (low - turn, high - turn)) for turn in _turns(low, high))
@@ -108,8 +114,8 @@ def _in_range(name: str, words: list[str]) -> Q:
 
 
 def in_ranges(text: str) -> Q:
-    """In every one of them. This is what a brush in the explorer becomes."""
-    terms = [each.split(":") for each in text.split()]
-    if len(terms) > _MOST_RANGES:
-        raise ValueError(f"There may be at most {_MOST_RANGES} ranges")
+    """The events within all of the ranges. This is what a brush in the explorer becomes."""
+    terms = [term.split(":") for term in text.split()]
+    if len(terms) > _MAX_RANGES:
+        raise ValueError(Message("There may be at most {limit} ranges", limit=_MAX_RANGES))
     return Q(*(_in_swath(words) if name == "swath" else _in_range(name, words) for name, *words in terms))

@@ -1,4 +1,4 @@
-"""The rule of catalog.provenance.outdated, put to the database for the preferred origins of a whole project."""
+"""The rule of catalog.query.provenance.outdated as a query, for the preferred origins of a whole project."""
 
 from django.db.models import Exists, F, OuterRef, Q
 from django.db.models.functions import Coalesce

@@ -1,16 +1,17 @@
-"""Which events: one filter for the catalogue, the map, jobs and exports. It lives in the URL."""
+"""A selection of events: one filter for the catalogue, the map, jobs and exports. It is kept in the URL."""
 
 from typing import Any, Literal
 
 from django.db.models import Q, QuerySet
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from catalog.edits.events import UNREVIEWED
 from catalog.models import Event, Project
 from catalog.query.quantities import SHOWN_CLASS
 from catalog.query.regions import in_polygon, in_ranges
 from catalog.query.repicked import picks_changed
 from catalog.records.times import LastMoment, Moment
+from catalog.records.vocabulary import UNREVIEWED
+from locator.messages import Message
 
 __all__ = ["MAXI_PRESET", "SHOWN_CLASS", "Selection"]
 
@@ -55,22 +56,22 @@ class Selection(BaseModel):
         None, title="Status"
     )
     classification: str | None = Field(None, title="Class", description="Confirmed, or else suggested.", pattern=_TEXT)
-    min_magnitude: float | None = Field(None, title="Magnitude from")
-    max_magnitude: float | None = Field(None, title="Magnitude to", json_schema_extra=_FOLDED)
+    min_magnitude: float | None = Field(None, title="Minimum magnitude")
+    max_magnitude: float | None = Field(None, title="Maximum magnitude", json_schema_extra=_FOLDED)
     located: Literal["yes", "no"] | None = Field(None, title="Located", json_schema_extra=_FOLDED)
     published: Literal["yes", "no"] | None = Field(None, title="Published", json_schema_extra=_FOLDED)
-    min_depth_km: float | None = Field(None, title="Depth from (km)", json_schema_extra=_FOLDED)
-    max_depth_km: float | None = Field(None, title="Depth to (km)", json_schema_extra=_FOLDED)
+    min_depth_km: float | None = Field(None, title="Minimum depth (km)", json_schema_extra=_FOLDED)
+    max_depth_km: float | None = Field(None, title="Maximum depth (km)", json_schema_extra=_FOLDED)
     min_latitude: float | None = Field(None, title="South (°)", ge=-90, le=90, json_schema_extra=_FOLDED)
     max_latitude: float | None = Field(None, title="North (°)", ge=-90, le=90, json_schema_extra=_FOLDED)
     min_longitude: float | None = Field(None, title="West (°)", ge=-180, le=180, json_schema_extra=_FOLDED)
     max_longitude: float | None = Field(None, title="East (°)", ge=-180, le=180, json_schema_extra=_FOLDED)
-    max_rms_s: float | None = Field(None, title="RMS up to (s)", ge=0, json_schema_extra=_FOLDED)
-    max_gap_deg: float | None = Field(None, title="Gap up to (°)", ge=0, json_schema_extra=_FOLDED)
-    min_stations: int | None = Field(None, title="Stations from", ge=0, le=10**6, json_schema_extra=_FOLDED)
-    max_error_km: float | None = Field(None, title="Error up to (km)", ge=0, json_schema_extra=_FOLDED)
-    max_depth_error_km: float | None = Field(None, title="Depth error up to (km)", ge=0, json_schema_extra=_FOLDED)
-    min_q_edt: float | None = Field(None, title="Q_EDT from", ge=0, le=1, json_schema_extra=_FOLDED)
+    max_rms_s: float | None = Field(None, title="Maximum RMS (s)", ge=0, json_schema_extra=_FOLDED)
+    max_gap_deg: float | None = Field(None, title="Maximum gap (°)", ge=0, json_schema_extra=_FOLDED)
+    min_stations: int | None = Field(None, title="Minimum stations", ge=0, le=10**6, json_schema_extra=_FOLDED)
+    max_error_km: float | None = Field(None, title="Maximum horizontal error (km)", ge=0, json_schema_extra=_FOLDED)
+    max_depth_error_km: float | None = Field(None, title="Maximum depth error (km)", ge=0, json_schema_extra=_FOLDED)
+    min_q_edt: float | None = Field(None, title="Minimum Q_EDT", ge=0, le=1, json_schema_extra=_FOLDED)
     max_barycentre_km: float | None = Field(None, title="V1–V3 under (km)", ge=0, json_schema_extra=_FOLDED)
     intersections_above: int | None = Field(None, title="Intersections over", ge=0, json_schema_extra=_FOLDED)
     max_v2_km: float | None = Field(None, title="V2 under (km)", ge=0, json_schema_extra=_FOLDED)
@@ -122,13 +123,13 @@ class Selection(BaseModel):
     @field_validator("ticked")
     @classmethod
     def _are_keys(cls, text: str | None) -> str | None:
-        if not all(each.isascii() and each.isdigit() and len(each) < 18 for each in (text or "").split()):
-            raise ValueError("Write whole numbers with spaces between them")
+        if not all(word.isascii() and word.isdigit() and len(word) < 18 for word in (text or "").split()):
+            raise ValueError(Message("Write whole numbers with spaces between them"))
         return text
 
     @property
     def filters(self) -> dict[str, Any]:
-        """Those that are set, as JSON."""
+        """The filters that are set, as JSON."""
         return self.model_dump(mode="json", exclude_none=True)
 
     def events(self, project: Project) -> QuerySet[Event]:

@@ -88,6 +88,7 @@ _FIELD_WORDS = {
     "distance": ("hypocentral", "epicentral"),
     "average": ("median", "mean"),
 }
+
 NO_VALUE = Message.in_context("empty field", "none")
 
 
@@ -105,6 +106,11 @@ def field_value(field: str, value: Any) -> str:
         return Message.term(value)
     text = str(value)
     return text if isinstance(text, Message) else text[:_MAX_VALUE_LENGTH]
+
+
+def method_name(method: str) -> str:
+    """The method of an origin or a mechanism. Most are proper names; the rest are words of ours."""
+    return Message.term(method) if method in vocabulary.METHOD_WORDS else method
 
 
 def describe(changes: Mapping[str, tuple[Any, Any]]) -> Message:

@@ -6,8 +6,20 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from catalog.errors import InputError
+from locator.messages import Message
 
-MEASURES = ("dominant_hz", "bandwidth_hz", "duration_s", "s_minus_p_s", "distance_km")
+# What a rule can test. The rules always use these names; a translation is for the reasons that are shown.
+_MEASURE_NAMES = {
+    name.id: name
+    for name in (
+        Message.in_context("measure", "dominant_hz"),
+        Message.in_context("measure", "bandwidth_hz"),
+        Message.in_context("measure", "duration_s"),
+        Message.in_context("measure", "s_minus_p_s"),
+        Message.in_context("measure", "distance_km"),
+    )
+}
+MEASURES = tuple(_MEASURE_NAMES)
 
 _FAR = """\
 teleseismic: distance_km > 200
@@ -29,11 +41,13 @@ local: distance_km < 32
 local: s_minus_p_s < 4
 """
 # After Córdova (2013), section 1.6 and table 1.3.
-DEFAULT_RULES, TECTONIC_RULES = _FAR + _VOLCANIC + _NEAR, _FAR + _NEAR
+DEFAULT_RULES = _FAR + _VOLCANIC + _NEAR
+TECTONIC_RULES = _FAR + _NEAR
 
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _CONDITION = re.compile(r"(\w+) *(<=|>=|<|>) *(\d{1,9}(?:\.\d*)?|\.\d+)")
-_MOST_RULES, LONGEST_CLASS = 200, 40
+_MAX_RULES = 200
+LONGEST_CLASS = 40
 
 
 class Rule(NamedTuple):
@@ -42,24 +56,35 @@ class Rule(NamedTuple):
 
 
 def parse_rules(text: str) -> list[Rule]:
-    """A rule a line, such as `VT: dominant_hz > 7, duration_s < 120`. No text means the default rules."""
+    """One rule on each line, such as `VT: dominant_hz > 7, duration_s < 120`. No text means the default rules."""
     rules = []
     for number, line in enumerate((text.strip() or DEFAULT_RULES).splitlines(), 1):
-        name, _, rest = (each.strip() for each in line.partition("#")[0].partition(":"))
+        name, _, rest = (piece.strip() for piece in line.partition("#")[0].partition(":"))
         if not name and not rest:
             continue
         if not 0 < len(name) <= LONGEST_CLASS or not name.isprintable() or re.search("[<>]", name):
-            raise InputError(f"begin with the class, in at most {LONGEST_CLASS} letters, and a colon", number)
+            raise InputError(
+                Message("begin with the class, in at most {length} letters, and a colon", length=LONGEST_CLASS), number
+            )
         conditions = []
         for part in filter(None, map(str.strip, rest.split(","))):
             if not (found := _CONDITION.fullmatch(part)):
-                raise InputError(f"“{part[:40]}” is not a condition such as dominant_hz > 0.5", number)
+                raise InputError(
+                    Message("“{text}” is not a condition such as dominant_hz > 0.5", text=part[:40]), number
+                )
             if found[1] not in MEASURES:
-                raise InputError(f"“{found[1][:40]}” is not measured; there are {', '.join(MEASURES)}", number)
+                raise InputError(
+                    Message(
+                        "“{name}” is not measured; there are {measures}",
+                        name=found[1][:40],
+                        measures=", ".join(MEASURES),
+                    ),
+                    number,
+                )
             conditions.append((found[1], found[2], float(found[3])))
         rules.append(Rule(name, tuple(conditions)))
-    if len(rules) > _MOST_RULES:
-        raise InputError(f"there may be {_MOST_RULES} rules")
+    if len(rules) > _MAX_RULES:
+        raise InputError(Message("there may be at most {limit} rules", limit=_MAX_RULES))
     return rules
 
 
@@ -69,5 +94,14 @@ def suggest(rules: Sequence[Rule], measured: Mapping[str, float]) -> tuple[str, 
         if conditions and all(
             key in measured and _COMPARISONS[sign](measured[key], limit) for key, sign, limit in conditions
         ):
-            return name, ", ".join(f"{key} {measured[key]:g} {sign} {limit:g}" for key, sign, limit in conditions)
+            return name, Message.joined(
+                Message(
+                    "{measure} {value:g} {sign} {limit:g}",
+                    measure=_MEASURE_NAMES[key],
+                    value=measured[key],
+                    sign=sign,
+                    limit=limit,
+                )
+                for key, sign, limit in conditions
+            )
     return "", ""

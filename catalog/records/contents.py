@@ -21,9 +21,11 @@ from catalog.records import (
     StationRecord,
     TraceRecord,
 )
+from locator.messages import Message
 
 # Two catalogues may both number their events from 1. An id names the same event only within this time.
 SAME_EVENT_S = 3600.0
+_MAX_REPEATS_OF_A_NOTE = 3
 
 
 @dataclass(kw_only=True)
@@ -41,7 +43,7 @@ class Contents:
     settings: dict[str, Any] = field(default_factory=dict)
     named_files: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    _places: dict[str, list[int]] = field(default_factory=dict)
+    _indices: dict[str, list[int]] = field(default_factory=dict)
 
     def add(self, record: Record) -> None:
         match record:
@@ -72,13 +74,13 @@ class Contents:
                 self.notes.append(record.text)
 
     def _add_event(self, event: EventRecord) -> None:
-        places = self._places.setdefault(event.id, [])
+        indices = self._indices.setdefault(event.id, [])
         # With no time to tell namesakes apart, a row goes with the catalogue that was read last before it.
-        for place in reversed(places) if event.time_s is None else places:
-            if same_time(self.events[place].time_s, event.time_s):
-                self.events[place] = _joined(self.events[place], event)
+        for index in reversed(indices) if event.time_s is None else indices:
+            if same_time(self.events[index].time_s, event.time_s):
+                self.events[index] = _joined(self.events[index], event)
                 return
-        places.append(len(self.events))
+        indices.append(len(self.events))
         self.events.append(event)
 
 
@@ -90,7 +92,8 @@ def _joined(first: EventRecord, second: EventRecord) -> EventRecord:
     """One event from two files. A pick that both hold counts once, and every pick keeps an id of its own."""
     known = {(pick.station, pick.phase, round(pick.time_s, 6)): pick.id for pick in first.picks}
     taken = {pick.id for pick in first.picks}
-    picks, renamed = list(first.picks), {}
+    picks = list(first.picks)
+    renamed = {}
     for pick in second.picks:
         new_id = known.get((pick.station, pick.phase, round(pick.time_s, 6)))
         if new_id is None:
@@ -98,10 +101,12 @@ def _joined(first: EventRecord, second: EventRecord) -> EventRecord:
             picks.append(pick if new_id == pick.id else replace(pick, id=new_id))
         renamed[pick.id] = new_id
     origins = [
-        replace(origin, arrivals=tuple(each._replace(pick_id=renamed[each.pick_id]) for each in origin.arrivals))
+        replace(
+            origin, arrivals=tuple(arrival._replace(pick_id=renamed[arrival.pick_id]) for arrival in origin.arrivals)
+        )
         for origin in second.origins
     ]
-    amplitudes, magnitudes = _joined_sizes(first, second)
+    amplitudes, magnitudes = _joined_magnitudes(first, second)
     return EventRecord(
         id=first.id,
         picks=tuple(picks),
@@ -118,33 +123,46 @@ def _joined(first: EventRecord, second: EventRecord) -> EventRecord:
     )
 
 
-def _joined_sizes(
+def _joined_magnitudes(
     first: EventRecord, second: EventRecord
 ) -> tuple[tuple[AmplitudeRecord, ...], tuple[MagnitudeRecord, ...]]:
     """As with picks, an amplitude counts once and keeps an id of its own, by which station magnitudes know it."""
-    known = {replace(each, id=""): each.id for each in first.amplitudes}
-    amplitudes, taken, renamed = list(first.amplitudes), set(known.values()), {}
-    for each in second.amplitudes:
-        if (new_id := known.get(replace(each, id=""))) is None:
-            new_id = f"{each.id}+{len(amplitudes)}" if each.id in taken else each.id
-            amplitudes.append(replace(each, id=new_id))
-        renamed[each.id] = new_id
+    known = {replace(amplitude, id=""): amplitude.id for amplitude in first.amplitudes}
+    amplitudes = list(first.amplitudes)
+    taken = set(known.values())
+    renamed = {}
+    for amplitude in second.amplitudes:
+        if (new_id := known.get(replace(amplitude, id=""))) is None:
+            new_id = f"{amplitude.id}+{len(amplitudes)}" if amplitude.id in taken else amplitude.id
+            amplitudes.append(replace(amplitude, id=new_id))
+        renamed[amplitude.id] = new_id
     magnitudes = (
         replace(
-            each, stations=tuple(row._replace(amplitude_id=renamed.get(row.amplitude_id, "")) for row in each.stations)
+            magnitude,
+            stations=tuple(row._replace(amplitude_id=renamed.get(row.amplitude_id, "")) for row in magnitude.stations),
         )
-        for each in second.magnitudes
+        for magnitude in second.magnitudes
     )
     return tuple(amplitudes), tuple(dict.fromkeys((*first.magnitudes, *magnitudes)))
 
 
 def condensed(notes: Sequence[str]) -> list[str]:
-    """A note that over three files share is given once."""
-    names: dict[str, list[str]] = {}
-    for name, _, text in (note.partition(": ") for note in dict.fromkeys(notes)):
-        names.setdefault(text, []).append(name)
-    return [
-        f"{name}: {text}".removesuffix(": ")
-        for text, each in names.items()
-        for name in (each if len(each) <= 3 or not text else [f"{each[0]}, and each of {len(each) - 1:,} more"])
-    ]
+    """Notes read "file: text". A text that more than three files share is given once, with a count of the files."""
+    by_text: dict[str, list[str]] = {}
+    for note in dict.fromkeys(notes):
+        by_text.setdefault(note.partition(": ")[2], []).append(note)
+    found = []
+    for text, alike in by_text.items():
+        found += [_for_all_files(alike)] if text and len(alike) > _MAX_REPEATS_OF_A_NOTE else alike
+    return found
+
+
+def _for_all_files(notes: list[str]) -> Message:
+    """The first note, with the other files counted after its file's name."""
+    first = notes[0]
+    file, _, text = first.partition(": ")
+    files = Message("{file}, and each of {count:,} more", file=file, count=len(notes) - 1)
+    if isinstance(first, Message) and file in first.parameters.values():
+        name = next(name for name, value in first.parameters.items() if value == file)
+        return Message.from_parts(first.id, first.parameters | {name: files}, first.plural_id, first.context)
+    return Message("{files}: {text}", files=files, text=Message.term(text))

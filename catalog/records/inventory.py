@@ -6,6 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from catalog.records import ChannelRecord, ResponseRecord, StationRecord, TraceRecord
+from locator.messages import Message
+
+UNKNOWN_STATION = Message("unknown station")
+_NO_EPOCH = Message("the station has no epoch at this time")
+_AMBIGUOUS = Message("several networks have a station of this code")
 
 
 def covers(epoch: StationRecord | ChannelRecord, time_s: float) -> bool:
@@ -18,7 +23,7 @@ def same_network(one: str, other: str) -> bool:
 
 
 def sensor_elevation_m(station: StationRecord) -> float:
-    """The station's elevation, less the depth of its shallowest sensor: a borehole records at its bottom."""
+    """The station's elevation, minus the depth of its shallowest sensor: a borehole records at its bottom."""
     return station.elevation_m - min((channel.depth_m for channel in station.channels), default=0.0)
 
 
@@ -38,14 +43,14 @@ class Inventory:
                 return indices[0]
         named = [index for index in indices if same_network(self.stations[index].network, network)]
         if not named:
-            return "unknown station"
+            return UNKNOWN_STATION
         current = [index for index in named if covers(self.stations[index], time_s)]
         if not current:
-            return "the station has no epoch at this time"
+            return _NO_EPOCH
         best = [index for index in current if self.stations[index].network] or current
         places = {(round(self.stations[index].latitude, 2), round(self.stations[index].longitude, 2)) for index in best}
         if len(places) > 1 and len({self.stations[index].network for index in best}) > 1:
-            return "several networks have a station of this code"
+            return _AMBIGUOUS
         return max(reversed(best), key=lambda index: self.stations[index].start_s or -math.inf)  # the latest to begin
 
     def station(self, network: str, code: str, time_s: float) -> StationRecord | None:
@@ -54,23 +59,20 @@ class Inventory:
 
 
 def with_responses(stations: Sequence[StationRecord], responses: Sequence[ResponseRecord]) -> list[StationRecord]:
-    """Stations with the channels that came apart from them, which go before their own."""
-    return [
-        replace(
-            station,
-            channels=(
-                *(
-                    e.channel
-                    for e in responses
-                    if e.station == station.code and same_network(e.network, station.network)
-                ),
-                *station.channels,
-            ),
+    """The stations with the channels of responses that came in other files. These go before their own channels."""
+
+    def channels_of(station: StationRecord) -> tuple[ChannelRecord, ...]:
+        return tuple(
+            response.channel
+            for response in responses
+            if response.station == station.code and same_network(response.network, station.network)
         )
-        for station in stations
-    ]
+
+    return [replace(station, channels=(*channels_of(station), *station.channels)) for station in stations]
 
 
 def channel_of(trace: TraceRecord, channels: Sequence[ChannelRecord]) -> ChannelRecord | None:
-    named = [each for each in channels if each.code == trace.channel and covers(each, trace.start_s)]
-    return next((each for each in named if each.location == trace.location), named[0] if len(named) == 1 else None)
+    named = [channel for channel in channels if channel.code == trace.channel and covers(channel, trace.start_s)]
+    return next(
+        (channel for channel in named if channel.location == trace.location), named[0] if len(named) == 1 else None
+    )

@@ -6,7 +6,8 @@ from catalog.records.times import to_datetime
 
 
 def free_name(wanted: str, taken: Collection[str]) -> str:
-    name, count = wanted, 1
+    name = wanted
+    count = 1
     while name in taken:
         count += 1
         name = f"{wanted}-{count}"

@@ -6,7 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
+from locator.messages import Message
+
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_HOW_TO_WRITE = Message("Write it as 2024-01-31 or 2024-01-31 17:04")
 
 
 def to_datetime(time_s: float) -> datetime:
@@ -41,13 +44,13 @@ def _typed_moment(value: Any, end_of_day: bool = False) -> Any:
         try:
             value = datetime.fromisoformat(text)
         except ValueError:
-            raise ValueError("Write it as 2024-01-31 or 2024-01-31 17:04") from None
-        if end_of_day and len(text) <= 10:
+            raise ValueError(_HOW_TO_WRITE) from None
+        if end_of_day and len(text) <= len("2024-01-31"):
             value = datetime.combine(value, time.max)
         if not 2 <= value.year <= 9998:
-            raise ValueError("The year must be from 2 to 9998")
+            raise ValueError(Message("The year must be from 2 to 9998"))
     elif not isinstance(value, datetime):
-        raise ValueError("Write it as 2024-01-31 or 2024-01-31 17:04")
+        raise ValueError(_HOW_TO_WRITE)
     return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
 
 

@@ -21,6 +21,11 @@ AMPLITUDE_KINDS = stored_words(
 )
 PEAKS = stored_words(Message("zero-to-peak"), Message("half peak-to-peak"), Message("peak-to-peak"))
 
+# The methods of origins and mechanisms that are not proper names.
+METHOD_WORDS = stored_words(
+    Message("double difference"), Message("first motions"), Message("composite"), Message("by hand")
+)
+
 # The types of QuakeML that an analyst is offered. A file may give any other, which is then shown as it is written.
 EVENT_TYPES = stored_words(
     Message("earthquake"),

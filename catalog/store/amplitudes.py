@@ -1,12 +1,14 @@
 """Amplitudes between records and rows. A stored amplitude's record has its key as its id."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from operator import attrgetter
 
 from django.db.models import QuerySet
 
 from catalog.models import Amplitude, Event
+from catalog.models.messages import restored
 from catalog.records import AmplitudeRecord
 from catalog.records.times import to_datetime, to_seconds
 from catalog.store.bulk import copy_rows, reserve_ids
@@ -17,13 +19,22 @@ _values = attrgetter(*AMPLITUDE_FIELDS)
 
 def amplitude_records(amplitudes: QuerySet[Amplitude]) -> Iterator[tuple[int, AmplitudeRecord]]:
     """Each amplitude with the key of its event."""
-    for event, key, time, *rest in amplitudes.order_by("id").values_list("event_id", "id", "time", *AMPLITUDE_FIELDS):
-        plain = dict(zip(AMPLITUDE_FIELDS, rest, strict=True))
-        yield event, AmplitudeRecord(id=str(key), time_s=to_seconds(time), **plain)
+    rows = amplitudes.order_by("id").values_list("event_id", "id", "time", "messages", *AMPLITUDE_FIELDS)
+    for event, key, time, messages, *rest in rows:
+        values = dict(zip(AMPLITUDE_FIELDS, rest, strict=True))
+        values["note"] = restored(values["note"], messages, "note")
+        yield event, AmplitudeRecord(id=str(key), time_s=to_seconds(time), **values)
 
 
 def current_amplitudes(event: Event) -> list[AmplitudeRecord]:
     return [amplitude for _, amplitude in amplitude_records(event.amplitudes.filter(withdrawn=None))]
+
+
+def current_amplitudes_by_event(events: Iterable[int]) -> dict[int, list[AmplitudeRecord]]:
+    found = defaultdict(list)
+    for event, amplitude in amplitude_records(Amplitude.objects.filter(event_id__in=events, withdrawn=None)):
+        found[event].append(amplitude)
+    return found
 
 
 def store_amplitudes(
@@ -31,7 +42,7 @@ def store_amplitudes(
     user: int | None = None,
     supersedes: Sequence[int | None] | None = None,
 ) -> list[int]:
-    """Store (event, amplitude), and return the keys. Withdrawing those that they supersede is the caller's part."""
+    """Store (event, amplitude), and return the keys. The caller withdraws those that they supersede."""
     keys = reserve_ids(Amplitude, len(amplitudes))
     rows = (
         (key, event, user, old, to_datetime(amplitude.time_s), *_values(amplitude))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 
 def pack(arrays: Mapping[str, NDArray[Any] | None]) -> bytes:
-    present: dict[str, Any] = {name: each for name, each in arrays.items() if each is not None}
+    present: dict[str, Any] = {name: array for name, array in arrays.items() if array is not None}
     np.savez_compressed(out := io.BytesIO(), **present)
     return out.getvalue()
 

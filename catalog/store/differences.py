@@ -16,7 +16,7 @@ def standing() -> QuerySet[DifferentialTime]:
 
 
 def latest(rows: QuerySet[DifferentialTime]) -> list[Difference]:
-    """Of each pair's times on one path, the last that was stored."""
+    """For each pair of events, station and phase, the time that was stored last."""
     found = {}
     for first, second, station, phase, time_s, weight in rows.order_by("id").values_list(*COLUMNS).iterator(50_000):
         found[min(first, second), max(first, second), station, phase] = Difference(
@@ -26,7 +26,7 @@ def latest(rows: QuerySet[DifferentialTime]) -> list[Difference]:
 
 
 def load_differences(event_keys: Sequence[int], recipe: str | None = None) -> list[DifferencesRecord]:
-    """The times among some events. With a recipe, only those measured by it."""
+    """The times among of_kind events. With a recipe, only those measured by it."""
     rows = standing().filter(first__in=event_keys, second__in=event_keys)
     rows = rows if recipe is None else rows.filter(recipe=recipe)
     kinds = {
@@ -36,8 +36,8 @@ def load_differences(event_keys: Sequence[int], recipe: str | None = None) -> li
     }
     return [
         DifferencesRecord(found, correlated, True, measured)
-        for (correlated, measured), some in kinds.items()
-        if (found := latest(some))
+        for (correlated, measured), of_kind in kinds.items()
+        if (found := latest(of_kind))
     ]
 
 

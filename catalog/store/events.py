@@ -8,11 +8,11 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from catalog.models import Amplitude, Arrival, Cloud, Event, Magnitude, Mechanism, Origin, Pick
+from catalog.models import Arrival, Cloud, Event, Magnitude, Mechanism, Origin, Pick
 from catalog.models.messages import restored
 from catalog.records import ArrivalRecord, EventRecord, MagnitudeRecord, OriginRecord, PickRecord, StationMagnitude
 from catalog.records.times import to_datetime, to_seconds
-from catalog.store.amplitudes import amplitude_records
+from catalog.store.amplitudes import current_amplitudes_by_event
 from catalog.store.bulk import copy_rows, reserve_ids
 from catalog.store.mechanisms import given_motions, mechanism_record
 
@@ -53,7 +53,7 @@ def magnitude_record(magnitude: Magnitude) -> MagnitudeRecord:
 
 @dataclass(frozen=True)
 class Prefetch:
-    """How much of each event to load. Arrivals of picks that have since been changed are left out."""
+    """How much of each event to load. The arrivals of withdrawn picks are never loaded."""
 
     picks: bool = True
     arrivals: bool = False
@@ -72,33 +72,25 @@ def load_events(
 
 def load_keys(keys: Sequence[int], by_name: bool, prefetch: Prefetch) -> Iterator[EventRecord]:
     for start in range(0, len(keys), _BATCH):
-        batch, picks = keys[start : start + _BATCH], defaultdict(list)
-        for key, pick in pick_records(
-            Pick.objects.filter(event_id__in=batch if prefetch.picks else (), withdrawn=None)
-        ):
-            picks[key].append(pick)
+        batch = keys[start : start + _BATCH]
         rows = Event.objects.in_bulk(batch)
+        picks = _current_picks_by_event(batch if prefetch.picks else ())
+        amplitudes = current_amplitudes_by_event(batch if prefetch.amplitudes else ())
         origins = _of_events(Origin, rows, "preferred_origin_id", prefetch.all_origins)
         magnitudes = _of_events(Magnitude, rows, "preferred_magnitude_id", prefetch.all_magnitudes)
         mechanisms = _of_events(
             Mechanism, rows if prefetch.mechanisms else {}, "preferred_mechanism_id", prefetch.all_origins
         )
-        motions, amplitudes = given_motions(batch if prefetch.mechanisms else ()), defaultdict(list)
-        measured = Amplitude.objects.filter(event_id__in=batch if prefetch.amplitudes else (), withdrawn=None)
-        for key, amplitude in amplitude_records(measured):
-            amplitudes[key].append(amplitude)
-        arrivals, wanted = defaultdict(list), [each.pk for own in origins.values() for each in own if prefetch.arrivals]
-        standing = Arrival.objects.filter(origin_id__in=wanted, pick__withdrawn=None).order_by("id")
-        for origin, messages, pick, *rest in standing.values_list("origin_id", "messages", "pick_id", *_ARRIVAL_FIELDS):
-            arrivals[origin].append(restored(ArrivalRecord(str(pick), *rest), messages, "note"))
+        motions = given_motions(batch if prefetch.mechanisms else ())
+        arrivals = _arrivals_by_origin([row.pk for own in origins.values() for row in own] if prefetch.arrivals else ())
         for event in (rows[key] for key in batch):
             yield EventRecord(
                 id=event.name if by_name else str(event.pk),
                 picks=tuple(picks[event.pk]),
-                origins=tuple(origin_record(each, arrivals[each.pk]) for each in origins[event.pk]),
-                magnitudes=tuple(magnitude_record(each) for each in magnitudes[event.pk]),
+                origins=tuple(origin_record(row, arrivals[row.pk]) for row in origins[event.pk]),
+                magnitudes=tuple(magnitude_record(row) for row in magnitudes[event.pk]),
                 amplitudes=tuple(amplitudes[event.pk]),
-                mechanisms=tuple(mechanism_record(each) for each in mechanisms[event.pk]),
+                mechanisms=tuple(mechanism_record(row) for row in mechanisms[event.pk]),
                 motions=motions.get(event.pk, ()),
                 type=event.type,
                 classification=event.classification,
@@ -108,11 +100,26 @@ def load_keys(keys: Sequence[int], by_name: bool, prefetch: Prefetch) -> Iterato
             )
 
 
-def _of_events(kind: Any, events: Mapping[int, Event], preferred: str, every: bool) -> dict[int, list[Any]]:
-    """Each event's preferred row, and perhaps its others after it. With none preferred, it gets none."""
+def _current_picks_by_event(events: Sequence[int]) -> dict[int, list[PickRecord]]:
+    found = defaultdict(list)
+    for event, pick in pick_records(Pick.objects.filter(event_id__in=events, withdrawn=None)):
+        found[event].append(pick)
+    return found
+
+
+def _arrivals_by_origin(origins: Sequence[int]) -> dict[int, list[ArrivalRecord]]:
+    found = defaultdict(list)
+    rows = Arrival.objects.filter(origin_id__in=origins, pick__withdrawn=None).order_by("id")
+    for origin, messages, pick, *rest in rows.values_list("origin_id", "messages", "pick_id", *_ARRIVAL_FIELDS):
+        found[origin].append(restored(ArrivalRecord(str(pick), *rest), messages, "note"))
+    return found
+
+
+def _of_events(kind: Any, events: Mapping[int, Event], preferred: str, with_others: bool) -> dict[int, list[Any]]:
+    """Each event's preferred row, and after it the others if they are wanted. With none preferred, it gets none."""
     chosen = {key: getattr(event, preferred) for key, event in events.items() if getattr(event, preferred)}
-    rows = kind.objects.filter(event_id__in=chosen) if every else kind.objects.filter(pk__in=chosen.values())
-    if kind is Magnitude and every:
+    rows = kind.objects.filter(event_id__in=chosen) if with_others else kind.objects.filter(pk__in=chosen.values())
+    if kind is Magnitude and with_others:
         rows = rows.filter(Q(superseded=False) | Q(pk__in=chosen.values()))
     found = defaultdict(list)
     for row in sorted(rows, key=lambda row: (row.pk != chosen[row.event_id], row.pk)):

@@ -37,8 +37,15 @@ def store_mechanisms(
     """Store (event, mechanism), and return the keys. `origins` gives, by event, the origin that its angles are from."""
     keys = reserve_ids(Mechanism, len(mechanisms))
     rows = (
-        (key, event, run, (origins or {}).get(event), *map(json.dumps, (each.motions, each.family_deg)), *_values(each))
-        for key, (event, each) in zip(keys, mechanisms, strict=True)
+        (
+            key,
+            event,
+            run,
+            (origins or {}).get(event),
+            *map(json.dumps, (mechanism.motions, mechanism.family_deg)),
+            *_values(mechanism),
+        )
+        for key, (event, mechanism) in zip(keys, mechanisms, strict=True)
     )
     copy_rows(Mechanism, ("id", "event_id", "run_id", "origin_id", "motions", "family_deg", *_FIELDS), rows)
     return keys

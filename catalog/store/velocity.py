@@ -24,7 +24,7 @@ def _layers_json(model: LayeredModel) -> dict[str, Any]:
 
 
 def _layers(stored: dict[str, Any]) -> LayeredModel:
-    own = {code: _layers(each) for code, each in stored["station_models"].items()}
+    own = {code: _layers(layers) for code, layers in stored["station_models"].items()}
     vs = stored["vs_km_s"] and tuple(stored["vs_km_s"])
     return LayeredModel(tuple(stored["depth_km"]), tuple(stored["vp_km_s"]), vs, stored["gradient"], own)
 
@@ -43,7 +43,8 @@ def digest_of(model: ModelRecord) -> str:
 
 def row_values(model: ModelRecord) -> dict[str, Any]:
     """The fields of a model's row. A 3D model's values are stored here, unless another version has the same."""
-    definition, grid = _definition(model), None
+    definition = _definition(model)
+    grid = None
     if isinstance(model.velocities, GridModel):
         arrays = {name: getattr(model.velocities, name) for name in _ARRAYS}
         made: dict[str, Any] = {"arrays": lambda: pack(arrays)}  # called only if the row is new

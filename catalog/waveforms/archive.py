@@ -19,22 +19,26 @@ from catalog.models.waveforms import MAX_SEGMENT_DURATION
 from catalog.records import TraceRecord
 from catalog.records.times import to_datetime, to_seconds
 from catalog.waveforms.recordings import Span, Stream, cut, joined, runs_of, sample_range
+from locator.messages import Message
 
 _STREAM = ("network", "station", "location", "channel")
 _DECODED_AT_ONCE = 64
+_EARLIEST_S, _LATEST_S = -3e10, 2e11  # about the years 1000 and 8300, for a period with an open end
 
 
-def write_traces(traces: Iterable[TraceRecord], pretend: bool = False) -> list[Segment]:
+def write_traces(traces: Iterable[TraceRecord], preview: bool = False) -> list[Segment]:
     """Put traces in one new file. Returns its index rows, not yet stored and with no project."""
-    data, segments = bytearray(), []
+    data = bytearray()
+    segments = []
     for piece in (piece for trace in traces for piece in _pieces(trace)):
-        encoded, codes = encode(piece), {name: getattr(piece, name) for name in _STREAM}
+        encoded = encode(piece)
+        codes = {name: getattr(piece, name) for name in _STREAM}
         digest = hashlib.sha256(repr(codes).encode() + encoded).hexdigest()
         span = {"start": to_datetime(piece.start_s), "end": to_datetime(piece.end_s)}
         place = {"offset": len(data), "size": len(encoded)}
         segments.append(Segment(**codes, **span, **place, sample_rate_hz=piece.sample_rate_hz, digest=digest))
         data += encoded
-    if segments and not pretend:
+    if segments and not preview:
         path = f"waveforms/{segments[0].start:%Y/%j}/{hashlib.sha256(data).hexdigest()}.mseed"
         _write_once(path, bytes(data))
         for segment in segments:
@@ -90,7 +94,8 @@ def read_segments(rows: Sequence[Segment], start_s: float, end_s: float) -> list
     for first in range(0, len(rows), _DECODED_AT_ONCE):
         batch = rows[first : first + _DECODED_AT_ONCE]
         for segment, samples in zip(batch, decode(list(map(_bytes_of, batch))), strict=True):
-            codes, rate = {name: getattr(segment, name) for name in _STREAM}, segment.sample_rate_hz
+            codes = {name: getattr(segment, name) for name in _STREAM}
+            rate = segment.sample_rate_hz
             trace = TraceRecord(**codes, start_s=to_seconds(segment.start), sample_rate_hz=rate, samples=samples)
             start, stop = sample_range(trace.start_s, rate, start_s, end_s)
             pieces.append(replace(cut(trace, start, stop), samples=samples[start:stop].copy()))
@@ -104,7 +109,7 @@ def _bytes_of(segment: Segment) -> bytes:
     except FileNotFoundError:
         data = b""
     if len(data) != segment.size:
-        raise InputError("this file of the waveform archive is missing or cut short", file=segment.path)
+        raise InputError(Message("this file of the waveform archive is missing or cut short"), file=segment.path)
     return data
 
 
@@ -115,7 +120,9 @@ class Archived:
     project: Project
 
     def spans(self, start_s: float | None = None, end_s: float | None = None) -> dict[Stream, list[Span]]:
-        rows = overlapping(self.project, -3e10 if start_s is None else start_s, 2e11 if end_s is None else end_s)
+        rows = overlapping(
+            self.project, _EARLIEST_S if start_s is None else start_s, _LATEST_S if end_s is None else end_s
+        )
         pieces = rows.order_by("start").values_list(*_STREAM, "start", "end", "sample_rate_hz").iterator()
         return runs_of(
             (Stream(*codes), to_seconds(start), to_seconds(end), rate) for *codes, start, end, rate in pieces
@@ -123,6 +130,6 @@ class Archived:
 
     def read(self, start_s: float, end_s: float, streams: Collection[Stream] | None = None) -> list[TraceRecord]:
         rows = overlapping(self.project, start_s, end_s).order_by(*_STREAM, "sample_rate_hz", "start", "id")
-        wanted = rows if streams is None else rows.filter(station__in={each.station for each in streams})
+        wanted = rows if streams is None else rows.filter(station__in={stream.station for stream in streams})
         own = [row for row in wanted if streams is None or Stream(*(getattr(row, name) for name in _STREAM)) in streams]
         return read_segments(own, start_s, end_s)

@@ -20,7 +20,7 @@ from catalog.waveforms.recordings import Span, Stream
 _DAY_S = 86400.0
 _EVERY_STREAM = Streams()
 
-# A sample stands for the interval up to the next. Half an interval more joins segments whose clocks jitter.
+# A sample covers the interval up to the next. Half an interval more joins segments whose clocks jitter.
 _RUNS = """
     SELECT network, station, location, channel, 0.5 / rate_hz,
            array_agg(date_part('epoch', lower(run))), array_agg(date_part('epoch', upper(run)) - 0.5 / rate_hz)
@@ -69,10 +69,10 @@ def extents(project: Project, streams: Streams = _EVERY_STREAM) -> list[Extent]:
     return sorted(Extent(Stream(*row[:4]), *row[4:]) for row in rows.annotate(Min("start"), Max("end"), Count("id")))
 
 
-def period_s(held: Sequence[Extent], start_s: float | None = None, end_s: float | None = None) -> Span:
-    """An end left open is the archive's own. If the other lies beyond that, the period is a day."""
-    first_s = min(to_seconds(each.first) for each in held) if start_s is None else start_s
-    last_s = max(to_seconds(each.last) + 1 / each.rate_hz for each in held) if end_s is None else end_s
+def period_s(available: Sequence[Extent], start_s: float | None = None, end_s: float | None = None) -> Span:
+    """The period to show. An open end is that of the data; if that leaves no time, the period is one day."""
+    first_s = min(to_seconds(extent.first) for extent in available) if start_s is None else start_s
+    last_s = max(to_seconds(extent.last) + 1 / extent.rate_hz for extent in available) if end_s is None else end_s
     if last_s > first_s:
         return first_s, last_s
     return (last_s - _DAY_S, last_s) if start_s is None else (first_s, first_s + _DAY_S)
@@ -97,24 +97,27 @@ def _gaps_s(runs: list[NDArray[np.float64]], start_s: float, end_s: float) -> ND
     return gaps_s[np.diff(gaps_s).ravel() > np.r_[2 * slacks_s[0], slacks_s[1:], 2 * slacks_s[-1]]]
 
 
-def coverages(project: Project, held: Sequence[Extent], start_s: float, end_s: float) -> list[Coverage]:
-    """Of each of these streams, even one with nothing in the period. Only the period's segments are read."""
-    streams = sorted({each.stream for each in held})
-    reach_s = max((1.5 / each.rate_hz for each in held), default=0.0)  # of a sample just before the period
-    segments = overlapping(project, start_s - reach_s, end_s).filter(station__in={each.station for each in streams})
+def coverages(project: Project, available: Sequence[Extent], start_s: float, end_s: float) -> list[Coverage]:
+    """The coverage of each stream, even one with nothing in the period. Only the period's segments are read."""
+    streams = sorted({extent.stream for extent in available})
+    reach_s = max((1.5 / extent.rate_hz for extent in available), default=0.0)  # of a sample just before the period
+    segments = overlapping(project, start_s - reach_s, end_s).filter(station__in={stream.station for stream in streams})
     runs: dict[Stream, list[NDArray[np.float64]]] = defaultdict(list)
     for *codes, slack_s, firsts_s, lasts_s in _select(_RUNS, segments):
         runs[Stream(*codes)].append(np.array([firsts_s, lasts_s, np.full(len(firsts_s), slack_s)]))
-    return [Coverage(each, start_s, end_s, _gaps_s(runs[each], start_s, end_s)) for each in streams]
+    return [Coverage(stream, start_s, end_s, _gaps_s(runs[stream], start_s, end_s)) for stream in streams]
 
 
-def recordings(project: Project, before: datetime | None, most: int) -> tuple[list[tuple[datetime, datetime]], bool]:
+def recordings(
+    project: Project, before: datetime | None, max_segments: int
+) -> tuple[list[tuple[datetime, datetime]], bool]:
     """The periods in which some channel has data, latest first, and whether there are earlier data.
 
-    They are those of about so many segments, the last to start before a time. So the earliest may reach further back.
+    Only about `max_segments` segments are read, the last to start before `before`. The earliest period may therefore
+    begin earlier than is shown.
     """
     segments = project.segments.filter(start__lt=before) if before else project.segments.all()
-    since = segments.order_by("-start").values_list("start", flat=True)[most - 1 : most].first()
+    since = segments.order_by("-start").values_list("start", flat=True)[max_segments - 1 : max_segments].first()
     if since is None:
         return _select(_RECORDINGS, segments), False
     return _select(_RECORDINGS, segments.filter(start__gte=since)), segments.filter(start__lt=since).exists()

@@ -7,12 +7,13 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel, Field
 
 from catalog.records import NO_NETWORK
+from locator.messages import Message
 
 
 def _few_wildcards(patterns: str) -> str:
-    """Many in one code would take a regular expression very long."""
-    if any(len(each) > 24 or re.sub(r"\*+", "*", each).count("*") > 4 for each in patterns.split(",")):
-        raise ValueError("a code may have 24 characters, and 4 of them *")
+    """Many wildcards in one code would make its regular expression very slow."""
+    if any(len(pattern) > 24 or re.sub(r"\*+", "*", pattern).count("*") > 4 for pattern in patterns.split(",")):
+        raise ValueError(Message("a code may have 24 characters, and 4 of them *"))
     return patterns
 
 
@@ -21,9 +22,9 @@ Patterns = Annotated[str, Field(max_length=8000, pattern=r"^[A-Za-z0-9_*?., -]*$
 
 @lru_cache(4096)
 def _expression(patterns: str, blank: str) -> str:
-    """A regular expression that Python and PostgreSQL read alike. `blank` is what an empty code goes by."""
-    words = ["" if each.strip() == "--" else re.sub(r"\*+", "*", each.strip()) for each in patterns.split(",")]
-    either = "|".join(each.replace(".", r"\.").replace("*", ".*").replace("?", ".") for each in words)
+    """A regular expression that Python and PostgreSQL read alike. `blank` is another name for an empty code."""
+    words = ["" if pattern.strip() == "--" else re.sub(r"\*+", "*", pattern.strip()) for pattern in patterns.split(",")]
+    either = "|".join(word.replace(".", r"\.").replace("*", ".*").replace("?", ".") for word in words)
     return f"^({either}{'|' if blank and re.fullmatch(either, blank, re.IGNORECASE) else ''})$"
 
 

@@ -16,6 +16,8 @@ from catalog.records import TraceRecord
 
 Span = tuple[float, float]
 
+_MAX_STEP = 1.5  # a step of more sample intervals than this from one sample to the next is a gap
+
 
 class Stream(NamedTuple):
     network: str
@@ -50,16 +52,16 @@ def sample_range(first_s: float, rate_hz: float, start_s: float, end_s: float) -
 
 
 def joined(traces: Iterable[TraceRecord]) -> list[TraceRecord]:
-    """Of traces in order of stream, rate and time, those that abut or overlap become one."""
+    """Join the traces that abut or overlap. They must be in order of stream, rate and time."""
     whole: list[TraceRecord] = []
     for _, stream in groupby(
-        (each for each in traces if len(each.samples)), lambda e: (stream_of(e), e.sample_rate_hz)
+        (trace for trace in traces if len(trace.samples)), lambda trace: (stream_of(trace), trace.sample_rate_hz)
     ):
         runs: list[tuple[TraceRecord, list[np.ndarray]]] = []
         count = 0
         for trace in stream:
             lag = (trace.start_s - runs[-1][0].start_s) * trace.sample_rate_hz - (count - 1) if runs else math.inf
-            if lag > 1.5:
+            if lag > _MAX_STEP:
                 runs.append((trace, [trace.samples]))
                 count = len(trace.samples)
             else:
@@ -70,10 +72,10 @@ def joined(traces: Iterable[TraceRecord]) -> list[TraceRecord]:
 
 
 def runs_of(pieces: Iterable[tuple[Stream, float, float, float]]) -> dict[Stream, list[Span]]:
-    """From each piece's stream, first and last sample, and rate, in order of time."""
+    """Each stream's runs without a gap. A piece is a stream, its first and last sample and its rate, in time order."""
     runs: dict[Stream, list[Span]] = defaultdict(list)
     for stream, start_s, end_s, rate_hz in pieces:
-        if (own := runs[stream]) and start_s <= own[-1][1] + 1.5 / rate_hz:
+        if (own := runs[stream]) and start_s <= own[-1][1] + _MAX_STEP / rate_hz:
             own[-1] = own[-1][0], max(own[-1][1], end_s)
         else:
             own.append((start_s, end_s))
@@ -81,6 +83,8 @@ def runs_of(pieces: Iterable[tuple[Stream, float, float, float]]) -> dict[Stream
 
 
 class Held(NamedTuple):
+    """What a spooled trace is, and where its samples lie in the temporary file."""
+
     stream: Stream
     rate_hz: float
     start_s: float
@@ -91,14 +95,14 @@ class Held(NamedTuple):
 
 
 class Spooled:
-    """The traces of files, set down on disk one by one, so that any length of them takes little memory."""
+    """The traces of files, written to a temporary file one by one, so that they take little memory."""
 
     def __init__(self) -> None:
         self.held: list[Held] = []
         self._file: IO[bytes] | None = None
 
     def add(self, trace: TraceRecord, file: str = "") -> None:
-        self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115 - it has no name, and goes with us
+        self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115 - it is closed and deleted with this object
         about = stream_of(trace), trace.sample_rate_hz, trace.start_s, trace.end_s, file
         self.held.append(Held(*about, trace.samples.dtype, self._file.tell()))
         self._file.write(np.ascontiguousarray(trace.samples).data)
@@ -107,9 +111,9 @@ class Spooled:
 
     @cached_property
     def _ends_s(self) -> np.ndarray:
-        return np.array([(each.start_s, each.end_s) for each in self.held]).reshape(-1, 2).T
+        return np.array([(entry.start_s, entry.end_s) for entry in self.held]).reshape(-1, 2).T
 
-    def _reaching(self, start_s: float | None, end_s: float | None) -> list[Held]:
+    def _overlapping(self, start_s: float | None, end_s: float | None) -> list[Held]:
         firsts_s, lasts_s = self._ends_s
         inside = (lasts_s >= (-math.inf if start_s is None else start_s)) & (
             firsts_s <= (math.inf if end_s is None else end_s)
@@ -118,15 +122,17 @@ class Spooled:
 
     def spans(self, start_s: float | None = None, end_s: float | None = None) -> dict[Stream, list[Span]]:
         return runs_of(
-            sorted((each.stream, each.start_s, each.end_s, each.rate_hz) for each in self._reaching(start_s, end_s))
+            sorted(
+                (entry.stream, entry.start_s, entry.end_s, entry.rate_hz) for entry in self._overlapping(start_s, end_s)
+            )
         )
 
     def read(self, start_s: float, end_s: float, streams: Collection[Stream] | None = None) -> list[TraceRecord]:
-        wanted = [each for each in self._reaching(start_s, end_s) if streams is None or each.stream in streams]
+        wanted = [entry for entry in self._overlapping(start_s, end_s) if streams is None or entry.stream in streams]
         return self.traces(wanted, start_s, end_s)
 
     def traces(self, held: Iterable[Held], start_s: float, end_s: float) -> list[TraceRecord]:
-        return joined(self._trace(each, start_s, end_s) for each in sorted(held, key=lambda each: each[:3]))
+        return joined(self._trace(entry, start_s, end_s) for entry in sorted(held, key=lambda entry: entry[:3]))
 
     def _trace(self, held: Held, start_s: float, end_s: float) -> TraceRecord:
         assert self._file
@@ -134,5 +140,6 @@ class Spooled:
         data = os.pread(
             self._file.fileno(), (stop - start) * held.kind.itemsize, held.offset + start * held.kind.itemsize
         )
-        first_s, samples = held.start_s + start / held.rate_hz, np.frombuffer(data, held.kind).copy()
+        first_s = held.start_s + start / held.rate_hz
+        samples = np.frombuffer(data, held.kind).copy()
         return TraceRecord(**held.stream._asdict(), start_s=first_s, sample_rate_hz=held.rate_hz, samples=samples)

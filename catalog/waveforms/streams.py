@@ -1,5 +1,6 @@
-"""Giving out waveforms as miniSEED."""
+"""Serving waveforms from the archive as miniSEED."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -13,7 +14,7 @@ from catalog.waveforms import archive
 from catalog.waveforms.patterns import Streams
 
 MOST_BYTES = 2**30
-_MOST_SEGMENTS = 200_000
+_MAX_SEGMENTS = 200_000
 _CODES = ("network", "station", "location", "channel")
 
 
@@ -38,23 +39,28 @@ def _stream(piece: Piece) -> tuple[str | float, ...]:
 
 
 def plan(
-    project: Project, requests: Sequence[Wanted], least_s: float = 0.0, longest_only: bool = False
+    project: Project, requests: Sequence[Wanted], min_length_s: float = 0.0, longest_only: bool = False
 ) -> list[Piece] | None:
-    """The pieces in order, with no sample twice; or None if they are too much. Lengths are of runs without a gap."""
-    pieces, size = list[Piece](), 0.0
+    """The pieces in order, with no sample twice, or None if they exceed the limits.
+
+    `min_length_s` and `longest_only` apply to each stream's runs without a gap.
+    """
+    pieces: list[Piece] = []
+    size = 0.0
     for wanted in requests:
         start_s, end_s = to_seconds(wanted.start), to_seconds(wanted.end)
-        for segment in archive.overlapping(project, start_s, end_s).filter(**wanted.streams.lookups())[
-            : _MOST_SEGMENTS + 1
-        ]:
+        segments = archive.overlapping(project, start_s, end_s).filter(**wanted.streams.lookups())
+        for segment in segments[: _MAX_SEGMENTS + 1]:
             first_s, last_s = to_seconds(segment.start), to_seconds(segment.end)
             pieces.append(piece := Piece(segment, max(first_s, start_s), min(last_s, end_s)))
             size += segment.size * (piece.end_s - piece.start_s) / max(last_s - first_s, 1e-6)
-        if size > MOST_BYTES or len(pieces) > _MOST_SEGMENTS:
+        if size > MOST_BYTES or len(pieces) > _MAX_SEGMENTS:
             return None
     chosen = []
-    for _, stream in groupby(sorted(pieces, key=lambda each: (_stream(each), each.start_s, each.segment.pk)), _stream):
-        runs = [each for each in _runs(stream) if _length_s(each) >= least_s]
+    for _, stream in groupby(
+        sorted(pieces, key=lambda piece: (_stream(piece), piece.start_s, piece.segment.pk)), _stream
+    ):
+        runs = [run for run in _runs(stream) if _length_s(run) >= min_length_s]
         chosen += [piece for run in (sorted(runs, key=_length_s)[-1:] if longest_only else runs) for piece in run]
     return chosen
 
@@ -66,7 +72,8 @@ def _length_s(run: list[Piece]) -> float:
 def _runs(pieces: Iterator[Piece]) -> list[list[Piece]]:
     runs: list[list[Piece]] = []
     for piece in pieces:
-        step_s, end_s = 1 / piece.segment.sample_rate_hz, runs[-1][-1].end_s if runs else -1e18
+        step_s = 1 / piece.segment.sample_rate_hz
+        end_s = runs[-1][-1].end_s if runs else -math.inf
         if piece.start_s > end_s + 1.5 * step_s:
             runs.append([piece])
         elif piece.end_s > end_s + 0.002 * step_s:

@@ -52,7 +52,7 @@ def test_sac_keeps_a_long_code_and_a_location_typed_after_the_station(project, t
     import_files(
         project, *(written(tmp_path / name, samples, station=name, kind="SAC") for name in ("LONGNAME", "PYR  00"))
     )
-    assert [(each.station, each.location) for each in window(project, START, START + 9)] == [
+    assert [(trace.station, trace.location) for trace in window(project, START, START + 9)] == [
         ("LONGNAME", ""),
         ("PYR", "00"),
     ]

@@ -36,9 +36,9 @@ def test_a_preview_finds_duplicates_and_unknown_stations_and_stores_nothing(proj
     pickings = Counter(row["earthquake"] for row in rows(data("alpine-fault") / "reference" / "events.csv"))
     assert len(report.duplicates) == sum(count * (count - 1) // 2 for count in pickings.values()) > 10
     assert (report.counts["event"], "GCSZ" in report.unknown_stations) == (50, True)
-    assert [(each["format"], each["counts"]["events"]) for each in report.files] == [("Nordic", 50), ("waveforms", 0)]
+    assert [(file["format"], file["counts"]["events"]) for file in report.files] == [("Nordic", 50), ("waveforms", 0)]
     assert (project.events.count(), project.imported_files.count(), project.segments.count()) == (0, 0, 0)
-    assert {each.path for each in batch.segments} == {""}
+    assert {segment.path for segment in batch.segments} == {""}
 
 
 def test_headings_and_units_can_be_corrected(tmp_path):
@@ -51,9 +51,9 @@ def test_headings_and_units_can_be_corrected(tmp_path):
         read_all([path], Options(columns="Z=height above me"))
 
 
-def test_a_zip_is_read_member_by_member_and_its_paths_lead_nowhere(project, tmp_path):
+def test_a_zip_is_read_member_by_member_and_its_paths_are_never_written_to(project, tmp_path):
     (inner := tmp_path / "deep" / "in").mkdir(parents=True)
-    picks, stations, model = (each.read_bytes() for each in write_tables(tmp_path, catalogue()[0]))
+    picks, stations, model = (path.read_bytes() for path in write_tables(tmp_path, catalogue()[0]))
     members = {
         "../../out.csv": picks,
         "/abs/s.csv": stations,
@@ -88,7 +88,7 @@ def test_what_is_beyond_the_limits_is_refused(tmp_path, monkeypatch):
             read_all([tmp_path / name])
 
 
-def test_a_long_bulletin_goes_in_by_parts_and_once(project, tmp_path, monkeypatch):
+def test_a_long_bulletin_is_imported_in_chunks_and_only_once(project, tmp_path, monkeypatch):
     monkeypatch.setattr(reading, "_EVENTS_IN_MEMORY", 4)
     events = [
         replace(event, origins=(OriginRecord(time_s=ORIGIN_S + 600 * at, latitude=38, longitude=22),))

@@ -71,7 +71,7 @@ def test_stationxml_completes_a_bare_station_and_keeps_its_epochs(project, tmp_p
     obspy.read_inventory().write(tmp_path / "full.xml", "STATIONXML")
     import_files(project, tmp_path / "bare.csv")
     import_files(project, tmp_path / "full.xml")
-    assert [str(each) for each in project.stations.all()] == ["GR.FUR", "BW.RJOB", "BW.RJOB", "BW.RJOB", "GR.WET"]
+    assert [str(station) for station in project.stations.all()] == ["GR.FUR", "BW.RJOB", "BW.RJOB", "BW.RJOB", "GR.WET"]
     assert project.journal.get(action="station changed").detail["changes"]["latitude"] == [48, 48.162899]
 
 

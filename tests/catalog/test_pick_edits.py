@@ -18,7 +18,7 @@ def event(project, sources):
     return project.events.get(name="e0")
 
 
-def test_a_changed_pick_supersedes_the_old_one_and_the_journal_tells(event, analyst):
+def test_a_changed_pick_supersedes_the_old_one_and_the_journal_records_it(event, analyst):
     first = save_pick(event, analyst, None, PICK)
     second = save_pick(event, analyst, int(first.id), replace(PICK, time_s=PICK.time_s + 0.25))
     assert (second.uncertainty_s, second.author) == (0.2, analyst.username)

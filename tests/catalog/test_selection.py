@@ -108,7 +108,9 @@ def test_every_quantity_is_a_column_and_can_be_brushed(pacific):
         assert len(names_of(pacific, ranges=f"{name}:-1e9:1e9")) == np.isfinite(found.values[name]).sum(), name
 
 
-def test_changed_picks_are_found_as_an_origin_is_marked_and_merged_events_are_left_out(project, analyst, sources):
+def test_the_filter_for_changed_picks_agrees_with_the_outdated_mark_and_merged_events_are_left_out(
+    project, analyst, sources
+):
     run_job(project)
     moved, flipped, grown = project.events.order_by("name")
     assert names_of(project, picks_changed="yes") == set()
@@ -116,7 +118,7 @@ def test_changed_picks_are_found_as_an_origin_is_marked_and_merged_events_are_le
         pick = current_picks(event)[0]
         save_pick(event, analyst, int(pick.id), replace(pick, **change))
     save_pick(grown, analyst, None, replace(current_picks(grown)[0], id="", station="NEW"))
-    marked = {each.name for each in project.events.all() if outdated(each, [each.preferred_origin])}
+    marked = {event.name for event in project.events.all() if outdated(event, [event.preferred_origin])}
     assert names_of(project, picks_changed="yes") == marked == {"e0", "e2"}
     assert names_of(project, picks_changed="no") == {"e1"}
     merging.merge(moved, analyst, [flipped.pk])
@@ -140,13 +142,16 @@ def test_selections_and_overlays_are_kept_through_the_api(pacific):
     client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {tokens.issue(user, 'test', 'write', None, None)[1]}"
     body = {"name": "Fiji", "filters": {"polygon": "179,-18 -179,-18 -179,-16 179,-16", "start": "1970-01-03"}}
     saved = client.post(f"{root}/selections", body, "application/json").json()
-    assert [each["name"] for each in client.get(f"{root}/events?{saved['query']}").json()["items"]] == ["east"]
+    assert [item["name"] for item in client.get(f"{root}/events?{saved['query']}").json()["items"]] == ["east"]
     assert "is taken" in client.post(f"{root}/selections", body, "application/json").text
     body = {"name": "Slab", "geojson": {"type": "Point", "coordinates": [1, 2, 30]}, "vertical": "depth_km"}
     overlay = f"{root}/overlays/{client.post(f'{root}/overlays', body, 'application/json').json()['id']}"
     assert client.get(overlay).json()["geojson"]["features"][0]["geometry"]["coordinates"] == [1, 2, -30000]
-    assert [client.delete(each).status_code for each in (overlay, f"{root}/selections/{saved['id']}")] == [204, 204]
-    assert [client.get(f"{root}/{each}").json()["items"] for each in ("overlays", "selections")] == [[], []]
+    assert [client.delete(address).status_code for address in (overlay, f"{root}/selections/{saved['id']}")] == [
+        204,
+        204,
+    ]
+    assert [client.get(f"{root}/{kind}").json()["items"] for kind in ("overlays", "selections")] == [[], []]
     assert pacific.journal.filter(user=user).count() == 4
 
 

@@ -21,7 +21,7 @@ def test_a_stale_station_edit_shows_the_difference_and_can_then_be_saved(project
     form = {"code": station.code, "latitude": 1, "longitude": 2, "based_on": 1}
     assert client.post(url, form | {"elevation_m": 100}).status_code == 302
     page = client.post(url, form | {"elevation_m": 200}).text
-    assert "elevation m 100.0 → 200.0" in page
+    assert "elevation (m) 100.0 → 200.0" in page
     assert 'name="based_on" value="2"' in page
     assert project.stations.first().elevation_m == 100
     client.post(url, form | {"elevation_m": 200, "based_on": 2})

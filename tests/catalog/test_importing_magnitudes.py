@@ -61,14 +61,14 @@ def test_a_file_displaces_no_pinned_or_analysts_work(project, analyst, hold):
     )
     report = fill(project, Contents(events=[newer]))
     event = Event.objects.get(pk=event.pk)
-    values = [each.value for each in current_amplitudes(event) if each.kind == "wood-anderson"]
+    values = [amplitude.value for amplitude in current_amplitudes(event) if amplitude.kind == "wood-anderson"]
     assert (values, event.preferred_magnitude.value) == (([1.04], 2.1) if hold else ([9], 3.3))
     assert (event.preferred_mechanism.rake_deg == 30, event.classification) == (not hold, "" if hold else "VT")
     assert (report.counts, len(report.notes)) == ({"amplitude": 1, "magnitude": 1, "mechanism": 1}, 4 if hold else 1)
     assert prefer_mechanisms(store_mechanisms([(event.pk, OTHER)])) == 0
 
 
-def test_what_a_project_cannot_keep_is_said(project, tmp_path):
+def test_the_report_says_what_a_project_cannot_store(project, tmp_path):
     tables = {
         "planes": "strike,dip,rake\n1,2,3\n",
         "counts": "mag,cumulative_count\n1,9\n2,1\n",
