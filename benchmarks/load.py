@@ -65,8 +65,8 @@ def measure() -> Iterator[Figure]:
     from catalog.query.selection import Selection
     from catalog.records import as_dict
     from catalog.store.events import current_picks
-    from observatory.jobs.runs import submit_run
-    from observatory.methods import METHODS
+    from observatory.jobs.submitting import submit_run
+    from observatory.methods.registry import METHODS
     from tests.support.projects import client_of, fill, new_member, new_project, run_job
     from tests.support.services import Api
 

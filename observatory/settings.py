@@ -54,10 +54,12 @@ INSTALLED_APPS = [
     "django_htmx",
     "ninja",
     "catalog",
-    "observatory.api",
+    "observatory.access",
     "observatory.jobs",
     "observatory.web",
 ]
+# Released databases know the app observatory.access by the label "api", and its migrations lie under that name.
+MIGRATION_MODULES = {"api": "observatory.api.migrations"}
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "observatory.web.security.policy",
@@ -72,7 +74,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
 ]
-ROOT_URLCONF = "observatory.web.urls"
+ROOT_URLCONF = "observatory.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",

@@ -11,7 +11,7 @@ application = get_wsgi_application()
 
 # Now, and not during the analyst's first request.
 import_module(settings.ROOT_URLCONF)
-import_module("observatory.web.basemap").preload()
+import_module("observatory.services.basemap").preload()
 import_module("catalog.formats.waveforms.read").preload()
 gc.freeze()
 sys.setswitchinterval(0.001)  # a thread waits this long for each busy one, after every query

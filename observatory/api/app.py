@@ -18,8 +18,8 @@ from ninja.responses import NinjaJSONEncoder
 from ninja.security import HttpBearer
 
 from catalog.errors import ConflictError, InputError
-from observatory.api import rates
-from observatory.api.callers import Caller, RefusalError, identify
+from observatory.access import rates
+from observatory.access.callers import Caller, RefusalError, identify
 from observatory.api.errors import error_response
 from observatory.api.routes import (
     accounts,

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from catalog.models import Project, Role
 from catalog.records.times import Moment
-from observatory.api.callers import Caller, RefusalError, Sight, sight_of
+from observatory.access.callers import Caller, RefusalError, Sight, sight_of
 from observatory.api.errors import Error
 
 Item = TypeVar("Item")
@@ -118,11 +118,6 @@ def one(rows: Any, key: int) -> Any:
     if not (found := rows.filter(pk=key).first()):
         raise RefusalError(404, f"There is no such {rows.model._meta.verbose_name} here.")
     return found
-
-
-def given(**filters: Any) -> dict[str, Any]:
-    """Those that have a value."""
-    return {name: value for name, value in filters.items() if value is not None}
 
 
 def check_order(start: datetime | None, end: datetime | None) -> None:

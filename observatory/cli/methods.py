@@ -21,8 +21,8 @@ from observatory.cli.common import (
     reading_options,
     show_notes,
 )
-from observatory.methods import METHODS, run_method
-from observatory.methods.base import NO_MODEL, Inputs, Method
+from observatory.methods.base import NO_MODEL, AnyMethod, Inputs, run_method
+from observatory.methods.registry import METHODS
 from observatory.methods.warm import warm
 
 
@@ -69,7 +69,7 @@ def _read(options: argparse.Namespace, spool: Spooled) -> Contents:
     )
 
 
-def _inputs(method: Method, contents: Contents, spool: Spooled, options: argparse.Namespace) -> Inputs:
+def _inputs(method: AnyMethod, contents: Contents, spool: Spooled, options: argparse.Namespace) -> Inputs:
     stations, model = (
         read_all([path], reading_options(options)) if path else contents for path in (options.stations, options.model)
     )
@@ -94,14 +94,15 @@ def _inputs(method: Method, contents: Contents, spool: Spooled, options: argpars
         )
     chosen = model.models[0] if method.takes_model and model.models else NO_MODEL
     delays_s = {**chosen.delays_s, **stations.delays_s, **contents.delays_s}
-    differences, events = contents.differences if method.locates else (), () if method.over_period else contents.events
+    differences = contents.differences if method.locates else ()
+    events = contents.events if method.takes_events else ()
     responses = contents.responses + (stations.responses if stations is not contents else [])
     described = with_responses(stations.stations, responses)
     return Inputs(events, described, replace(chosen, delays_s=delays_s), differences, spool, contents)
 
 
 def _run(options: argparse.Namespace) -> None:
-    method: Method = options.chosen
+    method: AnyMethod = options.chosen
     from_flags(method.settings, options)  # a bad flag is told before any file is read
     contents = _read(options, spool := Spooled())
     controlled = {name: value for name, value in contents.settings.items() if name in method.settings.model_fields}

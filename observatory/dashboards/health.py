@@ -8,6 +8,7 @@ from django.db.models import Max
 from pydantic import BaseModel, Field
 
 from catalog.models import Project
+from observatory.methods.noise.method import METHOD as NOISE
 
 State = Literal["dead", "silent", "noisy", "no data", "recording", "closed"]
 _WORST_FIRST: tuple[State, ...] = ("dead", "silent", "noisy", "no data", "recording", "closed")
@@ -50,7 +51,7 @@ def health(project: Project) -> Health:
     """Silence is measured from the network's last sample, so that a finished study does not look like an outage."""
     last = dict(project.segments.values_list("station").annotate(Max("end")))
     newest = max(last.values(), default=None)
-    run = project.runs.filter(method="noise").order_by("-id").values("job", "created", "details__channels").first()
+    run = project.runs.filter(method=NOISE.name).order_by("-id").values("job", "created", "details__channels").first()
     faults = defaultdict(list)
     for each in (run and run["details__channels"]) or ():
         if each["flag"]:

@@ -15,9 +15,9 @@ from catalog.records.times import to_seconds
 from catalog.store.velocity import model_record
 from locator.traveltime import P, S
 from observatory.dashboards.sample import Examined, Reach, Sample, sample
-from observatory.methods import corrections
-from observatory.methods.corrections import Diagnosis, Residuals
-from observatory.methods.observations import PickSettings
+from observatory.methods.common.observations import PickSettings
+from observatory.methods.locate import corrections
+from observatory.methods.locate.corrections import Diagnosis, Residuals
 
 _DEFAULTS = PickSettings()
 _MOST_POINTS = 3000

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from catalog.models import Event
 from locator.traveltime import P, S
-from observatory.methods.observations import FIRST_ARRIVALS
+from observatory.methods.common.observations import FIRST_ARRIVALS
 
 LATEST = 2000
 _PHASES = {

@@ -14,7 +14,7 @@ from catalog.models import Project
 from catalog.records import FirstMotion
 from locator.source import p_radiation
 from observatory.dashboards.sample import Sample
-from observatory.methods.origins import BLUNDER
+from observatory.methods.common.origins import BLUNDER
 
 _BLUNDER_S, _CLOCK_S, _ON_BOUNDARY_KM = 1.0, 0.5, 0.005
 _ALIKE = 0.25  # as a share of P's residual. Slow ground would make that of S larger by some 70%.

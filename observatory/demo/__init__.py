@@ -15,8 +15,8 @@ from catalog.records.classes import TECTONIC_RULES
 from catalog.records.contents import Contents
 from catalog.waveforms import archive
 from observatory.demo import chacana, survey, unterhaching
-from observatory.jobs.runs import submit_run
-from observatory.methods import METHODS
+from observatory.jobs.submitting import submit_run
+from observatory.methods.registry import METHODS
 
 # The model, the method, its settings, and whether its origins become preferred.
 Run = tuple[str, str, dict[str, Any], bool]

@@ -24,7 +24,7 @@ from locator.arrays import Floats
 from locator.traveltime import P, S, Station, grid_times
 from observatory.demo import simulation
 from observatory.demo.ground import layered_grid, true_model
-from observatory.methods import grid_cache
+from observatory.methods.common import grid_cache
 
 ABOUT = (
     "Simulated data. The ten stations and the velocity model are those of Córdova (2013) at the Chacana caldera, "

@@ -11,7 +11,7 @@ from locator.traveltime import P, S, Station, grid_times
 from observatory.demo.chacana import SEED
 from observatory.demo.ground import BODY, true_model
 from observatory.demo.simulation import fault_axes, radiation
-from observatory.methods import grid_cache
+from observatory.methods.common import grid_cache
 
 ABOUT = (
     "Simulated data, for tomography. Thirty invented stations stand over the ground of the Chacana demo, whose slow "

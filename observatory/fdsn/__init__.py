@@ -1,1 +1,1 @@
-"""The FDSN web services, and a client of other servers."""
+"""The FDSN web services."""

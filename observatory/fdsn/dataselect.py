@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from catalog.waveforms.streams import MOST_BYTES, Wanted, miniseed, plan
-from observatory.api.callers import RefusalError, Sight
+from observatory.access.callers import RefusalError, Sight
 from observatory.fdsn.answers import Answer
 from observatory.fdsn.parameters import DataParameters, Line
 

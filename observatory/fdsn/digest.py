@@ -8,10 +8,10 @@ from django.core import signing
 from django.http import HttpRequest
 from django.utils.crypto import constant_time_compare
 
-from observatory.api import tokens
-from observatory.api.callers import Caller, RefusalError
-from observatory.api.models import Scope
-from observatory.api.tokens import REALM, md5
+from observatory.access import tokens
+from observatory.access.callers import Caller, RefusalError
+from observatory.access.models import Scope
+from observatory.access.tokens import REALM, md5
 
 _NONCE_LASTS_S = 300
 

@@ -14,11 +14,11 @@ from catalog.formats.quakeml import write as quakeml_out
 from catalog.models import Magnitude
 from catalog.records import EventRecord
 from catalog.store.events import Prefetch, load_keys
-from observatory.api.base import given
-from observatory.api.callers import RefusalError, Sight
+from observatory.access.callers import RefusalError, Sight
 from observatory.fdsn.answers import Answer, text_answer
 from observatory.fdsn.parameters import EventParameters, Line
 from observatory.fdsn.region import within
+from observatory.services.filters import given
 
 MOST_EVENTS = 200_000
 _SIZE = F("preferred_magnitude__value")

@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from catalog.records.times import Moment
 from catalog.waveforms.patterns import Streams
-from observatory.api.callers import RefusalError
+from observatory.access.callers import RefusalError
 from observatory.fields import problems
 
 ALIASES = {

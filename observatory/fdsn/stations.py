@@ -13,7 +13,7 @@ from catalog.formats.stationxml import write as stationxml_out
 from catalog.records import ChannelRecord, StationRecord
 from catalog.records.times import optional_datetime, to_seconds
 from catalog.store.stations import load_stations
-from observatory.api.callers import RefusalError, Sight
+from observatory.access.callers import RefusalError, Sight
 from observatory.fdsn.answers import Answer, text_answer
 from observatory.fdsn.parameters import Line, StationParameters
 from observatory.fdsn.region import within

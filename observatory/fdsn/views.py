@@ -1,7 +1,6 @@
 """The addresses of the FDSN services, and the answers that all three share."""
 
 import logging
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from http import HTTPStatus
@@ -17,11 +16,12 @@ from django.views.decorators.csrf import csrf_exempt
 
 from catalog.formats.parsing.xml_out import DECLARATION, branch, leaf
 from catalog.models import Project
-from observatory.api import rates
-from observatory.api.callers import Caller, RefusalError, identify, sight_of
+from observatory.access import rates
+from observatory.access.callers import Caller, RefusalError, identify, sight_of
 from observatory.fdsn import dataselect, digest, events, stations, wadl
 from observatory.fdsn.answers import Answer
 from observatory.fdsn.parameters import DataParameters, EventParameters, StationParameters, parse, parse_bulk
+from observatory.services.addresses import base_address
 
 logger = logging.getLogger(__name__)
 _TEXT = "text/plain; charset=utf-8"
@@ -42,12 +42,6 @@ SERVICES = {
     "station": Service("1.1.0", StationParameters, stations.answer),
     "dataselect": Service("1.1.0", DataParameters, dataselect.answer, ("application/vnd.fdsn.mseed",)),
 }
-
-
-def base_address(request: HttpRequest, slug: str | None) -> str:
-    """ObsPy takes these words anywhere in an address for the service's name, but only in lower case."""
-    harmless = re.sub("event|station|dataselect", lambda word: word[0].title(), slug or "")
-    return request.build_absolute_uri(f"/{harmless}").rstrip("/")
 
 
 def default_project() -> Project | None:

@@ -24,10 +24,10 @@ class _UntranslatedError(LookupError):
 class _NoFallback(gettext.NullTranslations):
     """gettext answers an unknown id with its English. That would put English into the middle of a Spanish sentence."""
 
-    def gettext(self, *ids: Any) -> str:
+    def _refuse(self, *ids: Any, **named: Any) -> str:
         raise _UntranslatedError
 
-    ngettext = pgettext = npgettext = gettext
+    gettext = ngettext = pgettext = npgettext = _refuse
 
 
 @cache

@@ -2,14 +2,13 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, connection, transaction
 
 from catalog.errors import InputError
 from locator.messages import Message
-from observatory.jobs import autopick, imports, live, runs, watching
 from observatory.jobs.attempt import Attempt, SupersededError, beating, log_line
 from observatory.jobs.models import FLEETING, Job, State
 from observatory.methods.base import Progress
@@ -18,25 +17,20 @@ logger = logging.getLogger(__name__)
 
 # A handler computes, and returns a function that stores the results and gives the Job's fields that hold them.
 Store = Callable[[], dict[str, Any]]
-_HANDLERS: dict[str, Callable[[Job, Progress], Store]] = {
-    "import": imports.compute,
-    "fetch": imports.compute_fetch,
-    "live": live.compute,
-    "autopick": autopick.compute,
-    "watch": watching.compute,
-    "preview": runs.compute_preview,
-}
+Handler = Callable[[Job, Progress], Store]
 
 
-def execute(job_id: int) -> None:
+def execute(job_id: int, handlers: Mapping[str, Handler]) -> None:
     attempt = Attempt(job_id)
     if not attempt.claim():
         return
     began = time.monotonic()
     try:
         job = Job.objects.select_related("project", "user").get(pk=job_id)
+        if job.kind not in handlers:
+            raise InputError(Message("This worker knows no job of the kind {kind}.", kind=job.kind))
         with beating(attempt.held()):
-            store = _HANDLERS.get(job.kind, runs.compute)(job, attempt.progress)
+            store = handlers[job.kind](job, attempt.progress)
             with transaction.atomic():
                 if attempt.held().select_for_update().values_list("pk"):
                     attempt.finish(State.DONE, progress=1.0, **log_line(Message("Done")), **store())

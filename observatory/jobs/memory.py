@@ -11,9 +11,7 @@ from catalog.errors import InputError
 from catalog.models import Event, Pick
 
 _BASE_BYTES = 250 * 2**20
-# Peak memory for each pick, from the benchmarks. Inversions check their grids too, once those are known.
-_BYTES_A_PICK = {"relocate": 2100, "correlate": 6000, "tomography": 6500, "invert-1d": 2500}
-_USUAL_BYTES_A_PICK, _BYTES_AN_EVENT = 1200, 2000
+_BYTES_PER_EVENT = 2000
 
 
 def allowed_bytes() -> float:
@@ -26,9 +24,10 @@ def allowed_bytes() -> float:
     return 0.8 * float(total)
 
 
-def check_fits(method: str, events: QuerySet[Event], with_picks: bool) -> None:
+def check_fits(bytes_per_pick: int, events: QuerySet[Event], with_picks: bool) -> None:
+    """Inversions check their grids too, once those are known."""
     count, picks = events.count(), Pick.objects.filter(event__in=events, withdrawn=None).count() if with_picks else 0
-    needed = _BASE_BYTES + count * _BYTES_AN_EVENT + picks * _BYTES_A_PICK.get(method, _USUAL_BYTES_A_PICK)
+    needed = _BASE_BYTES + count * _BYTES_PER_EVENT + picks * bytes_per_pick
     if needed > (allowed := allowed_bytes()):
         raise InputError(
             f"{count:,} events with {picks:,} picks need about {needed / 2**30:.2f} GB of memory, and a job may have "

@@ -22,8 +22,9 @@ from kombu.exceptions import OperationalError
 from pydantic import ConfigDict, TypeAdapter
 
 from catalog.errors import InputError
+from catalog.messages import collect, restore
 from observatory.jobs.attempt import HEARTBEAT_S, SupersededError, beating
-from observatory.jobs.celery import help_job
+from observatory.jobs.celery import HELP_JOB, app
 from observatory.jobs.models import Job, Part, State
 
 Work = Callable[[Any], bytes]
@@ -52,7 +53,7 @@ def _do(part: Part, work: Work) -> None:
 
 def _call_for_help(job_id: int) -> None:
     with contextlib.suppress(OperationalError):  # the job's own worker does without
-        help_job.apply_async((job_id,), queue="batch", expires=3600)
+        app.send_task(HELP_JOB, (job_id,), queue="batch", expires=3600, ignore_result=True)
 
 
 @cache
@@ -61,7 +62,18 @@ def _adapter(result_type: Any) -> TypeAdapter[Any]:
 
 
 def encoded(work: Callable[[Any], Any], result_type: Any) -> Work:
-    return lambda piece: _adapter(result_type).dump_json((work(piece),))
+    """A piece's result is a line of JSON, and a second line with the ids of its messages."""
+
+    def work_and_encode(piece: Any) -> bytes:
+        result = work(piece)
+        return _adapter(result_type).dump_json((result,)) + b"\n" + json.dumps(collect(result)).encode()
+
+    return work_and_encode
+
+
+def _decoded(stored: bytes, result_type: Any) -> Any:
+    result, _, index = stored.partition(b"\n")
+    return restore(_adapter(result_type).validate_json(result)[0], json.loads(index or b"{}"))
 
 
 def shared(job: Job, result_type: Any, work: Callable[[Any], Any], pieces: Sequence[Any]) -> Iterator[Any]:
@@ -83,7 +95,7 @@ def shared(job: Job, result_type: Any, work: Callable[[Any], Any], pieces: Seque
                 _do(part, encoded(work, result_type))
             else:
                 time.sleep(0.1)
-        yield _adapter(result_type).validate_json(bytes(result))[0]
+        yield _decoded(bytes(result), result_type)
 
 
 def sharers(job: Job) -> dict[str, int]:

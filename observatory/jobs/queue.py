@@ -10,7 +10,7 @@ from django.db.models.functions import Now
 from kombu.exceptions import OperationalError
 
 from catalog.models import Project
-from observatory.jobs.celery import run_job
+from observatory.jobs.celery import RUN_JOB, app
 from observatory.jobs.models import ACTIVE, Job, State
 
 logger = logging.getLogger(__name__)
@@ -26,7 +26,7 @@ def submit(
 
 def send(job: Job) -> None:
     try:
-        run_job.apply_async((job.pk,), queue=job.queue)
+        app.send_task(RUN_JOB, (job.pk,), queue=job.queue, ignore_result=True)
     except OperationalError as error:
         logger.warning("Job %s waits for the sweeper, because the broker cannot be reached: %s", job.pk, error)
 

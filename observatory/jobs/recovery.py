@@ -7,7 +7,6 @@ from django.db.models.functions import Now
 
 from locator.messages import Message
 from observatory.jobs.attempt import HEARTBEAT_S, log_line
-from observatory.jobs.imports import discard_uploads
 from observatory.jobs.models import ACTIVE, FLEETING, Job, Part, State
 from observatory.jobs.queue import send
 
@@ -41,4 +40,3 @@ def sweep() -> None:
         send(job)
     Job.objects.filter(kind__in=FLEETING, created__lt=Now() - _FLEETING_KEPT).delete()
     Part.objects.exclude(job__state__in=ACTIVE).delete()
-    discard_uploads()

@@ -7,17 +7,17 @@ from catalog.errors import InputError
 from catalog.models import Event, Run
 from catalog.query.selection import Selection
 from observatory.jobs.models import Job
-from observatory.jobs.runs import submit_run
-from observatory.methods import METHODS
+from observatory.jobs.submitting import submit_run
+from observatory.methods.registry import METHODS
 
 
 def run_again(run: Run, user: User, event: Event | None = None) -> Job:
     """With the same settings and starting model, on today's picks and stations. It is not made preferred.
 
-    A location can be repeated for one event. The other methods solve for their events together, so all are repeated.
+    It is repeated for one event only if its method allows that. Most solve for their events together.
     """
     job, method = Job.objects.filter(run=run).first(), METHODS.get(run.method)
-    key = event.pk if event and run.method == "locate" else None
+    key = event.pk if event and method and method.repeats_for_one_event else None
     if not job:  # an analyst committed it
         key = run.origins.values_list("event_id", flat=True).first()
     if not method or not (job or key):

@@ -1,62 +1,28 @@
-"""Running a method on a selection of events, and storing that as a run."""
+"""Running a method as a job, and storing its results as a run."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
-from django.contrib.auth.models import User
-
 import observatory
 from catalog.edits.events import add_run_origins
 from catalog.edits.velocity import save_model
 from catalog.errors import InputError
-from catalog.models import Event, Project, Run, RunArrays, VelocityModel
+from catalog.models import Event, Run, RunArrays
 from catalog.query.selection import Selection
-from catalog.records import DifferencesRecord, EventRecord, OriginRecord
+from catalog.records import EventRecord, OriginRecord
 from catalog.store.arrays import pack
-from catalog.store.differences import load_differences, store_measured
-from catalog.store.events import load_events
+from catalog.store.events import Prefetch, load_events
 from catalog.store.stations import load_stations
 from catalog.store.velocity import model_record
 from catalog.waveforms import archive
+from locator.messages import Message
 from observatory.jobs import memory, parts
-from observatory.jobs.keepers import KEEPERS
-from observatory.jobs.keepers.base import Keeper
 from observatory.jobs.models import Job
-from observatory.jobs.queue import submit
-from observatory.methods import METHODS, run_method
-from observatory.methods.base import NO_MODEL, Inputs, Method, PeriodSettings, Progress, Settings
-from observatory.methods.correlate import CorrelateSettings, Measured
-
-
-def _parameters(settings: Settings, selection: Selection, model: VelocityModel | None, **more: Any) -> dict[str, Any]:
-    return {
-        "settings": settings.model_dump(mode="json"),
-        "selection": selection.model_dump(mode="json", exclude_none=True),
-        "model": model and model.pk,
-        **more,
-    }
-
-
-def submit_run(
-    project: Project,
-    user: User | None,
-    method: Method,
-    settings: Settings,
-    selection: Selection,
-    model: VelocityModel | None,
-    prefer: bool,
-    **more: Any,
-) -> Job:
-    count = selection.for_jobs(project).count()
-    parameters = _parameters(settings, selection, model, prefer=prefer, **more)
-    what = f"{count:,} event{'' if count == 1 else 's'}"
-    if isinstance(settings, PeriodSettings):
-        start, end = (each and f"{each:%Y-%m-%d %H:%M}" for each in (settings.start, settings.end))
-        count, what = 0, f"{start or 'the first sample'} to {end or 'the last'}"
-    title = f"{method.title}: {what}" + (f" in {model}" if model else "")
-    return submit(project, user, method.name, title, parameters, "interactive" if count == 1 else "batch")
+from observatory.methods.base import NO_MODEL, AnyMethod, Inputs, Progress, Results, run_method
+from observatory.methods.registry import METHODS
+from observatory.methods.storage import JobContext, storage_of
 
 
 def stations_used(inputs: Inputs, every: bool = False) -> list[dict[str, Any]]:
@@ -87,60 +53,77 @@ def new_run(
     )
 
 
-def load_inputs(job: Job) -> Inputs:
-    method, selected = METHODS.get(job.kind), Selection(**job.parameters["selection"]).for_jobs(job.project)
-    keeper = KEEPERS.get(job.kind, Keeper())
-    if method and not method.over_period:
-        memory.check_fits(method.name, selected, keeper.prefetch.picks)
-    events = [] if method and method.over_period else list(load_events(selected, prefetch=keeper.prefetch))
-    if not events and not (method and method.over_period):
-        raise InputError("No event matches the selection.")
+def selected_events(job: Job, prefetch: Prefetch | None = None) -> list[EventRecord]:
+    events = list(load_events(Selection(**job.parameters["selection"]).for_jobs(job.project), prefetch=prefetch))
+    if not events:
+        raise InputError(Message("No event matches the selection."))
+    return events
+
+
+def basic_inputs(job: Job, events: list[EventRecord], responses: bool = False) -> Inputs[Any]:
+    """These events, with the job's model and the project's stations and waveforms."""
     key = job.parameters["model"]
     model = model_record(job.project.velocity_models.get(pk=key)) if key else NO_MODEL
-
-    stations = load_stations(job.project, responses=bool(method and method.needs_responses))
-    return keeper.load(
-        job, Inputs(events, stations, model, _stored_differences(job, events), archive.Archived(job.project))
-    )
+    return Inputs(events, load_stations(job.project, responses=responses), model, (), archive.Archived(job.project))
 
 
-def _stored_differences(job: Job, events: list[EventRecord]) -> list[DifferencesRecord]:
-    """Relocation and tomography use them all. Correlation passes over those that it has measured in the same way."""
-    name = job.parameters.get("method", job.kind)
-    if name not in ("relocate", "correlate", "tomography"):
-        return []
-    recipe = CorrelateSettings(**job.parameters["settings"]).recipe if name == "correlate" else None
-    return load_differences([int(event.id) for event in events], recipe)
+def _load(job: Job, method: AnyMethod) -> tuple[JobContext[Any], Inputs[Any]]:
+    storage = storage_of(method)
+    settings = method.settings(**job.parameters["settings"])
+    context = JobContext(job.project, job.user, settings, job.parameters["model"], job.parameters.get("prefer", False))
+    events = []
+    if method.takes_events:
+        selected = Selection(**job.parameters["selection"]).for_jobs(job.project)
+        memory.check_fits(method.bytes_per_pick, selected, storage.prefetch.picks)
+        events = selected_events(job, storage.prefetch)
+    inputs = basic_inputs(job, events, method.needs_responses)
+    return context, storage.load(context, inputs) if storage.load else inputs
 
 
 def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
     method = METHODS[job.kind]
-    progress(0.0, "Loading")
-    inputs = replace(load_inputs(job), share=partial(parts.shared, job, method.sharing and method.sharing.result_type))
-    results = run_method(method, inputs, method.settings(**job.parameters["settings"]), progress)
+    progress(0.0, Message("Loading"))
+    context, inputs = _load(job, method)
+    inputs = replace(inputs, share=partial(parts.shared, job, method.sharing and method.sharing.result_type))
+    results = run_method(method, inputs, context.settings, progress)
+    if len(sharers := parts.sharers(job)) > 1:
+        counts = ", ".join(f"{name} {count}" for name, count in sorted(sharers.items()))
+        progress(1.0, Message("Pieces by worker: {counts}", counts=counts))
+    left_out = sum(isinstance(outcome, str) for outcome in results.outcomes)
+    progress(
+        1.0,
+        Message.plural(
+            "Storing the results; {count:,} event left out", "Storing the results; {count:,} events left out", left_out
+        ),
+    )
+    return partial(_store, job, context, inputs, results)
+
+
+def _store(job: Job, context: JobContext[Any], inputs: Inputs[Any], results: Results[Any]) -> dict[str, Any]:
+    method = METHODS[job.kind]
     outcomes = {int(event.id): outcome for event, outcome in zip(inputs.events, results.outcomes, strict=True)}
     origins = {key: outcome for key, outcome in outcomes.items() if isinstance(outcome, OriginRecord)}
-    names = dict(Event.objects.filter(pk__in=outcomes.keys() - origins.keys()).values_list("pk", "name"))
-    left_out = [[key, names[key], outcome] for key, outcome in outcomes.items() if isinstance(outcome, str)]
-    if len(sharers := parts.sharers(job)) > 1:
-        progress(1.0, "Pieces by worker: " + ", ".join(f"{name} {count}" for name, count in sorted(sharers.items())))
-    progress(1.0, f"Storing the results; {len(left_out):,} events left out")
-
-    def store() -> dict[str, Any]:
-        run = new_run(job, method.name, stations_used(inputs, method.needs_waveforms), results.summary, left_out)
-        run.details = results.details
-        if results.model:
-            note, run.start_model = f"{method.title} of {len(origins):,} events, from {run.model}", run.model
-            run.model = save_model(job.project, job.user, results.model, run.start_model, note, automatic=True)
-        run.save()
-        if results.arrays:
-            RunArrays.objects.create(run=run, arrays=pack(results.arrays))
-        if isinstance(results.products, Measured):
-            store_measured(run, results.products.recipe, results.products.rows)
-        result = {"preferred": add_run_origins(run, origins, job.parameters["prefer"])}
-        return {"run": run, "result": result | KEEPERS.get(job.kind, Keeper()).store(job, run, inputs, results)}
-
-    return store
+    reasons = {key: outcome for key, outcome in outcomes.items() if isinstance(outcome, str)}
+    names = dict(Event.objects.filter(pk__in=reasons).values_list("pk", "name"))
+    left_out = [[key, names[key], reason] for key, reason in reasons.items()]
+    run = new_run(job, method.name, stations_used(inputs, method.needs_waveforms), results.summary, left_out)
+    run.details = results.details
+    if results.model:
+        note = Message.plural(
+            "{method} of {count:,} event, from {model}",
+            "{method} of {count:,} events, from {model}",
+            len(origins),
+            method=method.title,
+            model=run.model,
+        )
+        run.start_model = run.model
+        run.model = save_model(job.project, job.user, results.model, run.start_model, note, automatic=True)
+    run.save()
+    if results.arrays:
+        RunArrays.objects.create(run=run, arrays=pack(results.arrays))
+    result = {"preferred": add_run_origins(run, origins, context.prefer)}
+    store = storage_of(method).store
+    return {"run": run, "result": result | (store(context, run, inputs, results) if store else {})}
 
 
 @lru_cache(1)
@@ -149,18 +132,12 @@ def worker_for(job_id: int) -> parts.Work:
     job = Job.objects.get(pk=job_id)
     method = METHODS[job.kind]
     assert method.sharing
-    work = method.sharing.prepare(load_inputs(job), method.settings(**job.parameters["settings"]))
-    return parts.encoded(work, method.sharing.result_type)
-
-
-def submit_preview(
-    project: Project, user: User, method: Method, settings: Settings, selection: Selection, model: VelocityModel
-) -> Job:
-    parameters = _parameters(settings, selection, model, method=method.name)
-    return submit(project, user, "preview", "Preview", parameters, "interactive")
+    context, inputs = _load(job, method)
+    return parts.encoded(method.sharing.prepare(inputs, context.settings), method.sharing.result_type)
 
 
 def compute_preview(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
     method = METHODS[job.parameters["method"]]
-    figures = method.preview(load_inputs(job), method.settings(**job.parameters["settings"])) if method.preview else {}
+    context, inputs = _load(job, method)
+    figures = method.preview(inputs, context.settings) if method.preview else {}
     return lambda: {"result": figures}

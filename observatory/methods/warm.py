@@ -3,17 +3,23 @@
 import gc
 import sys
 
-from observatory.methods import METHODS
-from observatory.methods.base import Inputs, Method, Settings
+from observatory.methods.base import AnyMethod, Inputs
+from observatory.methods.registry import METHODS
+from observatory.methods.settings import Settings
 
 
-def warm(method: Method | None = None, inputs: Inputs | None = None, settings: Settings | None = None) -> None:
-    for each in [method] if method else METHODS.values():
-        if each.warm:
-            each.warm(inputs, settings)
+def warm(method: AnyMethod, inputs: Inputs | None = None, settings: Settings | None = None) -> None:
+    if method.warm:
+        method.warm(inputs, settings)
     gc.freeze()  # numba leaves many objects, none of them garbage
 
 
+def warm_all(compiler: str | None = None) -> None:
+    """Warm every method, or those that belong to one of the two compiling processes."""
+    for method in METHODS.values():
+        if compiler in (None, method.compiler):
+            warm(method)
+
+
 if __name__ == "__main__":
-    for name in sys.argv[1:]:
-        warm(METHODS[name])
+    warm_all(*sys.argv[1:])

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.transforms import Bbox, TransformedBbox
 
 from locator.arrays import Floats
-from observatory.web import basemap
+from observatory.services import basemap
 
 _LAND, _SEA, _COAST = "#f6f4ee", "#dde9f1", "#93a5b1"
 

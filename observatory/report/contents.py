@@ -23,9 +23,9 @@ from observatory.dashboards import residuals
 from observatory.dashboards.activity import activity
 from observatory.dashboards.quality import origin_histograms
 from observatory.fields import field_specs
-from observatory.methods.b_value_events import other_than_earthquake
-from observatory.methods.b_value_figures import doubts
-from observatory.methods.mechanism_tables import geometry
+from observatory.methods.b_value.events import other_than_earthquake
+from observatory.methods.b_value.figures import doubts
+from observatory.methods.mechanism.solutions import geometry
 from observatory.report import charts, maps, methods
 from observatory.report.beachballs import compressions
 

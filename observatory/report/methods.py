@@ -8,18 +8,11 @@ from typing import Any
 from django.db.models import Count, Max, Min, QuerySet
 
 from catalog.models import Event, Project
-from observatory.fields import field_specs
-from observatory.methods import METHODS
+from observatory.methods.registry import METHODS
 
-# By a method's name, or by the name that it gives its origins.
-_REFERENCES = {
-    "geiger": ("Geiger (1912)",),
-    "edt": ("Zhou (1994)", "Lomax (2005)"),
-    "maxi": ("Font and others (2004)", "Theunissen and others (2012)", "Fuentes (2015)"),
-    "relocate": ("Waldhauser and Ellsworth (2000)", "Tarantola and Valette (1982)"),
-    "invert-1d": ("Kissling and others (1994)",),
-    "tomography": ("Tarantola and Valette (1982)",),
-    "mechanism": ("Hardebeck and Shearer (2002)",),
+# By the name that an origin carries. Detection, for one, gives origins of location's variants.
+_VARIANT_REFERENCES = {
+    name: papers for method in METHODS.values() for name, papers in method.variant_references.items()
 }
 _PRODUCTS = {
     "preferred_origin": ("Origins", "method"),
@@ -50,12 +43,12 @@ class Use:
 def _use(product: str, row: dict[str, Any]) -> Use:
     use = Use(product, row["variant"], row["count"])
     if method := METHODS.get(row["name"]):
-        titles = {spec.name: spec.title for spec in field_specs(method.settings)}
+        titles = method.setting_titles
         use.title, use.description, use.version = method.title, method.description, row["software"]
         use.model_id, use.runs, use.first, use.last = row["model"], row["runs"], row["first"], row["last"]
         given = row["settings"]
         use.settings = [(titles.get(name, name), given[name]) for name in titles | given if given.get(name) is not None]
-        use.references = _REFERENCES.get(method.name) or _REFERENCES.get(use.variant, ())
+        use.references = method.references or _VARIANT_REFERENCES.get(use.variant, ())
     return use
 
 

@@ -109,9 +109,9 @@ def compiled_stamp() -> Path:
 
 
 def compilers() -> list[Service]:
-    """The methods with kernels of their own, in two shares of like size that compile side by side."""
-    shares = () if compiled_stamp().exists() else (("locate", "detect"), ("relocate", "tomography"))
-    return [Service(f"compiler-{names[0]}", _python("observatory.methods.warm", *names)) for names in shares]
+    """Two processes that compile the methods' kernels side by side, unless they are in the cache."""
+    names = () if compiled_stamp().exists() else ("first", "second")
+    return [Service(f"compiler-{name}", _python("observatory.methods.warm", name)) for name in names]
 
 
 def await_compilers(started: list[Service]) -> None:
@@ -149,13 +149,13 @@ def worker(queue: str, processes: int = 2) -> Service:
     options = (
         f"-Q {queue} -n {queue}@%h --concurrency {processes} --without-gossip --without-mingle --without-heartbeat"
     )
-    command = _python("celery", "--quiet", "-A", "observatory.jobs.celery", "worker", *options.split())
+    command = _python("celery", "--quiet", "-A", "observatory.worker", "worker", *options.split())
     return Service(queue, command, 0 if os.environ.get("NIDO_WORKERS_YIELD") == "0" else _NICENESS[queue])
 
 
 def scheduler() -> Service:
     return Service(
-        "scheduler", _python("celery", "-A", "observatory.jobs.celery", "beat", "--scheduler", "celery.beat:Scheduler")
+        "scheduler", _python("celery", "-A", "observatory.worker", "beat", "--scheduler", "celery.beat:Scheduler")
     )
 
 

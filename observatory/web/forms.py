@@ -5,7 +5,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from django import forms
 from django.core.paginator import Page, Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from pydantic import BaseModel, ValidationError
 
 from catalog.edits import journal
@@ -104,9 +104,3 @@ def posted(request: HttpRequest) -> Any:
 def whole_number(text: str | None) -> int:
     """A key or version from a form. Anything else gives 0, which matches none."""
     return int(text) if text and text.isascii() and text.isdigit() and len(text) < 18 else 0
-
-
-def attachment(name: str) -> Any:
-    """A response to write a download into. The name must be plain."""
-    kind = "text/csv; charset=utf-8" if name.endswith(".csv") else "application/octet-stream"
-    return HttpResponse(content_type=kind, headers={"Content-Disposition": f'attachment; filename="{name}"'})

@@ -11,8 +11,8 @@ from django.core.exceptions import ValidationError
 from django.db.models.functions import Now
 from django.http import HttpRequest, HttpResponseBase
 
-from observatory.api.models import LoginFailure
-from observatory.api.rates import address_of
+from observatory.access.models import LoginFailure
+from observatory.access.rates import address_of
 
 View = Callable[[HttpRequest], HttpResponseBase]
 

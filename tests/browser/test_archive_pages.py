@@ -126,9 +126,9 @@ def test_an_empty_archive_says_what_to_do_and_shows_no_other_projects_noise(reco
     for name in ("availability", "helicorder"):
         assert "no waveforms yet" in client.get(f"/p/{project.slug}/waveforms/{name}/").text
     run_job(recorded, "noise", channel="BHZ", most_windows=1)
-    address = f"_/noise?run={recorded.runs.latest('id').pk}&channel=0"
+    address = f"_/jobs/{recorded.runs.latest('id').job.pk}/data/spectrum?channel=0"
     assert client_of(new_member(recorded)).get(f"/p/{recorded.slug}/{address}").status_code == 200
-    assert client.get(f"/p/{project.slug}/{address}").status_code == 400
+    assert client.get(f"/p/{project.slug}/{address}").status_code == 404
 
 
 def test_from_availability_to_the_helicorder_by_mouse_and_by_keys(page, recorded):

@@ -6,7 +6,7 @@ from catalog.errors import InputError
 from catalog.formats import read_all
 from catalog.formats.hypodd import write
 from catalog.records.times import iso
-from observatory.methods.relocate_data import RelocateSettings, parse_schedule
+from observatory.methods.relocate.settings import RelocateSettings, parse_schedule
 
 PHASES = "# 1999 12 31 23 59 59.996 -43.5 170.25 6.3 2.1 0.1 0.2 0.04 77\nAAA 1.73 -0.5 P\nBBB 3.07 0 S\n"
 FILES = "* a comment\n\ndt.ct\nevent.dat\nstation.dat\n\n\n\n\n\n"

@@ -16,7 +16,7 @@ from catalog.query.quantities import COLUMNS, NAME_SEPARATOR, QUANTITIES, column
 from catalog.query.selection import Selection
 from catalog.records import EventRecord, MagnitudeRecord, OriginRecord
 from catalog.records.contents import Contents
-from observatory.api import tokens
+from observatory.access import tokens
 from tests.support.projects import client_of, fill, new_member, new_project, run_job
 
 

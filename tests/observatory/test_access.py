@@ -12,7 +12,7 @@ from django.test import Client
 from django.urls import get_resolver, reverse
 
 from catalog.models import Role
-from observatory.api import tokens
+from observatory.access import tokens
 from observatory.api.app import api
 from tests.support.data import ROOT
 from tests.support.projects import client_of, new_member, new_project
@@ -28,21 +28,21 @@ def table(**lists):
 
 # Who may GET each page. To POST within a project needs an analyst too, but for `STORES_NOTHING`.
 PAGES = table(
-    anyone="login logout language words health basemap openapi-json openapi-view api-root fdsn",
+    anyone="login logout language script-catalogue health basemap openapi-json openapi-view api-root fdsn",
     user="projects password tokens",
     viewer="""catalogue event picker exports export review stations new-station station new-channel channel models
-        model download-model waveforms browse availability helicorder helicorder-hour noise-spectrum home explorer
+        model download-model waveforms browse availability helicorder helicorder-hour home explorer
         overlays selections overlay report compare bulk origin comment merge split run-again revert presence
         class-rules autopick event-class scales scale event-magnitudes prefer-magnitudes simulated sizes
         read-amplitude measure-amplitudes switch-amplitude exchange-amplitudes mechanism reversals mechanism-points
-        original jobs job cancel-job run-stations prefer-run download-run pair run-points run-plane journal
+        original jobs job cancel-job run-stations prefer-run download-run pair run-data journal
         map-points model-values samples create-event save-pick live commit
         activity quality residuals second-look""",
     analyst="new-model edit-model extend-model calibrate-table import fetch import-again new-job",
     admin="settings members project-tokens watch",
     site="users workers",
 )
-STORES_NOTHING = ("live", "run-plane")
+STORES_NOTHING = ("live", "run-data")
 
 # On a public project whose waveforms are not shared.
 OPERATIONS = table(

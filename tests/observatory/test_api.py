@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from catalog.models import Event, Role
 from catalog.records.times import iso
-from observatory.api import tokens
+from observatory.access import tokens
 from tests.support.commands import write_tables
 from tests.support.projects import new_member, new_project
 from tests.support.services import SAMPLES, Api, open_project

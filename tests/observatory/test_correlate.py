@@ -7,7 +7,8 @@ from locator.signal import best_lags
 from observatory.cli import main
 from observatory.demo import chacana
 from observatory.jobs import queue
-from observatory.methods.correlate import CorrelateSettings, window_around
+from observatory.methods.correlate.settings import CorrelateSettings
+from observatory.methods.correlate.windows import window_around
 from tests.support.commands import run_command
 from tests.support.data import data
 from tests.support.figures import figure, published

@@ -8,8 +8,9 @@ import pytest
 
 from locator.signal import pick_p
 from observatory.demo import chacana, simulation
-from observatory.methods import mechanism
 from observatory.methods.base import Inputs, silent
+from observatory.methods.mechanism.run import run as run_mechanism
+from observatory.methods.mechanism.settings import MechanismSettings
 from tests.support.figures import published
 from tests.support.scoring import kagan_deg
 
@@ -42,7 +43,7 @@ def fault_inputs(fault):
 @pytest.mark.accuracy
 def test_a_composite_recovers_each_faults_mechanism(fault, angle_deg):
     inputs, true = fault_inputs(fault)
-    found = mechanism.run(inputs, mechanism.MechanismSettings(kind="composite"), silent).summary
+    found = run_mechanism(inputs, MechanismSettings(kind="composite"), silent).summary
     miss_deg = kagan_deg(found["composite"], true)
     published("Simulated demo: composite mechanisms, largest Kagan angle", miss_deg, angle_deg, "°", margin=0.3)
 
@@ -51,7 +52,7 @@ def test_a_composite_recovers_each_faults_mechanism(fault, angle_deg):
 def test_ten_stations_cannot_fix_one_events_mechanism_and_its_grade_says_so():
     misses_deg, grades = [], []
     for inputs, true in map(fault_inputs, range(3)):
-        solutions = mechanism.run(inputs, mechanism.MechanismSettings(), silent).products.solutions
+        solutions = run_mechanism(inputs, MechanismSettings(), silent).products.solutions
         for best, *_ in filter(None, solutions):
             misses_deg.append(kagan_deg((best.strike_deg, best.dip_deg, best.rake_deg), true))
             grades.append(best.quality)

@@ -5,15 +5,20 @@ import pytest
 
 from observatory.demo import survey
 from observatory.demo.ground import BODY
-from observatory.methods import mechanism, stress, tomography
 from observatory.methods.base import Inputs, silent
+from observatory.methods.mechanism.run import run as run_mechanism
+from observatory.methods.mechanism.settings import MechanismSettings
+from observatory.methods.stress.method import METHOD
+from observatory.methods.stress.run import run as run_stress
+from observatory.methods.tomography.run import run as run_tomography
+from observatory.methods.tomography.settings import TomographySettings
 
 
 @pytest.mark.slow
 def test_tomography_finds_the_slow_body_that_the_tutorial_promises():
     contents = survey.contents()
     inputs = Inputs(contents.events, contents.stations, contents.models[0])
-    found = tomography.run(inputs, tomography.TomographySettings(), silent).model.velocities
+    found = run_tomography(inputs, TomographySettings(), silent).model.velocities
     level = found.vp_km_s[np.abs(found.depth_km - BODY[2]).argmin()]
     row, column = np.unravel_index(level.argmin(), level.shape)
     assert (found.latitude[row], found.longitude[column]) == pytest.approx(BODY[:2], abs=0.02)
@@ -24,7 +29,7 @@ def test_tomography_finds_the_slow_body_that_the_tutorial_promises():
 def test_its_polarities_give_mechanisms_and_those_the_stress_that_made_them():
     contents = survey.contents()
     inputs = Inputs(contents.events[::3], contents.stations, contents.models[0])
-    solutions = mechanism.run(inputs, mechanism.MechanismSettings(), silent).products.solutions
+    solutions = run_mechanism(inputs, MechanismSettings(), silent).products.solutions
     solved = [replace(event, mechanisms=tuple(own[:1])) for event, own in zip(inputs.events, solutions, strict=True)]
-    trend, plunge = stress.run(replace(inputs, events=solved), stress.METHOD.settings(), silent).summary["sigma1"]
+    trend, plunge = run_stress(replace(inputs, events=solved), METHOD.settings(), silent).summary["sigma1"]
     assert (trend % 180, plunge) == pytest.approx((80, 0), abs=15)

@@ -13,10 +13,11 @@ from catalog.store.events import current_picks
 from catalog.waveforms import archive
 from catalog.waveforms.recordings import Spooled, cut
 from observatory.cli import main
-from observatory.jobs import watching
 from observatory.jobs.models import Watch
-from observatory.methods import detect
+from observatory.live import watching
 from observatory.methods.base import NO_MODEL, Inputs, silent
+from observatory.methods.detect.run import run as run_detect
+from observatory.methods.detect.settings import DetectSettings
 from tests.support.commands import run_command
 from tests.support.continuous import MODEL, START_S, Recording
 from tests.support.data import data, rows
@@ -30,7 +31,7 @@ def found_in(traces, stations=(), model=MODEL, **settings):
     spool = Spooled()
     for trace in traces:
         spool.add(trace)
-    results = detect.run(Inputs((), stations, model, (), spool), detect.DetectSettings(**settings), silent)
+    results = run_detect(Inputs((), stations, model, (), spool), DetectSettings(**settings), silent)
     return list(results.products.values())
 
 

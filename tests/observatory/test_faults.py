@@ -19,10 +19,11 @@ from catalog.query.selection import Selection
 from catalog.records import ModelRecord, PickRecord
 from catalog.records.contents import Contents
 from catalog.store.events import current_picks
-from observatory.jobs import execution, queue, recovery
+from observatory.jobs import queue, recovery
 from observatory.jobs.models import Job
-from observatory.jobs.runs import submit_run
-from observatory.methods import METHODS
+from observatory.jobs.submitting import submit_run
+from observatory.methods.registry import METHODS
+from observatory.worker import run_job as run_job_task
 from tests.support import synthetic
 from tests.support.continuous import Recording
 from tests.support.projects import fill
@@ -132,7 +133,7 @@ def test_a_job_too_large_for_memory_is_refused_with_its_estimate(project, source
     monkeypatch.setenv("NIDO_JOB_MEMORY_GB", "0.1")
     parameters = {"settings": {}, "selection": {}, "model": project.default_model_id, "prefer": True}
     job = Job.objects.create(project=project, kind="relocate", title="Relocate", parameters=parameters, queue="batch")
-    execution.execute(job.pk)
+    run_job_task(job.pk)
     assert "3 events with 60 picks need about 0.24 GB of memory, and a job may have 0.10 GB" in queue.wait(job, 0).error
 
 

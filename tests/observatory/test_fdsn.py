@@ -15,11 +15,11 @@ from obspy.io.stationxml.core import validate_stationxml
 from catalog.edits import journal
 from catalog.models import Project, Role
 from catalog.waveforms import archive
-from observatory.api import tokens
+from observatory.access import tokens
 from observatory.demo import chacana
-from observatory.fdsn.client import Fetch
 from observatory.jobs import queue
-from observatory.jobs.imports import submit_fetch
+from observatory.services.fdsn_client import Fetch
+from observatory.services.imports import submit_fetch
 from tests.support.projects import new_member
 from tests.support.services import SAMPLES, open_project
 from tests.support.synthetic import ORIGIN_S

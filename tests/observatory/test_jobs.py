@@ -6,9 +6,10 @@ from django.db.models.functions import Now
 
 from catalog.edits.events import pin_origin
 from catalog.models import Origin
-from observatory.jobs import execution, queue, recovery, runs
+from observatory.jobs import queue, recovery, runs
 from observatory.jobs.attempt import Attempt, SupersededError
 from observatory.jobs.models import Job
+from observatory.worker import run_job as run_job_task
 from tests.support.projects import run_job
 from tests.support.synthetic import miss_km
 
@@ -46,7 +47,7 @@ def test_a_message_delivered_several_times_runs_once(project, sources):
     for _ in range(4):
         queue.send(job)
     assert (queue.wait(job, 60).state, job.attempts) == ("done", 1)
-    execution.execute(job.pk)
+    run_job_task(job.pk)
     assert project.runs.count() == 1
 
 
@@ -68,7 +69,7 @@ def test_a_job_cancelled_after_its_last_report_stores_nothing(project, analyst, 
         return store
 
     monkeypatch.setattr(runs, "compute", compute_then_cancel)
-    execution.execute(job.pk)
+    run_job_task(job.pk)
     assert (queue.wait(job, 0).state, project.runs.count()) == ("cancelled", 0)
 
 

@@ -7,8 +7,8 @@ import pytest
 from catalog.formats import read_all
 from locator.traveltime import grid_times
 from observatory.cli import main
-from observatory.methods import grid_cache
-from observatory.methods.times import sites
+from observatory.methods.common import grid_cache
+from observatory.methods.common.times import sites
 from tests.support.commands import position, run_command
 from tests.support.data import data, rows
 from tests.support.figures import figure, published, published_spread

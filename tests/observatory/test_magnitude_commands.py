@@ -12,8 +12,8 @@ from catalog.records.inventory import Inventory
 from catalog.waveforms.recordings import Spooled
 from observatory.cli import main
 from observatory.demo import chacana
-from observatory.methods import METHODS
 from observatory.methods.base import NO_MODEL, Inputs, silent
+from observatory.methods.registry import METHODS
 from tests.support.data import data, rows
 from tests.support.figures import published
 from tests.support.scoring import spread

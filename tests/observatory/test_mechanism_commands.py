@@ -9,9 +9,10 @@ from locator.source import kagan_angle_deg
 from locator.source._couples import angle_deg, direction
 from locator.traveltime import LayeredModel
 from observatory.cli import main
-from observatory.methods import mechanism
 from observatory.methods.base import NO_MODEL, Inputs, silent
-from observatory.methods.mechanism_rays import Kept
+from observatory.methods.mechanism.rays import RayContext
+from observatory.methods.mechanism.run import run as run_mechanism
+from observatory.methods.mechanism.settings import MechanismSettings
 from tests.support.commands import write_tables
 from tests.support.data import data, rows
 from tests.support.figures import figure, published, published_spread
@@ -40,8 +41,8 @@ def apart_deg(one, other):
 
 
 def motions_of(contents, kept=None, model=None, **settings):
-    inputs = Inputs(contents.events, contents.stations, model or contents.models[0], kept=kept)
-    results = mechanism.run(inputs, mechanism.MechanismSettings(trials=1, **settings), silent)
+    inputs = Inputs(contents.events, contents.stations, model or contents.models[0], project_data=kept)
+    results = run_mechanism(inputs, MechanismSettings(trials=1, **settings), silent)
     return [{each.station: each for each in own.used} for own in results.products.motions], results
 
 
@@ -125,7 +126,7 @@ def test_reversals_and_downward_verticals_are_undone_once():
     for index, event in enumerate(contents.events):
         picks = tuple(replace(pick, author="Nido") if pick.station == "S02" else pick for pick in event.picks)
         contents.events[index] = replace(event, picks=picks)
-    kept = Kept([ReversalRecord("S00", None, ORIGIN_S + 300)], upright=frozenset({"3"}))
+    kept = RayContext([ReversalRecord("S00", None, ORIGIN_S + 300)], upright=frozenset({"3"}))
 
     def wrong(**settings):
         found = motions_of(contents, kept, **settings)[0]
@@ -143,7 +144,7 @@ def test_angles_come_from_each_origins_own_model_and_carry_its_error():
     grid = ModelRecord(name="3D", velocities=gradient_grid(PLACES["south-west"]))
     uniform = ModelRecord(name="uniform", velocities=LayeredModel((0.0,), (6.0,)))
     (bent, straight, _), results = motions_of(
-        contents, Kept(models={"e0": grid, "e2": grid}), uniform, grid_spacing_km=2
+        contents, RayContext(models={"e0": grid, "e2": grid}), uniform, grid_spacing_km=2
     )
     assert results.outcomes == [None, None, "its origin lies outside the 3D model"]
     for station in contents.stations:

@@ -13,8 +13,10 @@ from catalog.errors import InputError
 from catalog.records import ChannelRecord, StationRecord, TraceRecord
 from catalog.waveforms.recordings import Spooled
 from observatory.cli import main
-from observatory.methods import noise
 from observatory.methods.base import NO_MODEL, Inputs, silent
+from observatory.methods.noise.run import PERCENTILES
+from observatory.methods.noise.run import run as run_noise
+from observatory.methods.noise.settings import NoiseSettings
 from tests.support.data import data, rows
 
 START_S, RATE_HZ, HOUR_S = 1.7e9, 20.0, 3600
@@ -50,11 +52,11 @@ def measured(traces, *channels, **settings):
     for trace in traces:
         spool.add(trace)
     station = StationRecord(network="XX", code="A", latitude=0, longitude=0, channels=channels)
-    return noise.run(Inputs([], [station], NO_MODEL, recordings=spool), noise.NoiseSettings(**settings), silent)
+    return run_noise(Inputs([], [station], NO_MODEL, recordings=spool), NoiseSettings(**settings), silent)
 
 
 def median_db(results):
-    return results.arrays["0.percentiles_db"][noise.PERCENTILES.index(50)]
+    return results.arrays["0.percentiles_db"][PERCENTILES.index(50)]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from catalog.models import Role
-from observatory.web import basemap
+from observatory.services import basemap
 from tests.support.projects import client_of, new_member, new_project, run_job
 
 

@@ -2,7 +2,7 @@ from django.contrib.auth.models import User
 
 from catalog.edits import journal
 from catalog.models import Role
-from observatory.api import tokens
+from observatory.access import tokens
 from tests.support.projects import client_of, new_member, new_project, run_job
 from tests.support.services import Api
 

@@ -12,9 +12,9 @@ from catalog.importing.report import Report
 from catalog.models import Project, Role
 from catalog.query.selection import Selection
 from observatory.jobs import queue
-from observatory.jobs.runs import submit_run
-from observatory.methods import METHODS
+from observatory.jobs.submitting import submit_run
 from observatory.methods.base import silent
+from observatory.methods.registry import METHODS
 
 
 def new_project():

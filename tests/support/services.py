@@ -8,7 +8,7 @@ from catalog.models import Role
 from catalog.records import EventRecord, MagnitudeRecord, OriginRecord, StationRecord, TraceRecord
 from catalog.records.contents import Contents
 from catalog.waveforms import archive
-from observatory.api import tokens
+from observatory.access import tokens
 from observatory.demo import chacana
 from tests.support.projects import fill, new_member, new_project, run_job
 from tests.support.synthetic import ORIGIN_S, catalogue

@@ -1,7 +1,7 @@
 """Users and tokens."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
@@ -9,9 +9,10 @@ from ninja import Query, Schema, Status
 from pydantic import Field
 
 from catalog.models import Role
-from observatory.api import tokens
+from observatory.access import tokens
+from observatory.access.callers import RefusalError
+from observatory.access.tokens import TokenRequest
 from observatory.api.base import Body, Call, Id, Page, Paging, Routes, account_holder, enter, one, page, user_of
-from observatory.api.callers import RefusalError
 
 routes = Routes()
 
@@ -33,11 +34,8 @@ class UserChange(Body):
     active: bool
 
 
-class NewToken(Body):
-    name: str = Field(min_length=1, max_length=100, title="Name", description="What it is for.")
-    scope: Literal["read", "write", "admin", "fdsn"] = Field("read", title="Scope")
-    project: str | None = Field(None, title="Project", description="By default, all of yours.")
-    days: int | None = Field(None, ge=1, le=36500, title="Days valid", description="By default, until it is revoked.")
+class NewToken(TokenRequest, Body):
+    pass
 
 
 class TokenOut(Schema):

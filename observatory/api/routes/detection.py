@@ -11,8 +11,8 @@ from catalog.models import Project, Role
 from catalog.records.classes import DEFAULT_RULES
 from observatory.api.base import Body, Call, Routes, Version, account_holder, enter, user_of
 from observatory.jobs.models import Watch
-from observatory.jobs.watching import set_watch
-from observatory.methods.detect import DetectSettings
+from observatory.live.watching import set_watch
+from observatory.methods.detect.settings import DetectSettings
 
 routes = Routes()
 

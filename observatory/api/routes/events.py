@@ -16,6 +16,7 @@ from catalog.query.selection import Selection
 from catalog.records import NAME_LENGTH
 from catalog.records.classes import LONGEST_CLASS
 from catalog.records.times import to_seconds
+from observatory.access.callers import Sight
 from observatory.api.base import (
     Body,
     Call,
@@ -27,16 +28,15 @@ from observatory.api.base import (
     Time,
     Version,
     enter,
-    given,
     one,
     optional,
     page,
     see,
     user_of,
 )
-from observatory.api.callers import Sight
 from observatory.api.routes.mechanisms import MechanismOut
 from observatory.api.routes.picks import PickOut
+from observatory.services.filters import given
 
 routes = Routes()
 ReviewStatus = Literal["preliminary", "confirmed", "reviewed", "final", "rejected"]

@@ -12,9 +12,9 @@ from catalog.query.selection import Selection
 from observatory.api.base import Call, Id, Page, Paging, Routes, enter, file_of, one, page, see, user_of
 from observatory.api.routes.events import selected
 from observatory.api.routes.jobs import JobOut
-from observatory.fdsn.client import Fetch
-from observatory.jobs.imports import submit_again, submit_fetch, submit_import
-from observatory.web.views.exports import exported, original_file
+from observatory.services.downloads import exported, original_file
+from observatory.services.fdsn_client import Fetch
+from observatory.services.imports import submit_again, submit_fetch, submit_import
 
 routes = Routes()
 Format = Literal[FORMATS]  # type: ignore[valid-type]

@@ -9,14 +9,16 @@ from pydantic import Field, create_model
 from catalog.errors import InputError
 from catalog.models import Project, Role, VelocityModel
 from catalog.query.selection import Selection
-from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Version, enter, given, one, page, user_of
+from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Version, enter, one, page, user_of
 from observatory.api.routes.events import WholeEvent
-from observatory.jobs import live, queue
+from observatory.jobs import queue
 from observatory.jobs.models import FLEETING
-from observatory.jobs.runs import submit_preview, submit_run
-from observatory.methods import METHODS
-from observatory.methods.base import Method
-from observatory.methods.locate import LocateSettings
+from observatory.jobs.submitting import submit_preview, submit_run
+from observatory.methods.base import AnyMethod
+from observatory.methods.locate.settings import LocateSettings
+from observatory.methods.registry import METHODS
+from observatory.services import trial_locations
+from observatory.services.filters import given
 
 routes = Routes()
 JobState = Literal["queued", "running", "done", "failed", "cancelled"]
@@ -65,8 +67,13 @@ def _model(project: Project, key: int | None) -> VelocityModel:
     return one(project.velocity_models, project.default_model_id or 0 if key is None else key)
 
 
-def _add_routes(method: Method) -> None:
-    name = method.name.replace("-", "_")
+def _model_for(method: AnyMethod, project: Project, key: int | None) -> VelocityModel | None:
+    wanted = method.needs_model or (method.takes_model and (key or project.default_model_id))
+    return _model(project, key) if wanted else None
+
+
+def _add_routes(method: AnyMethod) -> None:
+    name = method.package
     fields: dict[str, Any] = {
         "selection": (StrictSelection, StrictSelection()),
         "model_id": (Key | None, Field(None, description="By default the project's.")),
@@ -77,8 +84,7 @@ def _add_routes(method: Method) -> None:
 
     def start(request: Call, slug: str, body: schema) -> Any:
         project, asked = enter(request, slug, Role.ANALYST), vars(body)
-        wanted = method.needs_model or (method.takes_model and (asked["model_id"] or project.default_model_id))
-        model = _model(project, asked["model_id"]) if wanted else None
+        model = _model_for(method, project, asked["model_id"])
         return Status(
             202,
             submit_run(
@@ -88,7 +94,7 @@ def _add_routes(method: Method) -> None:
 
     def preview(request: Call, slug: str, body: schema) -> Any:
         project, asked = enter(request, slug, Role.ANALYST), vars(body)
-        model = _model(project, asked["model_id"])
+        model = _model_for(method, project, asked["model_id"])
         return Status(
             202, submit_preview(project, user_of(request), method, asked["settings"], asked["selection"], model)
         )
@@ -130,7 +136,7 @@ def locate_on_trial(request: Call, slug: str, event_id: Id, body: Trial) -> Any:
     project = enter(request, slug, Role.ANALYST)
     return Status(
         202,
-        live.submit_live(
+        trial_locations.submit_live(
             one(project.events, event_id), user_of(request), body.settings, _model(project, body.model_id)
         ),
     )
@@ -140,5 +146,5 @@ def locate_on_trial(request: Call, slug: str, event_id: Id, body: Trial) -> Any:
 def commit_origin(request: Call, slug: str, event_id: Id, body: Commit) -> Any:
     """Store a trial location as the preferred origin, in your name. Its picks must still stand."""
     events = enter(request, slug, Role.ANALYST).events
-    live.commit(one(events, event_id), user_of(request), body.version, body.job_id, body.status, body.scale)
+    trial_locations.commit(one(events, event_id), user_of(request), body.version, body.job_id, body.status, body.scale)
     return one(events, event_id)

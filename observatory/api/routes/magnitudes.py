@@ -24,13 +24,13 @@ from observatory.api.base import (
     Time,
     Version,
     enter,
-    given,
     one,
     page,
     see,
     user_of,
 )
 from observatory.api.routes.events import MagnitudeOut, WholeEvent
+from observatory.services.filters import given
 
 routes = Routes()
 

@@ -10,25 +10,11 @@ from pydantic import Field
 from catalog.edits.mechanisms import pin_mechanism, remove_reversal, save_reversal
 from catalog.models import Event, Mechanism, Role
 from catalog.store.mechanisms import mechanism_record
-from observatory.api.base import (
-    Body,
-    Call,
-    Id,
-    Key,
-    Page,
-    Paging,
-    Routes,
-    Version,
-    enter,
-    given,
-    one,
-    page,
-    see,
-    user_of,
-)
-from observatory.methods.mechanism_tables import geometry, plane_of
-from observatory.web.focal_sphere import Planes, save_planes, standing_motions
-from observatory.web.views.reversals import Period
+from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Version, enter, one, page, see, user_of
+from observatory.methods.mechanism.focal_sphere import Planes, save_planes, standing_motions
+from observatory.methods.mechanism.reversals import Period
+from observatory.methods.mechanism.solutions import geometry, plane_of
+from observatory.services.filters import given
 
 routes = Routes()
 

@@ -14,25 +14,10 @@ from catalog.presets import PRESETS, preset
 from catalog.records import CODE_LENGTH, NAME_LENGTH, ModelRecord
 from catalog.store.velocity import model_record
 from locator.traveltime import LayeredModel
-from observatory.api.base import (
-    Body,
-    Call,
-    Id,
-    Key,
-    Page,
-    Paging,
-    Routes,
-    Version,
-    enter,
-    file_of,
-    given,
-    one,
-    page,
-    user_of,
-)
-from observatory.api.callers import RefusalError
-from observatory.web.views.grids import Extent, extend_to_3d
-from observatory.web.views.models import model_file
+from observatory.access.callers import RefusalError
+from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Version, enter, file_of, one, page, user_of
+from observatory.services.filters import given
+from observatory.services.velocity_models import Extent, extend_to_3d, model_file
 
 routes = Routes()
 Code = Annotated[str, Field(min_length=1, max_length=CODE_LENGTH)]

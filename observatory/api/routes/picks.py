@@ -12,8 +12,9 @@ from catalog.errors import ConflictError
 from catalog.models import Pick, Role
 from catalog.records import PickRecord
 from catalog.records.times import to_seconds
-from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Time, enter, given, one, page, see, user_of
-from observatory.api.callers import RefusalError
+from observatory.access.callers import RefusalError
+from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Time, enter, one, page, see, user_of
+from observatory.services.filters import given
 
 routes = Routes()
 

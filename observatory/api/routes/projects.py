@@ -11,6 +11,7 @@ from catalog.edits import journal
 from catalog.edits.projects import check_weight_table, create, set_role
 from catalog.models import Role
 from catalog.models.projects import validate_server
+from observatory.access.callers import RefusalError
 from observatory.api.base import (
     Body,
     Call,
@@ -22,13 +23,12 @@ from observatory.api.base import (
     Version,
     account_holder,
     enter,
-    given,
     optional,
     page,
     see,
     user_of,
 )
-from observatory.api.callers import RefusalError
+from observatory.services.filters import given
 
 routes = Routes()
 RoleName = Literal["viewer", "analyst", "admin"]

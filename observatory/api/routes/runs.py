@@ -9,12 +9,17 @@ from pydantic import Field
 from catalog.edits import runs
 from catalog.models import Role
 from catalog.query.selection import Selection
-from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, enter, file_of, given, one, page, user_of
+from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, enter, file_of, one, page, user_of
 from observatory.api.routes import comparisons
 from observatory.api.routes.jobs import JobOut, StrictSelection
 from observatory.jobs.repeating import run_again
-from observatory.web.views.corrections import correct, residuals_of
-from observatory.web.views.relocation import plane_through, run_file
+from observatory.methods.locate.method import METHOD as LOCATE
+from observatory.methods.locate.residuals import residuals_of
+from observatory.methods.relocate.method import METHOD as RELOCATE
+from observatory.methods.relocate.page import plane_through
+from observatory.services.corrections import correct
+from observatory.services.filters import given
+from observatory.services.hypodd_files import run_file
 
 routes = Routes()
 routes.add_router("", comparisons.routes)
@@ -114,11 +119,11 @@ def get_run_file(request: Call, slug: str, run_id: Id, kind: Literal["reloc", "p
 @routes.post("/projects/{slug}/runs/{run_id}/plane", response=dict[str, Any])
 def fit_plane(request: Call, slug: str, run_id: Id, body: Chosen) -> Any:
     """The plane through some of a relocation's events. Nothing is stored."""
-    return plane_through(one(enter(request, slug).runs.filter(method="relocate"), run_id), body.event_ids)
+    return plane_through(one(enter(request, slug).runs.filter(method=RELOCATE.name), run_id), body.event_ids)
 
 
 def _location_run(request: Call, slug: str, key: int, role: Role) -> Any:
-    return one(enter(request, slug, role).runs.filter(method="locate", job__isnull=False), key)
+    return one(enter(request, slug, role).runs.filter(method=LOCATE.name, job__isnull=False), key)
 
 
 @routes.get("/projects/{slug}/runs/{run_id}/residuals", response=list[StationResiduals])

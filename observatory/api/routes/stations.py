@@ -22,13 +22,13 @@ from observatory.api.base import (
     Version,
     check_order,
     enter,
-    given,
     one,
     optional,
     page,
     see,
     user_of,
 )
+from observatory.services.filters import given
 
 routes = Routes()
 Code = Annotated[str, Field(max_length=CODE_LENGTH)]

@@ -12,8 +12,9 @@ from catalog.records.times import optional_seconds, to_datetime
 from catalog.waveforms.availability import coverages, extents, period_s
 from catalog.waveforms.patterns import Streams
 from catalog.waveforms.streams import MOST_BYTES, Wanted, miniseed, plan
-from observatory.api.base import Call, Page, Paging, Routes, Time, check_order, enter, file_of, given, page, see
-from observatory.api.callers import RefusalError
+from observatory.access.callers import RefusalError
+from observatory.api.base import Call, Page, Paging, Routes, Time, check_order, enter, file_of, page, see
+from observatory.services.filters import given
 
 routes = Routes()
 

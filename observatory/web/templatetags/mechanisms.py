@@ -4,14 +4,14 @@ from typing import Any
 from django import template
 
 from catalog.models import Mechanism, Project
-from observatory.methods import mechanism_tables
+from observatory.methods.mechanism import files
 
 register = template.Library()
 
 
 @register.filter
 def geometry(mechanism: Mechanism) -> dict[str, Any]:
-    return mechanism_tables.geometry(*mechanism_tables.plane_of(mechanism))
+    return files.geometry(*files.plane_of(mechanism))
 
 
 @register.filter

@@ -55,12 +55,6 @@ def is_list(value: Any) -> bool:
     return isinstance(value, list)
 
 
-@register.filter
-def is_table(value: Any) -> bool:
-    """Whether a summary's entry is a list of rows, which the method's own page shows."""
-    return isinstance(value, list) and any(isinstance(each, dict) for each in value)
-
-
 @register.simple_tag
 def preload_modules(*folders: str) -> str:
     """Have the browser fetch these folders' modules at once, and not one import after another."""

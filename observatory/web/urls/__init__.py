@@ -1,7 +1,6 @@
 from django.contrib.auth import views as auth
 from django.urls import include, path
 
-from observatory.api.app import api
 from observatory.web import language
 from observatory.web.security import LoginForm
 from observatory.web.urls import archive, dashboards, detection, explorer, magnitudes, mechanisms, reports, review
@@ -66,8 +65,7 @@ _PROJECT = [
     path("jobs/<int:key>/prefer/", jobs.prefer, name="prefer-run"),
     path("jobs/<int:key>/download/<slug:kind>/", relocation.download, name="download-run"),
     path("events/<int:key>/pairs/", relocation.pair, name="pair"),
-    path("_/jobs/<int:key>/points", relocation.points, name="run-points"),
-    path("_/jobs/<int:key>/plane", relocation.plane, name="run-plane"),
+    path("_/jobs/<int:key>/data/<slug:name>", jobs.run_data, name="run-data"),
     path("journal/", projects.project_journal, name="journal"),
     path("settings/", projects.project_settings, name="settings"),
     path("settings/members/", projects.members, name="members"),
@@ -97,6 +95,4 @@ urlpatterns = [
     path("healthz", system.health, name="health"),
     path("_/basemap/<int:zoom>/<int:column>/<int:row>", system.basemap_tile, name="basemap"),
     path("p/<slug:slug>/", include(_PROJECT)),
-    path("api/v1/", api.urls),
-    path("", include("observatory.fdsn.views")),
 ]

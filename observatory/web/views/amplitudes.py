@@ -25,8 +25,8 @@ from catalog.waveforms.archive import Archived
 from catalog.waveforms.recordings import Stream
 from locator.traveltime import P
 from observatory.i18n import translated_within
-from observatory.methods import magnitude_measuring as measuring
-from observatory.methods.observations import FIRST_ARRIVALS
+from observatory.methods.common.observations import FIRST_ARRIVALS
+from observatory.methods.magnitude import measuring
 from observatory.web.access import Request, project_view, refusal
 from observatory.web.packed import packed_response
 from observatory.web.views.picker import Key

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from catalog.records.times import to_datetime
 from catalog.waveforms.availability import Coverage, Extent, coverages, extents, period_s
 from catalog.waveforms.recordings import Span
-from observatory.methods.base import PeriodSettings
+from observatory.methods.settings import PeriodSettings
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of
 

@@ -11,7 +11,7 @@ from django.shortcuts import render
 from catalog.models import Project
 from catalog.query.quantities import COLUMNS, columns
 from catalog.query.selection import MAXI_PRESET, SHOWN_CLASS, Selection
-from observatory.methods import METHODS
+from observatory.methods.registry import METHODS
 from observatory.web.access import Request, project_view, refusal
 from observatory.web.forms import SchemaForm
 from observatory.web.packed import packed_response
@@ -40,7 +40,7 @@ def selection_context(request: Request, form: SchemaForm[Selection]) -> dict[str
         "form": form,
         "selection": urlencode(form.given),
         "saved": [(each, urlencode(each.filters)) for each in request.project.selections.all()],
-        "methods": [each for each in METHODS.values() if not each.over_period],
+        "methods": [method for method in METHODS.values() if method.takes_events],
     }
 
 

@@ -24,7 +24,7 @@ from observatory.dashboards.sample import Reach
 from observatory.dashboards.second_look import TITLES, LookOptions
 from observatory.dashboards.second_look import second_look as second_look_at
 from observatory.jobs.models import ACTIVE, FLEETING
-from observatory.methods.corrections import BINS
+from observatory.methods.locate.corrections import BINS
 from observatory.web.access import Request, View, project_view
 from observatory.web.forms import SchemaForm, whole_number
 from observatory.web.templatetags.nido import heading

@@ -16,10 +16,10 @@ from catalog.models import Role
 from catalog.query.selection import Selection
 from catalog.records import classes
 from observatory.jobs import queue
-from observatory.jobs.autopick import submit_autopick
 from observatory.jobs.models import State, Watch
-from observatory.jobs.watching import set_watch
-from observatory.methods.detect import DetectSettings
+from observatory.live.watching import set_watch
+from observatory.methods.detect.settings import DetectSettings
+from observatory.services.autopick import submit_autopick
 from observatory.web.access import Request, project_view, refusal
 from observatory.web.forms import SchemaForm, whole_number
 from observatory.web.templatetags.classes import class_state

@@ -1,43 +1,15 @@
 """Downloads of a project's tables, and of the files that it imported."""
 
-import io
-import json
-import tempfile
-from pathlib import PurePath
 from urllib.parse import urlencode
 
-from django.db.models import QuerySet
-from django.http import FileResponse, Http404, HttpResponseBase
+from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from catalog.formats.writers import EXPORTED, WRITERS, writer_for
-from catalog.models import Event, ImportedFile, Project
-from catalog.query.exporting import export
+from catalog.formats.writers import EXPORTED, WRITERS
 from catalog.query.selection import Selection
-from catalog.waveforms import archive
+from observatory.services.downloads import exported, original_file
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm
-
-
-def exported(
-    project: Project, table: str, name: str, events: QuerySet[Event], models: bool = True
-) -> tuple[FileResponse, list[str]]:
-    """The file, and what it could not hold. That is known only at its end, so it is written before it is sent."""
-    suffix, text = writer_for(table, name).suffix, io.TextIOWrapper(tempfile.TemporaryFile(), "utf-8", newline="")  # noqa: SIM115 - the response closes it
-    notes = export(text, project, table, name, events, models)
-    (file := text.detach()).seek(0)
-    kind = "text/csv; charset=utf-8" if suffix == "csv" else "application/octet-stream"
-    response = FileResponse(file, as_attachment=True, filename=f"{project.slug}-{table}.{suffix}", content_type=kind)
-    response["Nido-Notes"] = json.dumps(notes)
-    return response, notes
-
-
-def original_file(row: ImportedFile) -> FileResponse:
-    if not (path := archive.original(row.digest)).is_file():
-        raise Http404
-    return FileResponse(
-        path.open("rb"), as_attachment=True, filename=PurePath(row.name).name, content_type="application/octet-stream"
-    )
 
 
 @project_view()

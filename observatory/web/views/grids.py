@@ -1,64 +1,27 @@
 """Pages of 3D models."""
 
 import math
-from dataclasses import asdict, replace
-from typing import Any, Self
+from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 from django.contrib import messages
-from django.contrib.auth.models import User
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from pydantic import model_validator
 
-from catalog.edits.velocity import save_model
-from catalog.errors import InputError
-from catalog.models import Origin, Project, Role, VelocityModel
+from catalog.models import Origin, Project, Role
 from catalog.store.stations import load_stations
 from catalog.store.velocity import model_record
-from locator.geodesy import KM_PER_DEGREE
 from locator.traveltime import GridModel, LayeredModel, estimate_grids, grid_from_layers
-from observatory.methods.base import Settings, setting
-from observatory.methods.times import sites, volume_of
+from observatory.methods.common.times import sites, volume_of
+from observatory.services.velocity_models import Extent, appraisal_of, extend_to_3d, made_by
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm
 from observatory.web.packed import packed_response
 from observatory.web.views.catalogue import station_points
-from observatory.web.views.inversions import appraisal_of, made_by
 
 _MOST_SHOWN = 160  # nodes along an axis
 _MOST_EVENTS = 50_000
-_MOST_BUILT = 20_000_000
-
-
-class Extent(Settings):
-    south: float = setting(..., "South (°)", "", ge=-89, le=89)
-    north: float = setting(..., "North (°)", "", ge=-89, le=89)
-    west: float = setting(..., "West (°)", "", ge=-180, le=180)
-    east: float = setting(..., "East (°)", "", ge=-180, le=180)
-    top_km: float = setting(..., "Top (km)", "", ge=-9, le=800)
-    bottom_km: float = setting(..., "Bottom (km)", "", ge=-9, le=800)
-    horizontal_km: float = setting(..., "Node spacing (km)", "", ge=0.01)
-    vertical_km: float = setting(..., "Vertical spacing (km)", "", ge=0.01)
-
-    def spans(self) -> list[tuple[float, float, int]]:
-        """The ends and the number of nodes of each axis."""
-        east, step = self.west + (self.east - self.west) % 360, self.horizontal_km / KM_PER_DEGREE
-        across = step / math.cos(math.radians((self.south + self.north) / 2))
-        spans = (
-            (self.top_km, self.bottom_km, self.vertical_km),
-            (self.south, self.north, step),
-            (self.west, east, across),
-        )
-        return [(low, high, max(round((high - low) / each), 1) + 1) for low, high, each in spans]
-
-    @model_validator(mode="after")
-    def _sound(self) -> Self:
-        if any(high - low < 1e-6 for low, high, _ in self.spans()):
-            raise ValueError("north must be above south, east apart from west, and the bottom below the top")
-        if math.prod(count for _, _, count in self.spans()) > _MOST_BUILT:
-            raise ValueError(f"that makes over {_MOST_BUILT:,} nodes; widen the spacing")
-        return self
 
 
 def _around_the_network(project: Project, model: LayeredModel) -> dict[str, float]:
@@ -75,16 +38,6 @@ def _around_the_network(project: Project, model: LayeredModel) -> dict[str, floa
         {name: round(value, 4) for name, value in sides.items()}
         | {"top_km": volume.top_km, "bottom_km": bottom_km}
         | steps
-    )
-
-
-def extend_to_3d(row: VelocityModel, user: User, extent: Extent) -> VelocityModel:
-    record = model_record(row)
-    if not isinstance(record.velocities, LayeredModel):
-        raise InputError(f"{row} is a 3D model already.")
-    grid = grid_from_layers(record.velocities, *(np.linspace(*span) for span in extent.spans()))
-    return save_model(
-        row.project, user, replace(record, name=f"{row.name[:250]} 3D", velocities=grid), row, f"Made from {row}"
     )
 
 

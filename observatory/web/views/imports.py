@@ -13,9 +13,9 @@ from catalog.formats.parsing.source import Options
 from catalog.formats.tables.columns import NAMES
 from catalog.models import Role
 from catalog.waveforms import archive
-from observatory.fdsn.client import Fetch
-from observatory.jobs.imports import submit_again, submit_fetch, submit_import
 from observatory.jobs.models import Job
+from observatory.services.fdsn_client import Fetch
+from observatory.services.imports import submit_again, submit_fetch, submit_import
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm
 

@@ -4,29 +4,29 @@ from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
+from pydantic import TypeAdapter
 
 from catalog.edits import runs
 from catalog.errors import InputError
-from catalog.formats.hypodd import control
 from catalog.formats.parsing.source import Options, Source
 from catalog.models import Event, Role, Run, VelocityModel
 from catalog.query.selection import Selection
 from observatory.jobs import queue
 from observatory.jobs.models import FLEETING, Job
-from observatory.jobs.runs import submit_preview, submit_run
-from observatory.methods import METHODS
-from observatory.methods.base import Method
+from observatory.jobs.submitting import submit_preview, submit_run
+from observatory.methods.base import AnyMethod
+from observatory.methods.page import Page, SettingsFiles, page_of_method
+from observatory.methods.registry import METHODS
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of, whole_number
-from observatory.web.views.corrections import comparison
+from observatory.web.templatetags.methods import summary_label
 from observatory.web.views.imports import import_context
-from observatory.web.views.inversions import inversion_context
-from observatory.web.views.relocation import best_pairs
 
 _MOST_PREVIEWED = 20_000
+_JSON_OBJECT = TypeAdapter(dict[str, Any])
 
 
 def _listed(request: Request) -> QuerySet[Job]:
@@ -41,6 +41,16 @@ def jobs(request: Request) -> HttpResponse:
     )
 
 
+def _summary_rows(run: Run, method: AnyMethod, method_page: Page) -> list[tuple[str, Any]]:
+    """Each entry with its label. An entry that is a list of rows is left to the method's own template."""
+    return [
+        (summary_label(key, method), value)
+        for key, value in sorted(run.summary.items())
+        if key not in method_page.own_summary_keys
+        and not (isinstance(value, list) and any(isinstance(item, dict) for item in value))
+    ]
+
+
 @project_view()
 def job(request: Request, key: int) -> HttpResponse:
     shown = get_object_or_404(_listed(request), pk=key)
@@ -50,17 +60,29 @@ def job(request: Request, key: int) -> HttpResponse:
     if shown.kind in ("import", "fetch") and not shown.active:
         context |= import_context(shown)
     if run := shown.run:
+        method = METHODS[run.method]
+        method_page = page_of_method(method)
         context |= {
+            "method": method,
+            "method_page": method_page,
+            "summary": _summary_rows(run, method, method_page),
             "page": page_of(request, run.left_out, 100),
-            "comparison": comparison(shown),
             "origin_count": run.origins.count(),
             "preferred": request.project.events.filter(preferred_origin__run=run).count(),
             "selection": urlencode(shown.parameters["selection"]),
-            "own_page": f"jobs/{run.method}.html",
-            "best_pairs": best_pairs(run),
-            **inversion_context(run),
+            **method_page.context(run),
         }
     return render(request, "jobs/job.html", context)
+
+
+@project_view(write=Role.VIEWER, json=True)
+def run_data(request: Request, key: int, name: str) -> JsonResponse:
+    """What a method's script asks of a run. Nothing is stored."""
+    run = get_object_or_404(request.project.runs, job=key)
+    if not (answer := page_of_method(METHODS[run.method]).data.get(name)):
+        raise Http404
+    parameters = _JSON_OBJECT.validate_json(request.body) if request.method == "POST" else request.GET.dict()
+    return JsonResponse(answer(run, parameters))
 
 
 def change_preference(request: Request, run: Run, events: QuerySet[Event] | None = None) -> None:
@@ -86,15 +108,15 @@ def cancel_job(request: Request, key: int) -> HttpResponse:
     return redirect("job", request.project.slug, key)
 
 
-def _typed(request: Request) -> dict[str, Any]:
+def _typed(request: Request, settings_files: SettingsFiles | None) -> dict[str, Any]:
     """What the form holds, overlaid with what any control files sent along with it ask for."""
     typed: dict[str, Any] = request.POST.dict()
+    if not settings_files:
+        return typed
     for file in request.FILES.getlist("control"):
         source = Source(io.BytesIO(file.read(2**20)), str(file.name), Options(), lambda name: None)
         try:
-            if not control.recognise(source):
-                raise InputError("this is neither a ph2dt.inp nor a hypoDD.inp")
-            typed |= control.settings_of(source).values
+            typed |= settings_files.read(source)
         except InputError as error:
             messages.error(request, str(InputError(error.cause, error.line, source.name)))
             typed["fill"] = True  # the job must not start without them
@@ -102,9 +124,9 @@ def _typed(request: Request) -> dict[str, Any]:
 
 
 def _preview(
-    request: Request, method: Method, form: SchemaForm[Any], selection: Selection, model: VelocityModel | None
+    request: Request, method: AnyMethod, form: SchemaForm[Any], selection: Selection, model: VelocityModel | None
 ) -> dict[str, Any]:
-    if not form.value or not model:
+    if not form.value or (method.needs_model and not model):
         return {"problem": " ".join(f"{text}." for text in form.errors.values())}
     if selection.for_jobs(request.project).count() > _MOST_PREVIEWED:
         return {"problem": f"There is no preview for over {_MOST_PREVIEWED:,} events; the job's log gives the counts."}
@@ -118,18 +140,20 @@ def new_job(request: Request, name: str) -> HttpResponse:
     if name not in METHODS:
         raise Http404
     method, project = METHODS[name], request.project
-    typed = request.GET.dict() if method.over_period and request.method == "GET" else _typed(request)
-    selection, settings = (
-        SchemaForm(Selection, {} if method.over_period else request.GET),
-        SchemaForm(method.settings, typed),
-    )
+    settings_files = page_of_method(method).settings_files
+    # The address holds the selection. For a method that takes no events, it may fill in the form instead.
+    selection = SchemaForm(Selection, request.GET if method.takes_events else {})
+    filled_by_address = request.method == "GET" and not method.takes_events
+    typed = request.GET.dict() if filled_by_address else _typed(request, settings_files)
+    settings = SchemaForm(method.settings, typed)
     if not selection.value:
         return redirect(f"/p/{project.slug}/?{urlencode(selection.given)}")
     models = project.velocity_models.only("project", "name", "version")
     asked = whole_number(request.POST.get("model") or request.GET.get("model"))
     model = models.filter(pk=asked or project.default_model_id or 0).first() if method.takes_model else None
     if request.htmx:
-        return render(request, "jobs/preview.html", _preview(request, method, settings, selection.value, model))
+        preview = _preview(request, method, settings, selection.value, model)
+        return render(request, "jobs/preview.html", {"method": method, **preview})
     if request.method == "POST" and settings.value and (model or not method.needs_model) and "fill" not in typed:
         submitted = submit_run(
             project, request.user, method, settings.value, selection.value, model, "prefer" in request.POST
@@ -137,6 +161,7 @@ def new_job(request: Request, name: str) -> HttpResponse:
         return redirect("job", project.slug, submitted.pk)
     context = {
         "method": method,
+        "settings_files": settings_files,
         "previewed": method.preview is not None,
         "form": settings,
         "selection": selection,

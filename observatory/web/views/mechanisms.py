@@ -11,12 +11,12 @@ from catalog.errors import ConflictError
 from catalog.models import Event, Origin
 from catalog.query.selection import Selection
 from catalog.store.mechanisms import mechanism_record
-from observatory.methods.mechanism_tables import plane_of
+from observatory.methods.mechanism.focal_sphere import Planes, has_changed, save_planes, standing_motions
+from observatory.methods.mechanism.solutions import plane_of
+from observatory.services.velocity_models import made_by
 from observatory.web.access import Request, project_view, refusal
-from observatory.web.focal_sphere import Planes, has_changed, save_planes, standing_motions
 from observatory.web.forms import SchemaForm, whole_number
 from observatory.web.templatetags.nido import heading
-from observatory.web.views.inversions import made_by
 
 _MOST_POINTS = 5000
 
@@ -45,7 +45,7 @@ def sphere(request: Request, key: int) -> HttpResponse:
             "motions": [{"event": key, **each._asdict()} for each in motions],
         },
     }
-    return render(request, "mechanisms/event.html", context)
+    return render(request, "methods/mechanism/event.html", context)
 
 
 def _change(request: Request, event: Event) -> bool:

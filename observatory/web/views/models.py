@@ -4,24 +4,16 @@ from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.text import slugify
 
 from catalog.edits import journal
 from catalog.edits.velocity import save_model
-from catalog.errors import InputError
-from catalog.formats import netcdf
-from catalog.formats.tables.write import write_delays, write_model
-from catalog.formats.velest import mod, sta
-from catalog.models import VelocityModel
 from catalog.presets import PRESETS, preset
 from catalog.records import ModelRecord
-from catalog.store.stations import load_stations
 from catalog.store.velocity import model_record
 from locator.traveltime import GridModel
+from observatory.services.velocity_models import made_by, model_file
 from observatory.web.access import Request, project_view
-from observatory.web.forms import attachment
 from observatory.web.views.grids import describe_grid
-from observatory.web.views.inversions import appraisal_of, made_by
 
 Rows = list[list[Any]]
 
@@ -79,21 +71,3 @@ def download(request: Request, key: int) -> HttpResponse:
             (each for each in ("delays", "sta", "csv", *([] if row.grid_id else ["mod"])) if each in request.GET), usual
         ),
     )
-
-
-def model_file(row: VelocityModel, kind: str) -> HttpResponse:
-    record, stations, stem = model_record(row), load_stations(row.project), slugify(str(row))
-    if kind == "delays":
-        write_delays(response := attachment(f"{stem}-delays.csv"), record.delays_s)
-    elif kind == "sta":
-        sta.write(response := attachment(f"{stem}.sta"), stations, record.delays_s)
-    elif kind == "mod":
-        top_km = -max((each.elevation_m for each in stations), default=0) / 1000
-        mod.write(response := attachment(f"{stem}.mod"), record, top_km)
-    elif kind == "csv":
-        write_model(response := attachment(f"{stem}.csv"), record, appraisal_of(row))
-    elif isinstance(record.velocities, GridModel):
-        (response := attachment(f"{stem}.nc")).write(netcdf.encode(record.velocities, appraisal_of(row)))
-    else:
-        raise InputError("netCDF is for 3D models, and this one is layers.")
-    return response

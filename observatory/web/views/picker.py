@@ -28,10 +28,11 @@ from catalog.store.amplitudes import current_amplitudes
 from catalog.store.events import current_picks
 from catalog.store.stations import load_stations
 from observatory.i18n import translated, translated_within
-from observatory.jobs import live as live_jobs
 from observatory.jobs import queue
 from observatory.jobs.models import State
-from observatory.methods.locate import LocateSettings
+from observatory.methods.locate.method import METHOD as LOCATE
+from observatory.methods.locate.settings import LocateSettings
+from observatory.services import trial_locations as live_jobs
 from observatory.web.access import Request, project_view, refusal
 from observatory.web.forms import SchemaForm
 from observatory.web.views.waveforms import Instant, Window
@@ -106,7 +107,7 @@ def _address(request: Request, event: Event | None) -> str | None:
 def picker(request: Request, key: int) -> HttpResponse:
     event = get_object_or_404(request.project.events, pk=key)
     picks, origin = current_picks(event), event.preferred_origin
-    last_run = origin.run if origin and origin.manual and origin.run and origin.run.method == "locate" else None
+    last_run = origin.run if origin and origin.manual and origin.run and origin.run.method == LOCATE.name else None
     among = _selected(request)
     state = {
         "next": _address(request, events.neighbour(event, among.filter(status__in=events.UNREVIEWED))),

@@ -14,7 +14,7 @@ from catalog.edits.events import UNREVIEWED
 from catalog.edits.projects import check_weight_table, create, set_role
 from catalog.errors import InputError
 from catalog.models import Project, Role
-from observatory.api import tokens
+from observatory.access import tokens
 from observatory.web.access import Request, project_view, visible_projects
 from observatory.web.forms import VersionedForm, page_of, posted, whole_number
 

@@ -2,22 +2,13 @@
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from pydantic import BaseModel, Field
 
 from catalog.edits.mechanisms import remove_reversal, save_reversal
 from catalog.errors import InputError
-from catalog.records import CODE_LENGTH
-from catalog.records.times import LastMoment, Moment
-from observatory.jobs.keepers.mechanisms import downward_verticals
+from observatory.methods.mechanism.reversals import Period, downward_verticals
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of, whole_number
 from observatory.web.templatetags.nido import utc
-
-
-class Period(BaseModel):
-    station: str = Field(title="Station", min_length=1, max_length=CODE_LENGTH, pattern=r"^[^\s\x00]+$")
-    start: Moment | None = Field(None, title="From (UTC)", description="By default, from the first.")
-    end: LastMoment | None = Field(None, title="To (UTC)", description="By default, it is still reversed.")
 
 
 @project_view()
@@ -47,4 +38,4 @@ def reversals(request: Request) -> HttpResponse:
         "codes": set(project.stations.values_list("code", flat=True)),
         "downward": downward_verticals(project).select_related("station").defer("response_xml")[:200],
     }
-    return render(request, "mechanisms/reversals.html", context)
+    return render(request, "methods/mechanism/reversals.html", context)

@@ -17,9 +17,11 @@ from catalog.formats import read_all
 from catalog.magnitudes.scales import ABOUT_PRESETS, Scale
 from catalog.models import Role
 from catalog.records import CalibrationRecord
-from observatory.methods.calibrate import FitSettings, calibrate
+from observatory.methods.calibrate.run import calibrate
+from observatory.methods.calibrate.settings import FitSettings
+from observatory.services.downloads import attachment
 from observatory.web.access import Request, project_view
-from observatory.web.forms import SchemaForm, attachment, whole_number
+from observatory.web.forms import SchemaForm, whole_number
 
 _LARGEST_TABLE = 8 * 2**20
 
@@ -39,7 +41,7 @@ def scales(request: Request) -> HttpResponse:
             messages.error(request, str(error))
         return redirect("scales", request.project.slug)
     rows = [(each, "" if each.version else ABOUT_PRESETS[each.name]) for each in scales_of(request.project).values()]
-    return render(request, "magnitudes/scales.html", {"rows": rows, "form": SchemaForm(FitSettings, {})})
+    return render(request, "methods/magnitude/scales.html", {"rows": rows, "form": SchemaForm(FitSettings, {})})
 
 
 def _shown(request: Request) -> Scale:
@@ -80,7 +82,7 @@ def scale(request: Request) -> HttpResponse:
                 return redirect("scales", request.project.slug)
     named = "name" in request.GET or (form.general_error and shown.name == request.POST.get("name"))
     context = {"form": form, "scale": shown if named else None, "versions": versions if named else ()}
-    return render(request, "magnitudes/scale.html", context)
+    return render(request, "methods/magnitude/scale.html", context)
 
 
 def _table(file: UploadedFile | None) -> list[CalibrationRecord]:
@@ -104,7 +106,7 @@ def table(request: Request) -> HttpResponse:
     if request.method == "POST" and form.value:
         try:
             fit = calibrate(_table(file), scale_named(request.project, request.POST.get("scale", "")), form.value)
-            return render(request, "magnitudes/table.html", {"run": fit, "source": file and file.name})
+            return render(request, "methods/calibrate/table.html", {"run": fit, "source": file and file.name})
         except InputError as error:
             messages.error(request, str(error))
     return redirect("scales", request.project.slug)

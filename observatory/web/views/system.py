@@ -9,7 +9,7 @@ from django.views.decorators.cache import cache_control, never_cache
 
 from observatory.jobs import presence
 from observatory.jobs.models import ACTIVE, FLEETING, QUEUES, Job, State
-from observatory.web import basemap
+from observatory.services import basemap
 
 
 @never_cache

@@ -5,10 +5,9 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
-from observatory.api import tokens
-from observatory.api.models import Scope
-from observatory.api.routes.accounts import NewToken
-from observatory.fdsn.views import base_address
+from observatory.access import tokens
+from observatory.access.models import Scope
+from observatory.services.addresses import base_address
 from observatory.web.access import Request, visible_projects
 from observatory.web.forms import SchemaForm, whole_number
 
@@ -20,7 +19,9 @@ def own_tokens(request: Request) -> HttpResponse:
         tokens.revoke(tokens.overseen_by(request.user).filter(pk=whole_number(request.POST["revoke"])), request.user)
         return redirect("tokens")
     projects, issued = visible_projects(request.user), None
-    form = SchemaForm(NewToken, {name: value.replace("\0", "") for name, value in request.POST.dict().items()})
+    form = SchemaForm(
+        tokens.TokenRequest, {name: value.replace("\0", "") for name, value in request.POST.dict().items()}
+    )
     if request.method == "POST" and (asked := form.value):
         project = projects.filter(slug=asked.project).first()
         if project or not asked.project:

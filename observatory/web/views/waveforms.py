@@ -15,6 +15,7 @@ from catalog.records.times import Moment
 from catalog.store.stations import load_stations
 from catalog.waveforms import archive
 from catalog.waveforms.availability import extents, recordings
+from observatory.methods.noise.method import METHOD as NOISE
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of
 from observatory.web.packed import packed_response
@@ -45,7 +46,7 @@ def _recording(project: Project, start: datetime, end: datetime) -> dict[str, An
 def waveforms(request: Request) -> HttpResponse:
     project, form = request.project, SchemaForm(Listing, request.GET)
     spans, has_earlier = recordings(project, (form.value or Listing()).before, MOST_SEGMENTS_LISTED)
-    page, noise = page_of(request, spans), project.runs.filter(method="noise").order_by("pk").last()
+    page, noise = page_of(request, spans), project.runs.filter(method=NOISE.name).order_by("pk").last()
     verdicts = {row["stream"]: row for row in noise.details["channels"]} if noise else {}
     held = sorted(extents(project), key=lambda each: each.stream.station)
     context = {

@@ -1,0 +1,75 @@
+"""Who is calling, and what they may see of a project."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+
+from catalog.models import Event, Project, Role
+from observatory.access import tokens
+from observatory.access.models import HIGHEST_ROLES, Scope, Token
+
+
+class RefusalError(Exception):
+    """An answer other than success. Each service gives it its own form."""
+
+    def __init__(self, status: int, message: str, headers: dict[str, str] | None = None, **more: Any) -> None:
+        super().__init__(message)
+        self.status, self.headers, self.more = status, headers or {}, more
+
+
+@dataclass(frozen=True)
+class Caller:
+    user: User | None = None
+    token: Token | None = None
+
+    def role_in(self, project: Project) -> Role | None:
+        """A token never gives more than its user has now."""
+        if not self.user or (self.token and self.token.project_id not in (None, project.pk)):
+            return None
+        role = project.role_of(self.user)
+        return role and min(role, HIGHEST_ROLES[Scope(self.token.scope)] if self.token else Role.VIEWER)
+
+    def projects(self) -> QuerySet[Project]:
+        own = Q(
+            pk__in=Project.objects.all()
+            if self.user and self.user.is_superuser
+            else Project.objects.filter(memberships__user_id=self.user.pk if self.user else 0)
+        )
+        if self.token and self.token.project_id:
+            own &= Q(pk=self.token.project_id)
+        return Project.objects.filter(own | Q(public=True))
+
+
+def identify(request: HttpRequest) -> Caller:
+    """By a bearer token. A browser's session may read, and nothing more, so no other site can make it act."""
+    kind, _, secret = request.headers.get("Authorization", "").partition(" ")
+    if kind.lower() == "bearer":
+        if not (token := tokens.find(secret.strip())):
+            raise RefusalError(401, "The token is unknown, revoked or expired.", {"WWW-Authenticate": "Bearer"})
+        tokens.note_use(token)
+        return Caller(token.user, token)
+    return Caller(request.user if isinstance(request.user, User) else None)
+
+
+@dataclass(frozen=True)
+class Sight:
+    """A project as one caller sees it. Without a role, that is what the public sees."""
+
+    project: Project
+    role: Role | None
+
+    @property
+    def events(self) -> QuerySet[Event]:
+        return self.project.events.all() if self.role else self.project.events.filter(published=True)
+
+    @property
+    def waveforms(self) -> bool:
+        return bool(self.role) or self.project.waveforms_public
+
+
+def sight_of(caller: Caller, project: Project | None) -> Sight | None:
+    role = caller.role_in(project) if project else None
+    return Sight(project, role) if project and (role or project.public) else None

@@ -1,0 +1,1 @@
+"""Data that keep arriving, and what runs on them."""

@@ -1,0 +1,1 @@
+"""Fitting a magnitude scale to reference magnitudes."""

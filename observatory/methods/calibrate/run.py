@@ -1,0 +1,114 @@
+"""Fitting a magnitude scale to reference magnitudes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from catalog.errors import InputError
+from catalog.magnitudes.scales import Scale
+from catalog.records import CalibrationRecord
+from locator.arrays import Floats
+from locator.size import fit_scale
+from observatory.methods.base import Inputs, Progress, Results
+from observatory.methods.calibrate.settings import CalibrateSettings, FitSettings
+from observatory.methods.magnitude.run import ScaleContext, scale_context, size_events, why_not
+
+_MOST_DRAWN = 5000
+
+
+class CalibratedScale(NamedTuple):
+    scale: Scale
+    readings: Sequence[CalibrationRecord]
+    residuals: Floats  # in units of magnitude, one for each reading
+
+
+def _readings(
+    inputs: Inputs[ScaleContext], settings: CalibrateSettings, progress: Progress
+) -> tuple[list[CalibrationRecord], list[str | None]]:
+    """From events: every channel that is sound, however far it lies from the scale that is to be replaced."""
+    kept, rows, reasons = scale_context(inputs, settings), [], list[str | None]()
+    wanted = (settings.reference_type or "").lower()
+    references = [
+        next((each.value for each in event.magnitudes if wanted in ("", each.type.lower())), None)
+        for event in inputs.events
+    ]
+    referred = [event for event, value in zip(inputs.events, references, strict=True) if value is not None]
+    outcomes = size_events(
+        Inputs(referred, inputs.stations, inputs.model, (), inputs.recordings), settings, kept, progress
+    )
+    for event, reference in zip(inputs.events, references, strict=True):
+        if reference is None:
+            reasons.append("no reference magnitude")
+            continue
+        reasons.append(why_not(outcome := next(outcomes)))
+        if isinstance(outcome, str):
+            continue
+        for row in outcome.sized.stations:
+            if row.note in ("", "outlier"):
+                amplitude = kept.scale.amplitude(outcome.amplitudes[int(row.amplitude_id)]) or 0.0
+                rows.append(CalibrationRecord(row.station, amplitude, row.distance_km or 0.0, reference, event.id))
+    return rows, reasons
+
+
+def calibrate(
+    rows: Sequence[CalibrationRecord], start: Scale, settings: FitSettings, reasons: Sequence[str | None] = ()
+) -> Results[CalibratedScale]:
+    """The new scale reads its amplitudes and distances as `start` does."""
+    if bad := next((each for each in rows if each.amplitude <= 0 or each.distance_km < 0), None):
+        raise InputError(f"a reading at {bad.station} has an amplitude that is not above zero, or a negative distance")
+    distances_km = [each.distance_km for each in rows]
+    try:
+        fit = fit_scale(
+            [each.amplitude for each in rows],
+            distances_km,
+            [each.magnitude for each in rows],
+            [each.event_id for each in rows] if all(each.event_id for each in rows) else (),
+            [each.station for each in rows] if settings.corrections == "yes" else (),
+            {name: getattr(start, name) for name in "abc" if name not in settings.fit},
+        )
+    except ValueError as error:
+        raise InputError(f"{error}; fit fewer coefficients, or add events") from None
+    terms = {name: float(f"{value:.6g}") for name, value in zip("abcd", fit.coefficients, strict=True)}
+    corrections = {code: round(value, 3) for code, (value, _) in fit.corrections.items() if code}
+    name = f"{start.name.removesuffix(' calibrated')[:68]} calibrated"
+    try:
+        scale = Scale(**start.model_dump() | terms | {"name": name, "version": 0, "corrections": corrections})
+    except ValidationError:
+        raise InputError("the fit is so loose that its figures make no scale; fit fewer coefficients") from None
+    errors = dict(zip("abcd", (float(f"{each:.2g}") for each in fit.errors), strict=True))
+    summary = {
+        **terms,
+        **{f"{name}_error": errors[name] for name in settings.fit},
+        "readings": len(rows),
+        "rms": round(fit.rms, 4),
+        "correlation": fit.correlation and round(fit.correlation, 4),
+        "min_distance_km": min(distances_km),
+        "max_distance_km": max(distances_km),
+        "warnings": list(fit.warnings),
+    }
+    points = [
+        [row.event_id, row.station, row.distance_km, round(residual, 4), row.magnitude]
+        for row, residual in zip(rows, fit.residuals.tolist(), strict=True)
+    ]
+    details = {
+        "scale": scale.model_dump(),
+        "equation": scale.equation,
+        "terms": [[name, terms[name], errors[name] if name in settings.fit else None] for name in "abcd"],
+        "corrections": [[code, round(value, 3), round(error, 3)] for code, (value, error) in fit.corrections.items()],
+        "points": points[:: len(points) // _MOST_DRAWN + 1],
+    }
+    headline = " ".join([f"{scale.equation}.", *fit.warnings, f"RMS {fit.rms:.3f} over {len(rows):,} readings"])
+    return Results(reasons, summary, details, CalibratedScale(scale, rows, fit.residuals), headline)
+
+
+def run(inputs: Inputs[ScaleContext], settings: CalibrateSettings, progress: Progress) -> Results[CalibratedScale]:
+    rows, reasons = _readings(inputs, settings, progress)
+    rows += inputs.contents.calibration
+    if not rows:
+        found = "; ".join(list(dict.fromkeys(filter(None, reasons)))[:3])
+        raise InputError(
+            "there is nothing to fit: this needs located events with reference magnitudes and amplitudes or waveforms, "
+            "or a table of station, amplitude, distance_km and magnitude" + (f" ({found})" if found else "")
+        )
+    return calibrate(rows, scale_context(inputs, settings).scale, settings, reasons)

@@ -1,0 +1,1 @@
+"""Measure each event's signal, so that rules can suggest its class."""

@@ -1,0 +1,124 @@
+"""From an event's picks to what a solver takes, with a reason for each pick that is set aside."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from catalog.records import (
+    UNUSED_WEIGHT_CODE,
+    ArrivalRecord,
+    ModelRecord,
+    PickRecord,
+    StationRecord,
+    stated_uncertainty_s,
+)
+from catalog.records.inventory import Inventory, sensor_elevation_m
+from locator.location import Picks
+from locator.traveltime import P, S, Station
+from observatory.methods.settings import Settings, setting
+
+# The names under which a first arrival is picked.
+FIRST_ARRIVALS = {
+    name: wave
+    for letter, wave in (("P", P), ("S", S))
+    for name in (letter, letter.lower(), *(letter + end for end in "gnb*1GNB"))
+}
+
+
+class UncertaintySettings(Settings):
+    p_uncertainty_s: float = setting(
+        0.1, "P uncertainty (s)", "For picks that state none.", folded=True, ge=1e-5, le=10
+    )
+    s_uncertainty_s: float = setting(
+        0.2, "S uncertainty (s)", "For picks that state none.", folded=True, ge=1e-5, le=10
+    )
+
+
+class PickSettings(UncertaintySettings):
+    phases: Literal["PS", "P"] = setting("PS", "Phases", "Use P and S picks, or P alone.", folded=True)
+    vp_vs: float = setting(1.73, "Vp/Vs", "Gives Vs where the model has none.", folded=True, gt=1, le=5)
+
+
+@dataclass(frozen=True)
+class Observed:
+    picks: Picks
+    used: list[PickRecord]
+    set_aside: list[ArrivalRecord]
+
+
+class Network:
+    """The stations that picks have called for so far, numbered as the solvers will know them."""
+
+    def __init__(self, stations: Sequence[StationRecord], model: ModelRecord, settings: PickSettings) -> None:
+        self.stations: list[Station] = []
+        self.top_km = -max((station.elevation_m for station in stations), default=0.0) / 1000
+        self._inventory, self._delays_s, self._settings = Inventory(stations), model.delays_s, settings
+        self._numbers: dict[int, int] = {}
+
+    def number(self, network: str, code: str, time_s: float) -> int | str:
+        """The station's number, or the reason why it has none."""
+        found = self._inventory.find(network, code, time_s)
+        if isinstance(found, str):
+            return found
+        if found not in self._numbers:
+            record, delays_s = self._inventory.stations[found], self._delays_s.get(code, (0.0, 0.0))
+            self._numbers[found] = len(self.stations)
+            self.stations.append(
+                Station(code, record.latitude, record.longitude, sensor_elevation_m(record), *delays_s)
+            )
+        return self._numbers[found]
+
+    def observe(self, picks: Sequence[PickRecord]) -> Observed:
+        defaults_s = self._settings.p_uncertainty_s, self._settings.s_uncertainty_s
+        used: list[PickRecord] = []
+        rows: list[float] = []
+        set_aside, skipped_wave = [], S if self._settings.phases == "P" else None
+        for pick in picks:
+            wave, station = FIRST_ARRIVALS.get(pick.phase), self.number(pick.network, pick.station, pick.time_s)
+            if isinstance(station, str):
+                set_aside.append(ArrivalRecord(pick.id, note=station))
+            elif wave is None:
+                set_aside.append(ArrivalRecord(pick.id, note="not a first arrival"))
+            elif pick.weight_code == UNUSED_WEIGHT_CODE:
+                set_aside.append(ArrivalRecord(pick.id, note="weight 4"))
+            elif wave == skipped_wave:
+                set_aside.append(ArrivalRecord(pick.id, note="P only"))
+            else:
+                used.append(pick)
+                rows += (
+                    station,
+                    wave,
+                    pick.time_s,
+                    pick.uncertainty_s or stated_uncertainty_s(pick) or defaults_s[wave],
+                )
+        table, paths = np.array(rows, dtype=np.float64).reshape(-1, 4), list(zip(rows[::4], rows[1::4], strict=True))
+        if len(set(paths)) < len(paths):
+            notes = _rivalries(used, paths)
+            set_aside += [ArrivalRecord(pick.id, note=note) for pick, note in zip(used, notes, strict=True) if note]
+            used, table = (
+                [pick for pick, note in zip(used, notes, strict=True) if not note],
+                table[np.array(notes) == ""],
+            )
+        stations, waves, times_s, sigmas_s = table.T.copy()
+        return Observed(Picks(stations.astype(np.int64), waves.astype(np.int64), times_s, sigmas_s), used, set_aside)
+
+
+def _rivalries(picks: Sequence[PickRecord], paths: Sequence[tuple[float, float]]) -> list[str]:
+    """Why each pick gives way to another of the same wave at its station, or nothing if it does not."""
+    ranked = sorted(zip(paths, picks, strict=True), key=lambda pair: (pair[1].automatic, pair[1].time_s), reverse=True)
+    first = dict(ranked)
+
+    def note(pick: PickRecord, rival: PickRecord) -> str:
+        if pick.automatic and not rival.automatic:
+            return "an analyst has picked this phase"
+        return (
+            ""
+            if pick is rival
+            else f"later than another {rival.phase}"
+            if pick.phase == rival.phase
+            else f"later than {rival.phase}"
+        )
+
+    return [note(pick, first[path]) for pick, path in zip(picks, paths, strict=True)]

@@ -1,0 +1,125 @@
+"""What the methods on many events share: starting hypocentres, one table of all picks, and their pairing."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catalog.records import EventRecord, OriginRecord, PickRecord
+from locator.location import Location, LocationError, locate_geiger
+from locator.relocation import DifferentialTimes, Hypocentres, Pairing, PickTable, choose_pairing, pair_picks
+from locator.traveltime import TravelTimes
+from observatory.methods.base import Inputs
+from observatory.methods.common.observations import Network, Observed
+from observatory.methods.common.times import TimeSettings
+from observatory.methods.settings import setting
+
+_CHOSEN = "Chosen from the data if blank."
+
+
+class PairSettings(TimeSettings):
+    max_separation_km: float | None = setting(
+        None, "MAXSEP (km)", f"The greatest distance within a pair. {_CHOSEN}", gt=0
+    )
+    max_neighbours: int | None = setting(
+        None, "MAXNGH", f"Strongly linked neighbours for each event. {_CHOSEN}", ge=1, le=100_000
+    )
+    min_links: int | None = setting(
+        None, "MINLNK", f"Shared picks that make a link strong. {_CHOSEN}", folded=True, ge=0
+    )
+    min_observations: int | None = setting(
+        None, "MINOBS", f"A pair with fewer is dropped. {_CHOSEN}", folded=True, ge=0
+    )
+    max_observations: int | None = setting(
+        None, "MAXOBS", f"Times kept for a pair, nearest stations first. {_CHOSEN}", folded=True, ge=1
+    )
+    min_weight: float | None = setting(
+        None, "MINWGHT", "The least weight of a pick: 0.05 s over its uncertainty.", folded=True, ge=0
+    )
+    max_distance_km: float | None = setting(
+        None, "MAXDIST (km)", "The greatest distance from a pair to a station.", folded=True, gt=0
+    )
+
+
+@dataclass(frozen=True)
+class Started:
+    """The events that have a place to start from, which the solvers know by their order here."""
+
+    indices: list[int]  # among the inputs
+    reasons: dict[int, str]  # why the others have none
+    hypocentres: Hypocentres
+    observed: list[Observed]
+    picks: PickTable
+    records: list[PickRecord]  # a row of `picks` each
+
+
+def all_located(inputs: Inputs) -> bool:
+    return all(event.origins and event.origins[0].depth_km is not None for event in inputs.events)
+
+
+def start_events(
+    inputs: Inputs,
+    observed: list[Observed],
+    network: Network,
+    times: TravelTimes | None,
+    only: Collection[str] | None = None,
+) -> Started:
+    """Each event starts from its origin. One without is located first, if `times` are given."""
+
+    def start(event: EventRecord, own: Observed) -> OriginRecord | Location | str:
+        if only and event.id not in only:
+            return "not among the ids asked for"
+        if event.origins and event.origins[0].depth_km is not None:
+            return event.origins[0]
+        if not times:
+            return "no starting location: its origin has no depth"
+        try:
+            return locate_geiger(times, own.picks, min_depth_km=network.top_km)
+        except LocationError as error:
+            return f"no starting location: {error}"
+
+    return started_at(list(map(start, inputs.events, observed)), observed)
+
+
+def started_at(starts: Sequence[OriginRecord | Location | str], observed: Sequence[Observed]) -> Started:
+    """From each event's starting place, or the reason why it has none."""
+    reasons = {index: each for index, each in enumerate(starts) if isinstance(each, str)}
+    rows = [(each.latitude, each.longitude, each.depth_km, each.time_s) for each in starts if not isinstance(each, str)]
+    indices = [index for index in range(len(starts)) if index not in reasons]
+    kept = [observed[index] for index in indices]
+    records = [pick for each in kept for pick in each.used]
+    kinds = {"station_index": np.int64, "wave": np.int64, "time_s": float, "uncertainty_s": float}
+    columns = {
+        name: np.concatenate([np.zeros(0, kind), *(getattr(each.picks, name) for each in kept)])
+        for name, kind in kinds.items()
+    }
+    events = np.repeat(np.arange(len(kept)), np.array([len(each.used) for each in kept], dtype=int))
+    picks = PickTable(events, **columns, essential=np.array([pick.essential for pick in records], dtype=bool))
+    return Started(indices, reasons, Hypocentres(*np.array(rows, dtype=float).reshape(-1, 4).T), kept, picks, records)
+
+
+def pair(started: Started, network: Network, settings: PairSettings) -> tuple[DifferentialTimes, Pairing]:
+    """With all of ph2dt's controls given, its test for outliers is followed too."""
+    names = PairSettings.model_fields.keys() - TimeSettings.model_fields.keys()
+    given = {name: getattr(settings, name) for name in names if getattr(settings, name) is not None}
+    chosen = (
+        Pairing() if len(given) == len(names) else choose_pairing(started.hypocentres, started.picks, network.stations)
+    )
+    pairing = replace(chosen, **given)
+    return pair_picks(started.hypocentres, started.picks, network.stations, pairing), pairing
+
+
+def pair_count(times: DifferentialTimes) -> int:
+    return len(np.unique(times.first_index.astype(np.int64) << 32 | times.second_index))
+
+
+def rows_of(started: Started, times: DifferentialTimes) -> tuple[np.ndarray, np.ndarray]:
+    """The two rows of the pick table behind each catalogue time."""
+    picks, paths = started.picks, 2 * times.station_index + times.wave
+    keys = picks.event_index.astype(np.int64) << 32 | 2 * picks.station_index + picks.wave
+    order = np.argsort(keys)
+    first, second = (
+        order[np.searchsorted(keys[order], end.astype(np.int64) << 32 | paths)]
+        for end in (times.first_index, times.second_index)
+    )
+    return first, second

@@ -1,0 +1,1 @@
+"""Differential times from the waveforms of neighbouring events, measured around their picks."""

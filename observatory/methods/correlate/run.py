@@ -1,0 +1,133 @@
+"""Differential times from the waveforms of neighbouring events, measured around their picks."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from catalog.errors import InputError
+from catalog.records import Difference
+from locator.signal import best_lags
+from observatory.methods.base import Inputs, Progress, Results
+from observatory.methods.common.differences import LEAST_COEFFICIENT
+from observatory.methods.common.observations import FIRST_ARRIVALS, Network
+from observatory.methods.common.pairs import all_located, pair, rows_of, start_events
+from observatory.methods.common.times import travel_times
+from observatory.methods.correlate.settings import CorrelateSettings
+from observatory.methods.correlate.windows import Window, span_s, window_around
+from observatory.methods.relocate.origins import UNLINKED
+from observatory.methods.relocate.run import warm as warm_relocation
+
+_AT_ONCE, _SHARED = 2000, 10_000  # pairs
+
+Key = tuple[int, str, str]  # an event's place among the inputs, its id, and a pick's id
+Lag = tuple[float, float] | None  # seconds and the coefficient, if both picks have waveforms
+
+
+@dataclass(frozen=True)
+class Measured:
+    recipe: str
+    rows: list[tuple[Difference, str, str]]  # differences of arrival times, with the ids of their picks
+    origin_times_s: dict[str, float]
+
+
+class Correlator:
+    """Measures pairs of picks. Each event's waveforms are read once."""
+
+    def __init__(self, inputs: Inputs, settings: CorrelateSettings) -> None:
+        self._inputs, self._settings = inputs, settings
+        self._windows: dict[int, dict[str, Window | None]] = {}
+
+    def _window(self, place: int, event_id: str, pick_id: str) -> Window | None:
+        if [each.id for each in self._inputs.events[place : place + 1]] != [event_id]:
+            raise InputError("the selection has changed since the job began")
+        if place not in self._windows:
+            picks = [pick for pick in self._inputs.events[place].picks if pick.phase in FIRST_ARRIVALS]
+            by_station = defaultdict(list)
+            for trace in self._inputs.recordings.read(*span_s(picks, self._settings)):
+                by_station[trace.station].append(trace)
+            self._windows[place] = {
+                pick.id: window_around(pick, by_station[pick.station], self._settings) for pick in picks
+            }
+        return self._windows[place].get(pick_id)
+
+    def __call__(self, pairs: Sequence[tuple[Key, Key]]) -> list[Lag]:
+        shapes, found = defaultdict(list), list[Lag]([None] * len(pairs))
+        for row, keys in enumerate(pairs):
+            one, other = (self._window(*key) for key in keys)
+            if one and other and one.sensor == other.sensor:
+                shapes[one.samples.shape].append((row, one.samples, other.samples))
+        for group in shapes.values():
+            for start in range(0, len(group), _AT_ONCE):
+                rows, ones, others = zip(*group[start : start + _AT_ONCE], strict=True)
+                lags, coefficients = best_lags(np.array(ones, float), np.array(others, float), self._settings.margin)
+                for row, lag, coefficient in zip(rows, lags.tolist(), coefficients.tolist(), strict=True):
+                    found[row] = lag / self._settings.rate_hz, coefficient
+        return found
+
+
+def run(inputs: Inputs, settings: CorrelateSettings, progress: Progress) -> Results[Measured]:
+    network = Network(inputs.stations, inputs.model, settings)
+    observed = [network.observe(event.picks) for event in inputs.events]
+    unlocated = not all_located(inputs)
+    started = start_events(
+        inputs, observed, network, travel_times(inputs, network.stations, settings, progress)[0] if unlocated else None
+    )
+    ids, events, picks = (
+        [inputs.events[index].id for index in started.indices],
+        started.picks.event_index.tolist(),
+        started.records,
+    )
+
+    def identity(first: int, second: int) -> tuple[str, str, str, str]:
+        return ids[events[first]], ids[events[second]], picks[first].station, "PS"[FIRST_ARRIVALS[picks[first].phase]]
+
+    known = {
+        key for each in inputs.differences for row in each.rows for key in (row[:4], (row.second, row.first, *row[2:4]))
+    }
+    candidates = list(
+        zip(*(rows.tolist() for rows in rows_of(started, pair(started, network, settings)[0])), strict=True)
+    )
+    fresh = [rows for rows in candidates if identity(*rows) not in known]
+    progress(0.0, f"{len(candidates):,} pairs of picks, of which {len(candidates) - len(fresh):,} were measured before")
+    keys = [(int(started.indices[event]), ids[event], pick.id) for event, pick in zip(events, picks, strict=True)]
+    pieces = [[(keys[a], keys[b]) for a, b in fresh[at : at + _SHARED]] for at in range(0, len(fresh), _SHARED)]
+    rows, ready, lags = [], [], chain.from_iterable(inputs.share(Correlator(inputs, settings), pieces))
+    for count, ((first, second), lag) in enumerate(zip(fresh, lags, strict=True)):
+        if lag:
+            time_s = picks[first].time_s - picks[second].time_s + lag[0]
+            rows.append((Difference(*identity(first, second), time_s, lag[1] ** 2), picks[first].id, picks[second].id))
+            ready.append((first, second))
+        progress(count / len(fresh))
+    paired, measured = (
+        {events[row] for pair_rows in each for row in pair_rows}
+        for each in (candidates, set(candidates) - set(fresh) | set(ready))
+    )
+    outcomes: list[str | None] = [started.reasons.get(index) for index in range(len(inputs.events))]
+    for number, index in enumerate(started.indices):
+        if number not in measured:
+            outcomes[index] = "no waveforms around its picks and its neighbours'" if number in paired else UNLINKED
+    coefficients = np.sqrt([row.weight for row, _, _ in rows])
+    summary = {
+        "times_measured": len(rows),
+        "times_reused": len(candidates) - len(fresh),
+        "times_without_waveforms": len(fresh) - len(ready),
+        f"times_above_{LEAST_COEFFICIENT}": int(np.sum(coefficients >= LEAST_COEFFICIENT)),
+    }
+    merit = Counter(row[:2] for row, _, _ in rows if row.weight >= LEAST_COEFFICIENT**2)
+    details = {
+        "histogram": np.histogram(coefficients, 20, (0, 1))[0].tolist(),
+        "best_pairs": [[*key, count] for key, count in merit.most_common(12)],
+    }
+    return Results(
+        outcomes,
+        summary,
+        details,
+        Measured(settings.recipe, rows, dict(zip(ids, started.hypocentres.time_s.tolist(), strict=True))),
+    )
+
+
+def warm(inputs: Inputs | None, settings: CorrelateSettings | None) -> None:
+    warm_relocation(inputs, None)

@@ -1,0 +1,1 @@
+"""Find events in continuous recordings, and pick and locate them."""

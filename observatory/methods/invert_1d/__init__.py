@@ -1,0 +1,1 @@
+"""The minimum 1D model."""

@@ -1,0 +1,136 @@
+"""The minimum 1D model."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from catalog.errors import InputError
+from catalog.records import ModelRecord
+from locator.inversion import MinimumModel, minimum_model
+from locator.traveltime import LayeredModel, P, S
+from observatory.methods.base import Inputs, Progress, Results
+from observatory.methods.common.inversions import (
+    MINIMUM_1D_SUFFIX,
+    InversionSettings,
+    model_name,
+    numbers,
+    outcomes_of,
+    screen,
+    summary_of,
+    terms_by_code,
+    top_km,
+)
+from observatory.methods.common.observations import Network
+from observatory.methods.common.pairs import Started
+from observatory.methods.common.times import toy_catalogue, travel_times
+from observatory.methods.invert_1d.settings import MAX_LAYERS, LayerSettings
+from observatory.methods.locate.run import warm as warm_location
+from observatory.methods.locate.settings import LocateSettings
+
+
+def _reference(network: Network, started: Started, code: str | None) -> int | None:
+    if not code:
+        return None
+    counts = np.bincount(started.picks.station_index, started.picks.wave == P, len(network.stations))
+    counts *= [each.code == code.strip() for each in network.stations]
+    if not counts.any():
+        raise InputError(f"the reference station {code} has no P pick among the usable events")
+    return int(counts.argmax())
+
+
+def run(inputs: Inputs, settings: LayerSettings, progress: Progress) -> Results[str]:
+    layers = inputs.model.velocities
+    if not isinstance(layers, LayeredModel):
+        raise InputError(f"a 1D inversion starts from layers, and {inputs.model.name} is a 3D model")
+    if not settings.layer_tops_km and len(layers.depth_km) > MAX_LAYERS:
+        raise InputError(f"{inputs.model.name} has over {MAX_LAYERS} layers; give the layer tops to solve for")
+    if layers.station_models:
+        progress(0.0, "The stations' own models are set aside; station terms take their place")
+        inputs = replace(inputs, model=replace(inputs.model, velocities=(layers := replace(layers, station_models={}))))
+    network = Network(inputs.stations, inputs.model, settings)
+    observed = [network.observe(event.picks) for event in inputs.events]
+    started = screen(observed, network, travel_times(inputs, network.stations, settings, progress)[0], settings)
+    progress(0.05, f"{len(started.indices):,} usable events with {len(started.records):,} picks")
+    began_s = time.process_time()
+    found = minimum_model(
+        layers,
+        network.stations,
+        started.hypocentres,
+        started.picks,
+        tops_km=numbers(settings.layer_tops_km) or None,
+        dampings=numbers(settings.dampings),
+        starts=settings.starts,
+        low_velocity_layers={"allow": True, "forbid": False}.get(settings.low_velocity_layers),
+        station_terms=settings.station_terms == "solve",
+        reference_index=_reference(network, started, settings.reference_station),
+        flat=settings.earth == "flat",
+        vp_vs=settings.vp_vs,
+        min_depth_km=top_km(network, settings),
+        progress=lambda share, message, curves: progress(0.05 + 0.9 * share, message, curves),
+    )
+    cpu_s, outcomes = time.process_time() - began_s, outcomes_of(started, found.locations, "invert-1d")
+    delays_s = terms_by_code(inputs, network.stations, found.delays_s, found.pick_counts, settings)
+    rows = _layer_rows(found)
+    summary = summary_of(outcomes, found.rms_s) | {
+        "damping": found.damping,
+        "inversions": len(found.family),
+        "inversion_cpu_s": round(cpu_s / len(found.family), 4),
+        "unresolved_layers_km": [row["depth_km"] for row in rows if not row["vp_resolved"]],
+        "layers": rows,
+    }
+    model = ModelRecord(name=model_name(inputs, settings, MINIMUM_1D_SUFFIX), velocities=found.model, delays_s=delays_s)
+    return Results(outcomes, summary, _details(found, network), settings.reference_station or "", model=model)
+
+
+def _layer_rows(found: MinimumModel) -> list[dict[str, Any]]:
+    speeds = found.model.vp_km_s, found.model.vs_km_s or ()
+    return [
+        {"depth_km": depth_km}
+        | {
+            name: value
+            for wave, key in ((P, "vp"), (S, "vs"))
+            for name, value in {
+                f"{key}_km_s": speeds[wave][layer],
+                f"{key}_resolved": bool(found.resolved[wave, layer]),
+                f"{key}_error_km_s": round(float(found.errors_km_s[wave, layer]), 4),
+                f"{key}_spread_km_s": round(float(found.spread_km_s[wave, layer]), 4),
+                f"{key}_resolution": round(float(found.resolution[wave, layer]), 3),
+                f"{key}_rays": int(found.ray_counts[wave, layer]),
+            }.items()
+        }
+        for layer, depth_km in enumerate(found.model.depth_km)
+    ]
+
+
+def _details(found: MinimumModel, network: Network) -> dict[str, Any]:
+    least_s = min(each.rms_s[-1] for each in found.family)
+    depths_km = [each.depth_km for each in found.locations if not isinstance(each, str)]
+    counts, edges_km = np.histogram(depths_km, 40)
+    figures = np.hstack([found.delays_s, found.delay_errors_s]).round(4).tolist()
+    return {
+        "starts": [[each.vp_km_s, each.vs_km_s] for each in found.starts],
+        "dampings": sorted({each.damping for each in found.family}),
+        "family": [
+            {
+                "start": each.start_index + 1,
+                "damping": each.damping,
+                "speeds": [each.model.vp_km_s, each.model.vs_km_s],
+                "rms_s": [round(value, 5) for value in each.rms_s],
+                "best": each.rms_s[-1] == least_s,
+            }
+            for each in found.family
+        ],
+        "event_depths": {"edges_km": edges_km.round(3).tolist(), "counts": counts.tolist()},
+        "stations": sorted(
+            [station.code, station.latitude, station.longitude, *own, *picks]
+            for station, own, picks in zip(network.stations, figures, found.pick_counts.tolist(), strict=True)
+            if sum(picks)
+        ),
+    }
+
+
+def warm(inputs: Inputs | None, settings: InversionSettings | None) -> None:
+    minimum_model(*toy_catalogue(), starts=1, dampings=[10])
+    warm_location(inputs, LocateSettings(method="geiger"))  # last, since another process may be compiling it

@@ -1,0 +1,1 @@
+"""Locate each event from its own picks."""

@@ -1,0 +1,1 @@
+"""Focal mechanisms from first motions, of each event or of a selection together."""

@@ -1,0 +1,1 @@
+"""Pick P and S automatically."""

@@ -1,0 +1,101 @@
+"""Each event with its recordings: from the archive around its time, or from files that hold an event each."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from catalog.records import EventRecord, PickRecord
+from catalog.records.inventory import Inventory
+from catalog.records.names import name_of_time
+from catalog.waveforms.recordings import Held, Span, Spooled
+from observatory.methods.base import Inputs
+from observatory.methods.common import character
+from observatory.methods.common.sensors import Sensor, is_seismic, sensors_of
+
+_BEFORE_S, _AFTER_S = 10.0, 60.0
+
+# By event id: the stretch of time from which an analyst made the event.
+Windows = dict[str, Span]
+
+
+@dataclass(frozen=True)
+class Recorded:
+    event: EventRecord
+    span_s: Span  # where its onsets are sought
+    sensors: Sequence[Sensor]
+    files: Sequence[Held] = field(default_factory=list)
+
+    def file_of(self, pick: PickRecord) -> str:
+        own = (
+            each for each in self.files if (each.stream.station, each.stream.channel) == (pick.station, pick.channel)
+        )
+        return next((Path(each.file).name for each in own if each.start_s <= pick.time_s <= each.end_s), "")
+
+
+def _groups(spool: Spooled) -> list[list[Held]]:
+    """Files that overlap in time hold one event, unless they repeat a channel or give a station a second sensor."""
+    files, groups = defaultdict(list), list[list[Held]]()
+    for each in spool.held:
+        if is_seismic(each.stream):
+            files[each.file].append(each)
+
+    def clash(one: Held, other: Held) -> bool:
+        (*station, location, channel), (*its_station, its_location, its_channel) = one.stream, other.stream
+        return station == its_station and (
+            channel == its_channel or (location, channel[:-1]) != (its_location, its_channel[:-1])
+        )
+
+    open_groups: list[list[Held]] = []
+    for own in sorted(files.values(), key=lambda own: min(each.start_s for each in own)):
+        start_s = min(each.start_s for each in own)
+        open_groups = [group for group in open_groups if max(each.end_s for each in group) > start_s]
+        group = next((group for group in open_groups if not any(clash(a, b) for a in own for b in group)), None)
+        if group is None:
+            groups.append(group := [])
+            open_groups.append(group)
+        group += own
+    return groups
+
+
+def _span_s(held: Sequence[Held]) -> Span:
+    return min(each.start_s for each in held), max(each.end_s for each in held)
+
+
+def _spans_s(inputs: Inputs[Windows]) -> list[Span | None]:
+    """A window that an event was made from is its span."""
+    windows_s = inputs.project_data or {}
+
+    def span_s(event: EventRecord) -> Span | None:
+        if (time_s := event.time_s) is None:
+            return None
+        lags_s = (pick.time_s - time_s + _BEFORE_S for pick in event.picks if pick.time_s - time_s < 900)
+        return time_s - _BEFORE_S, time_s + max([_AFTER_S, *lags_s])
+
+    return [windows_s.get(event.id) or span_s(event) for event in inputs.events]
+
+
+def sightings(inputs: Inputs[Windows]) -> tuple[int, set[tuple[str, str, float]]]:
+    """How many events there are, and each station with a time at which it recorded or was picked for one."""
+    if not inputs.events and isinstance(spool := inputs.recordings, Spooled):
+        return len(_groups(spool)), {(*each.stream[:2], each.start_s) for each in spool.held}
+    seen = {(pick.network, pick.station, pick.time_s) for event in inputs.events for pick in event.picks}
+    for span_s in filter(None, _spans_s(inputs)):
+        seen |= {(*stream[:2], span_s[0]) for stream in inputs.recordings.spans(*span_s)}
+    return len(inputs.events), seen
+
+
+def recorded(inputs: Inputs[Windows], inventory: Inventory) -> Iterator[Recorded]:
+    recordings, names = inputs.recordings, set[str]()
+    if not inputs.events and isinstance(recordings, Spooled):
+        for group in _groups(recordings):
+            names.add(name := name_of_time((span_s := _span_s(group))[0], names))
+            yield Recorded(
+                EventRecord(id=name), span_s, sensors_of(recordings.traces(group, *span_s), inventory), group
+            )
+    for event, window_s in zip(inputs.events, _spans_s(inputs), strict=True):
+        start_s, end_s = window_s or (0.0, 0.0)
+        traces = recordings.read(start_s - character.BEFORE_S, end_s + character.LONGEST_S) if window_s else []
+        seismic = (each for each in traces if is_seismic(each))
+        held = recordings.held if isinstance(recordings, Spooled) else []
+        yield Recorded(event, (start_s, end_s), sensors_of(seismic, inventory), held)

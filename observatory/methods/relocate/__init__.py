@@ -1,0 +1,1 @@
+"""Relocate events relative to each other, by double differences."""

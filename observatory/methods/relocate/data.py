@@ -1,0 +1,65 @@
+"""The settings of relocation, and the differential times that they select."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from locator.arrays import Integers
+from locator.relocation import DifferentialTimes, Pairing, within_distance_limits, within_gap_limit
+from locator.traveltime import TravelTimes
+from observatory.methods.base import Inputs
+from observatory.methods.common.differences import as_arrays
+from observatory.methods.common.observations import Network
+from observatory.methods.common.pairs import Started, pair
+from observatory.methods.relocate.settings import RelocateSettings
+
+
+@dataclass(frozen=True)
+class Linked:
+    catalogue: DifferentialTimes
+    correlation: DifferentialTimes
+    pairing: Pairing | None  # None if the catalogue times came ready made
+    left_out: Counter[str]  # times, by the reason
+
+
+@dataclass(frozen=True)
+class Prepared:
+    network: Network
+    times: TravelTimes | None
+    started: Started
+    linked: Linked
+    clusters: Integers
+    grids: dict[str, Any]
+
+
+def link(
+    inputs: Inputs, started: Started, network: Network, stations: dict[str, int | str], settings: RelocateSettings
+) -> Linked:
+    """Catalogue times are made from picks. Ready-made ones serve only where there are no picks."""
+    left_out: Counter[str] = Counter()
+    catalogue, correlation, pairing = DifferentialTimes.none(), DifferentialTimes.none(), None
+
+    def given(correlated: bool) -> DifferentialTimes:
+        records = [each for each in inputs.differences if each.correlated == correlated]
+        return as_arrays(records, inputs, started, stations, settings.phases == "P", settings.min_coefficient, left_out)
+
+    if settings.data != "correlation":
+        catalogue, pairing = pair(started, network, settings) if started.records else (given(False), None)
+    if settings.data != "catalogue":
+        correlation = given(True)
+    kinds = []
+    for times in (catalogue, correlation):
+        limits_km = settings.cluster_distance_km, settings.min_station_km, settings.max_station_km
+        if any(limits_km) and len(times):
+            kept = within_distance_limits(started.hypocentres, network.stations, times, *limits_km)
+            times, left_out["station too near or too far"] = (
+                times[kept],
+                left_out["station too near or too far"] + int(np.sum(~kept)),
+            )
+        if settings.max_gap_deg and len(times):
+            kept = within_gap_limit(started.hypocentres, network.stations, times, settings.max_gap_deg)
+            times, left_out["gap too wide"] = times[kept], left_out["gap too wide"] + int(np.sum(~kept))
+        kinds.append(times)
+    return Linked(kinds[0], kinds[1], pairing, +left_out)

@@ -1,0 +1,43 @@
+"""The files that `nido relocate` writes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from catalog.formats.hypodd import write as hypodd
+from catalog.records import OriginRecord
+from locator.relocation import UNIT_WEIGHT_S
+from observatory.methods.base import Inputs, Results
+from observatory.methods.common.outputs import write_events
+from observatory.methods.common.pairs import Started, rows_of
+from observatory.methods.relocate.data import Prepared
+
+
+def write(folder: Path, inputs: Inputs, results: Results[Prepared]) -> None:
+    write_events(folder, inputs, results)
+    events = [
+        replace(event, origins=(outcome,) if isinstance(outcome, OriginRecord) else ())
+        for event, outcome in zip(inputs.events, results.outcomes, strict=True)
+    ]
+    with (folder / "relocated.reloc").open("w") as reloc, (folder / "relocated.pha").open("w") as phases:
+        hypodd.write_relocated(reloc, events)
+        hypodd.write_phases(phases, events)
+    ready = results.products
+    if ready.linked.pairing:
+        with (folder / "paired.dt.ct").open("w") as out:
+            first, second = rows_of(ready.started, ready.linked.catalogue)
+            pairs = zip(first.data, second.data, strict=True)
+            hypodd.write_catalogue_times(out, _travel_times(inputs, ready.started), pairs)
+
+
+def _travel_times(inputs: Inputs, started: Started) -> Iterator[tuple[str, str, str, float, float]]:
+    numbers, picks = hypodd.numbering(inputs.events), started.picks
+    ids = [numbers[inputs.events[index].id] for index in started.indices]
+    return zip(
+        (ids[event] for event in picks.event_index.tolist()),
+        (pick.station for pick in started.records),
+        ("PS"[wave] for wave in picks.wave.tolist()),
+        (picks.time_s - started.hypocentres.time_s[picks.event_index]).tolist(),
+        (UNIT_WEIGHT_S / picks.uncertainty_s).tolist(),
+        strict=True,
+    )

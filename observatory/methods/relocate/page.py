@@ -1,0 +1,61 @@
+"""What the page of a relocation draws, and the control files that its form takes."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from catalog.errors import InputError
+from catalog.formats.hypodd import control
+from catalog.formats.parsing.source import Source
+from catalog.models import Run
+from catalog.records import as_dict
+from locator.messages import Message
+from locator.relocation import Hypocentres, fit_plane
+from observatory.methods.page import Page, SettingsFiles
+from observatory.methods.relocate.origins import FEWEST_IN_A_PLANE
+
+
+def plane_through(run: Run, events: list[int]) -> dict[str, Any]:
+    chosen = run.origins.filter(event__in=events)
+    places = np.array(chosen.values_list("latitude", "longitude", "depth_km"), dtype=float)
+    if len(places) < FEWEST_IN_A_PLANE:
+        raise InputError(f"A plane needs {FEWEST_IN_A_PLANE} events, and these are {len(places)}.")
+    found = fit_plane(Hypocentres(places[:, 0], places[:, 1], places[:, 2], np.zeros(len(places))))
+    return {"events": len(places), **as_dict(found)}
+
+
+def _points(run: Run, query: Mapping[str, Any]) -> dict[str, Any]:
+    """A row for each event: key, name, cluster, where it started, where it is, and its covariance."""
+    rows = run.origins.values_list(
+        "event_id", "event__name", "quality", "latitude", "longitude", "depth_km", "covariance_km2"
+    )
+    start = ("start_latitude", "start_longitude", "start_depth_km")
+    return {
+        "events": [
+            (event, name, quality["cluster"], [quality[key] for key in start], position, covariance)
+            for event, name, quality, *position, covariance in rows
+        ]
+    }
+
+
+class _ChosenEvents(BaseModel):
+    events: list[Annotated[int, Field(ge=0, lt=2**62)]]
+
+
+def _plane(run: Run, body: Mapping[str, Any]) -> dict[str, Any]:
+    return plane_through(run, _ChosenEvents.model_validate(body).events)
+
+
+def _read_control_file(source: Source) -> Mapping[str, Any]:
+    if not control.recognise(source):
+        raise InputError(Message("this is neither a ph2dt.inp nor a hypoDD.inp"))
+    return control.settings_of(source).values
+
+
+PAGE = Page(
+    data={"points": _points, "plane": _plane},
+    own_summary_keys=("planes",),
+    settings_files=SettingsFiles(Message("Take settings from ph2dt.inp or hypoDD.inp"), _read_control_file),
+)

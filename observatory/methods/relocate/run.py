@@ -1,0 +1,131 @@
+"""Relocate events relative to each other, by double differences."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from catalog.errors import InputError
+from catalog.records import OriginRecord, as_dict
+from locator.arrays import Integers
+from locator.relocation import (
+    Hypocentres,
+    Iteration,
+    Pairing,
+    find_clusters,
+    pair_picks,
+    relocate,
+)
+from observatory.methods.base import Inputs, Progress, Results, silent
+from observatory.methods.common.differences import number_stations
+from observatory.methods.common.observations import Network
+from observatory.methods.common.pairs import all_located, pair_count, start_events
+from observatory.methods.common.times import toy_catalogue, toy_times, travel_times
+from observatory.methods.locate.run import warm as warm_location
+from observatory.methods.locate.settings import LocateSettings
+from observatory.methods.relocate.data import Prepared, link
+from observatory.methods.relocate.origins import origins_of, planes_of
+from observatory.methods.relocate.settings import RelocateSettings, parse_schedule
+
+
+def _prepare(inputs: Inputs, settings: RelocateSettings, progress: Progress, with_times: bool) -> Prepared:
+    network = Network(inputs.stations, inputs.model, settings)
+    observed, stations = [network.observe(event.picks) for event in inputs.events], number_stations(inputs, network)
+    needed = with_times or not all_located(inputs)
+    times, grids = travel_times(inputs, network.stations, settings, progress) if needed else (None, {})
+    started = start_events(
+        inputs, observed, network, times, set(settings.only_events.split()) if settings.only_events else None
+    )
+    linked = link(inputs, started, network, stations, settings)
+    clusters = find_clusters(len(started.indices), linked.catalogue, linked.correlation, settings.links_for_a_cluster)
+    return Prepared(network, times, started, linked, clusters, grids)
+
+
+def _counts(ready: Prepared) -> dict[str, Any]:
+    linked = ready.linked
+    chosen = (
+        {name: value for name, value in as_dict(linked.pairing).items() if math.isfinite(value)}
+        if linked.pairing
+        else {}
+    )
+    return {
+        "linked_events": int(np.count_nonzero(ready.clusters)),
+        "clusters": int(ready.clusters.max(initial=0)),
+        "pairs": pair_count(linked.catalogue),
+        "catalogue_times": len(linked.catalogue),
+        "correlation_pairs": pair_count(linked.correlation),
+        "correlation_times": len(linked.correlation),
+        "times_left_out": dict(linked.left_out),
+        "pairing": chosen,
+    }
+
+
+def preview(inputs: Inputs, settings: RelocateSettings) -> dict[str, Any]:
+    return {"events": len(inputs.events), **_counts(_prepare(inputs, settings, silent, with_times=False))}
+
+
+def run(inputs: Inputs, settings: RelocateSettings, progress: Progress) -> Results[Prepared]:
+    if settings.data == "correlation" and not any(each.correlated for each in inputs.differences):
+        raise InputError("these events have no correlation times; correlate them first, or use their picks")
+    ready = _prepare(inputs, settings, progress, with_times=True)
+    assert ready.times
+    counts, start, kinds = _counts(ready), ready.started.hypocentres, [ready.linked.catalogue, ready.linked.correlation]
+    progress(
+        0.3,
+        "{linked_events:,} events in {clusters} clusters, with ".format(**counts)
+        + "{catalogue_times:,} catalogue and {correlation_times:,} correlation times".format(**counts),
+    )
+    if settings.only_cluster:
+        kinds = [each[ready.clusters[each.first_index] == settings.only_cluster] for each in kinds]
+
+    def report(share: float, step: Iteration) -> None:
+        fits = (
+            f"{name} RMS {1000 * rms_s:.1f} ms"
+            for name, rms_s in (("catalogue", step.catalogue_rms_s), ("correlation", step.correlation_rms_s))
+            if rms_s
+        )
+        progress(0.3 + 0.65 * share, ", ".join([*fits, f"median step {1000 * step.median_step_km:.1f} m"]))
+
+    top_km = ready.network.top_km if settings.min_depth_km is None else settings.min_depth_km
+    found = relocate(
+        ready.times,
+        _centroids(start, ready.clusters) if settings.start == "centroid" else start,
+        *kinds,
+        min_links=settings.links_for_a_cluster,
+        schedule=parse_schedule(settings.schedule) if settings.schedule else None,
+        prior_km=(settings.prior_km, settings.prior_km) if settings.prior_km else None,
+        min_depth_km=top_km,
+        progress=report,
+    )
+    outcomes: list[OriginRecord | str] = [ready.started.reasons.get(index, "") for index in range(len(inputs.events))]
+    for index, outcome in zip(ready.started.indices, origins_of(ready, found, top_km), strict=True):
+        outcomes[index] = outcome
+    last, planes = found.iterations[-1] if found.iterations else None, planes_of(found, ready.clusters)
+    summary = {
+        **counts,
+        "iterations": len(found.iterations),
+        "catalogue_rms_s": last and last.catalogue_rms_s and round(last.catalogue_rms_s, 5),
+        "correlation_rms_s": last and last.correlation_rms_s and round(last.correlation_rms_s, 5),
+        "prior_km": found.prior_km
+        and {"horizontal": round(found.prior_km[0], 3), "vertical": round(found.prior_km[1], 3)},
+        "errors": "posterior, relative to each event's neighbours",
+        "planes": planes,
+        **ready.grids,
+    }
+    return Results(outcomes, summary, {"iterations": list(map(as_dict, found.iterations))}, ready)
+
+
+def _centroids(start: Hypocentres, clusters: Integers) -> Hypocentres:
+    longitude = start.longitude - 360 * np.round((start.longitude - start.longitude[:1]) / 360)
+    sizes = np.maximum(np.bincount(clusters), 1)
+    latitude, longitude, depth_km = (
+        (np.bincount(clusters, each) / sizes)[clusters] for each in (start.latitude, longitude, start.depth_km)
+    )
+    return Hypocentres(latitude, (longitude + 180) % 360 - 180, depth_km, start.time_s)
+
+
+def warm(inputs: Inputs | None, settings: RelocateSettings | None) -> None:
+    if inputs and not all_located(inputs):
+        warm_location(inputs, LocateSettings(method="geiger"))
+    times, (_, stations, start, picks) = toy_times(inputs, grids=inputs is not None), toy_catalogue()
+    relocate(times, start, pair_picks(start, picks, stations, Pairing(min_observations=1)))

@@ -1,0 +1,89 @@
+"""The settings of `relocate`, which make its form, its flags and its REST schema."""
+
+import re
+from typing import Any, Literal
+
+from pydantic import field_validator
+
+from catalog.formats.parsing import values
+from locator.relocation import IterationSet
+from observatory.methods.common.differences import LEAST_COEFFICIENT
+from observatory.methods.common.pairs import PairSettings
+from observatory.methods.settings import setting
+
+_KM: dict[str, Any] = {"folded": True, "gt": 0}
+
+
+def parse_schedule(text: str) -> list[IterationSet]:
+    """hypoDD's rows, on lines of their own or between semicolons. A negative number switches its item off."""
+    sets = []
+    for row in filter(str.strip, re.split(r"[;\n]", text)):
+        numbers = [max(values.number(word), 0.0) for word in row.replace(",", " ").split()]
+        if len(numbers) != 10 or not 1 <= numbers[0] <= 1000:
+            raise ValueError(f"'{row.strip()}' is not NITER WTCCP WTCCS WRCC WDCC WTCTP WTCTS WRCT WDCT DAMP")
+        sets.append(
+            IterationSet(
+                iterations=int(numbers[0]),
+                correlation_weights=(numbers[1], numbers[2]),
+                correlation_residual_cutoff=numbers[3] or None,
+                correlation_separation_km=numbers[4] or None,
+                catalogue_weights=(numbers[5], numbers[6]),
+                catalogue_residual_cutoff=numbers[7] or None,
+                catalogue_separation_km=numbers[8] or None,
+                damping=numbers[9],
+            )
+        )
+    return sets
+
+
+class RelocateSettings(PairSettings):
+    data: Literal["both", "catalogue", "correlation"] = setting(
+        "both", "Differential times", "From picks, from waveforms, or both."
+    )
+    min_coefficient: float = setting(
+        LEAST_COEFFICIENT, "Least coefficient", "Of the correlations that Nido measured.", folded=True, ge=0, le=1
+    )
+    cluster_catalogue_links: int = setting(
+        0, "OBSCT", "Catalogue times that a pair needs to join a cluster.", folded=True, ge=0
+    )
+    cluster_correlation_links: int = setting(
+        0, "OBSCC", "Likewise correlation times. With both kinds, the sum counts.", folded=True, ge=0
+    )
+    cluster_distance_km: float | None = setting(
+        None, "DIST (km)", "The greatest distance from the events' centroid to a station.", **_KM
+    )
+    min_station_km: float | None = setting(None, "MINDS (km)", "The least distance from a pair to a station.", **_KM)
+    max_station_km: float | None = setting(None, "MAXDS (km)", "The greatest, for every kind of time.", **_KM)
+    max_gap_deg: float | None = setting(
+        None, "MAXGAP (°)", "A pair with a wider gap between its stations is dropped.", **_KM
+    )
+    only_cluster: int | None = setting(None, "CID", "Relocate this cluster alone; 1 is the largest.", folded=True, ge=1)
+    only_events: str | None = setting(None, "Only the ids", "In files: relocate these events alone.", folded=True)
+    start: Literal["catalogue", "centroid"] = setting(
+        "catalogue", "Start from", "Each event's origin, or its cluster's centroid.", folded=True
+    )
+    prior_km: float | None = setting(
+        None, "Prior (km)", "How far the starts may be wrong. Chosen from the data if blank.", **_KM
+    )
+    min_depth_km: float | None = setting(
+        None, "Least depth (km)", "By default, that of the highest station.", folded=True, ge=-9, le=800
+    )
+    schedule: str | None = setting(
+        None,
+        "Iteration sets",
+        "A row for each, as in hypoDD: NITER WTCCP WTCCS WRCC WDCC WTCTP WTCTS WRCT WDCT DAMP. "
+        "If blank, weights and damping follow the data.",
+        folded=True,
+        lines=True,
+    )
+
+    @field_validator("schedule")
+    @classmethod
+    def _readable(cls, text: str | None) -> str | None:
+        return text if text and parse_schedule(text) else None
+
+    @property
+    def links_for_a_cluster(self) -> int:
+        return self.cluster_catalogue_links * (self.data != "correlation") + self.cluster_correlation_links * (
+            self.data != "catalogue"
+        )

@@ -1,0 +1,73 @@
+"""Vp/Vs from a Wadati diagram, which needs neither a model nor locations."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from catalog.errors import InputError
+from catalog.records import PickRecord, StationRecord
+from locator.statistics import VpVsFit, fit_vp_vs, poisson_ratio
+from locator.traveltime import P, S
+from observatory.methods.base import NO_MODEL, Inputs, Progress, Results
+from observatory.methods.common.observations import Network, Observed, PickSettings, UncertaintySettings
+
+_MOST_DRAWN, _MOST_LISTED = 20_000, 500
+
+
+class Pair(NamedTuple):
+    event: int
+    station: int
+    p: PickRecord
+    s: PickRecord
+    p_uncertainty_s: float
+    s_uncertainty_s: float
+
+
+def pairs_of(observed: Observed, event: int = 0) -> list[Pair]:
+    picks, sigmas_s = observed.picks, observed.picks.uncertainty_s.tolist()
+    rows = {path: row for row, path in enumerate(zip(picks.station_index.tolist(), picks.wave.tolist(), strict=True))}
+    both = [
+        (station, row, rows[station, S]) for (station, wave), row in rows.items() if wave == P and (station, S) in rows
+    ]
+    return [
+        Pair(event, station, observed.used[p], observed.used[s], sigmas_s[p], sigmas_s[s]) for station, p, s in both
+    ]
+
+
+def fit_pairs(pairs: Sequence[Pair]) -> VpVsFit | None:
+    rows = [(each.event, each.station, each.p.time_s, each.s.time_s, *each[4:]) for each in pairs]
+    return fit_vp_vs(*np.transpose(rows)) if rows else None
+
+
+def run(inputs: Inputs, settings: UncertaintySettings, progress: Progress) -> Results[tuple[list[Pair], VpVsFit]]:
+    codes = {pick.station for event in inputs.events for pick in event.picks}
+    nowhere = [StationRecord(code=code, latitude=0, longitude=0) for code in codes]  # positions play no part
+    network = Network(nowhere, NO_MODEL, PickSettings(**settings.model_dump()))
+    by_event = [pairs_of(network.observe(event.picks), index) for index, event in enumerate(inputs.events)]
+    pairs = [pair for each in by_event if len(each) > 1 for pair in each]
+    if not (fit := fit_pairs(pairs)):
+        raise InputError("a Wadati diagram needs an event with P and S at two stations, and S-P growing with P")
+    ratio, worst = fit.vp_vs, np.argsort(-np.abs(fit.residual_s))
+    summary = {
+        "vp_vs": round(ratio, 4),
+        "vp_vs_error": round(fit.error, 4),
+        "poisson_ratio": round(poisson_ratio(ratio), 4),
+        "poisson_ratio_error": round(fit.error * ratio / (ratio**2 - 1) ** 2, 4),
+        "pairs": len(pairs),
+        "outliers": int(fit.outlier.sum()),
+        "rms_s": round(float(np.sqrt(np.mean(fit.residual_s[~fit.outlier] ** 2))), 4),
+    }
+
+    def point(row: int) -> list[Any]:
+        pair, origin_s = pairs[row], float(fit.origin_time_s[row])
+        times_s = pair.p.time_s - origin_s, pair.s.time_s - pair.p.time_s, float(fit.residual_s[row])
+        return [inputs.events[pair.event].id, pair.p.station, *(round(each, 3) for each in times_s)]
+
+    sound = np.flatnonzero(~fit.outlier)
+    details = {
+        "points": list(map(point, sound[:: len(sound) // _MOST_DRAWN + 1])),
+        "outliers": list(map(point, worst[fit.outlier[worst]][:_MOST_LISTED])),
+    }
+    outcomes = [None if len(each) > 1 else "needs P and S at two stations" for each in by_event]
+    return Results(outcomes, summary, details, (pairs, fit))

@@ -1,0 +1,1 @@
+"""The operations that pages, REST and commands share."""

@@ -1,0 +1,39 @@
+"""The picker's automatic picks and measurements: a job on one event, which makes no origin and no run."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib.auth.models import User
+
+from catalog.edits.automatic import add_picks
+from catalog.errors import InputError
+from catalog.models import Event
+from observatory.jobs.models import Job
+from observatory.jobs.queue import submit
+from observatory.jobs.runs import basic_inputs, selected_events
+from observatory.methods.base import Progress
+from observatory.methods.classify.run import as_it_stands
+from observatory.methods.pick.run import NO_DATA, pick_event, work_through
+from observatory.methods.pick.storage import store_signals, with_windows
+
+
+def submit_autopick(event: Event, user: User, model: int | None, picks: bool) -> Job:
+    """Without `picks`, the signal is only measured."""
+    parameters = {"selection": {"event": event.pk}, "model": model, "picks": picks}
+    return submit(event.project, user, "autopick", f"Automatic picks of {event}", parameters, "interactive")
+
+
+def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
+    key, picking = job.parameters["selection"]["event"], job.parameters["picks"]
+    inputs = with_windows(basic_inputs(job, selected_events(job)))
+    [finding] = work_through(inputs, progress, pick_event if picking else as_it_stands).findings.values()
+    if finding.origin == NO_DATA:
+        raise InputError("The archive has no waveforms at this time.")
+
+    def store() -> dict[str, Any]:
+        store_signals(job.project, {key: finding})
+        return {
+            "result": {"picks": len(add_picks(job.project, job.user, {key: finding.picks}, True)) if picking else 0}
+        }
+
+    return store

@@ -1,0 +1,44 @@
+"""Correcting a model beneath some stations, and locating a run's events again in it."""
+
+from collections.abc import Mapping
+
+from django.contrib.auth.models import User
+
+from catalog.edits.velocity import save_model
+from catalog.errors import InputError
+from catalog.models import Run
+from catalog.query.selection import Selection
+from catalog.store.velocity import model_record
+from locator.traveltime import P
+from observatory.jobs.models import Job
+from observatory.jobs.submitting import submit_run
+from observatory.methods.locate.corrections import (
+    called_delays_s,
+    with_blocks,
+    with_delays,
+)
+from observatory.methods.locate.residuals import residuals_of, station_in
+from observatory.methods.registry import METHODS
+
+
+def correct(run: Run, user: User, choices: Mapping[str, object]) -> Job:
+    """Apply the chosen corrections as a new version of the model, and run the same events again in it."""
+    assert run.model
+    model, residuals, done = model_record(run.model), residuals_of(run), []
+    for (code, wave), each in residuals.items():
+        choice = choices.get(code) if wave == P and each.delay_s else None
+        if choice == "blocks":
+            try:
+                model = with_blocks(model, station_in(run, code), each.delay_s)[0]
+            except ValueError as error:
+                raise InputError(f"{code}: {error}. Nothing was saved.") from None
+        elif choice == "delay":
+            model = with_delays(model, {code: called_delays_s(residuals, code, run.settings["vp_vs"])})
+        if choice in ("blocks", "delay"):
+            done.append(f"{code} {each.delay_s:+.2f} s by {'its blocks' if choice == 'blocks' else 'a delay'}")
+    if not done:
+        raise InputError("Choose a correction for at least one station that calls for one.")
+    saved = save_model(run.project, user, model, run.model, f"Corrected after run {run.pk}: {', '.join(done)}")
+    method = METHODS[run.method]
+    settings, prefer = method.settings(**run.settings), run.job.parameters["prefer"]
+    return submit_run(run.project, user, method, settings, Selection(run=run.pk), saved, prefer, compare=run.pk)

@@ -1,0 +1,42 @@
+"""Files to download: exports, imported originals, and responses to write others into."""
+
+import io
+import json
+import tempfile
+from pathlib import PurePath
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import FileResponse, Http404, HttpResponse
+
+from catalog.formats.writers import writer_for
+from catalog.models import Event, ImportedFile, Project
+from catalog.query.exporting import export
+from catalog.waveforms import archive
+
+
+def attachment(name: str) -> Any:
+    """A response to write a download into. The name must be plain."""
+    kind = "text/csv; charset=utf-8" if name.endswith(".csv") else "application/octet-stream"
+    return HttpResponse(content_type=kind, headers={"Content-Disposition": f'attachment; filename="{name}"'})
+
+
+def exported(
+    project: Project, table: str, name: str, events: QuerySet[Event], models: bool = True
+) -> tuple[FileResponse, list[str]]:
+    """The file, and what it could not hold. That is known only at its end, so it is written before it is sent."""
+    suffix, text = writer_for(table, name).suffix, io.TextIOWrapper(tempfile.TemporaryFile(), "utf-8", newline="")  # noqa: SIM115 - the response closes it
+    notes = export(text, project, table, name, events, models)
+    (file := text.detach()).seek(0)
+    kind = "text/csv; charset=utf-8" if suffix == "csv" else "application/octet-stream"
+    response = FileResponse(file, as_attachment=True, filename=f"{project.slug}-{table}.{suffix}", content_type=kind)
+    response["Nido-Notes"] = json.dumps(notes)
+    return response, notes
+
+
+def original_file(row: ImportedFile) -> FileResponse:
+    if not (path := archive.original(row.digest)).is_file():
+        raise Http404
+    return FileResponse(
+        path.open("rb"), as_attachment=True, filename=PurePath(row.name).name, content_type="application/octet-stream"
+    )

@@ -1,0 +1,39 @@
+"""A run's results as hypoDD's files."""
+
+from dataclasses import replace
+
+from django.http import Http404, HttpResponse
+
+from catalog.formats.hypodd import write as hypodd
+from catalog.models import Run
+from catalog.store.differences import latest, standing
+from catalog.store.events import load_events, origin_record
+from observatory.methods.common.differences import LEAST_COEFFICIENT
+from observatory.services.downloads import attachment
+
+
+def run_file(run: Run, kind: str) -> HttpResponse:
+    """hypoDD's files. All number their events alike, as `nido export --format hypodd` does."""
+    every = run.project.events.order_by("time", "id")
+    keys, events = list(every.values_list("pk", flat=True)), list(load_events(every, by_name=True))
+    if kind in ("reloc", "pha"):
+        origins = {origin.event_id: (origin_record(origin),) for origin in run.origins.all()}
+        writer, response = (
+            hypodd.write_relocated if kind == "reloc" else hypodd.write_phases,
+            attachment(f"run-{run.pk}.{kind}"),
+        )
+        writer(
+            response, [replace(event, origins=origins.get(each, ())) for each, event in zip(keys, events, strict=True)]
+        )
+        return response
+    if kind != "cc":
+        raise Http404
+    numbers = hypodd.numbering(events)
+    located = {str(each): event for each, event in zip(keys, events, strict=True) if event.origins}
+    found = latest(standing().filter(first__project=run.project, correlated=True))
+    rows = (
+        row for row in found if row.weight >= LEAST_COEFFICIENT**2 and row.first in located and row.second in located
+    )
+    zero_s, response = {each: event.origins[0].time_s for each, event in located.items()}, attachment("dt.cc")
+    hypodd.write_correlations(response, rows, zero_s, {each: numbers[event.id] for each, event in located.items()})
+    return response

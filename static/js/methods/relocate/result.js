@@ -1,0 +1,135 @@
+/** A relocation before and after: in map, along strike and across it, all at equal scale. */
+
+import { byId, pageData } from "../../dom.js";
+import { post, request } from "../../http.js";
+import { EQUATOR_KM, RADIANS, wrapped } from "../../map/projection.js";
+import { plain, plot } from "../../plots.js";
+import { colour } from "../../theme.js";
+import { t } from "../../words.js";
+
+const MOST_WITH_BARS = 5000;
+const AFTER = t`after`;
+const { points, fit, base } = byId("relocation").dataset;
+const { events } = await (await request(points)).json();
+const planes = pageData("plane-data");
+const form = byId("view").elements;
+const plane = () => planes.find(({ cluster }) => cluster === Number(form.cluster.value)) ?? planes[0];
+
+/** Each view's axes: a title, and a unit vector over east, north and down. */
+function axes() {
+  const [sin, cos] = [Math.sin, Math.cos].map((part) => part(form.strike.value * RADIANS));
+  const depth = [t`Depth (km)`, [0, 0, 1]];
+  return {
+    plan: [
+      [t`East (km)`, [1, 0, 0]],
+      [t`North (km)`, [0, 1, 0]],
+    ],
+    along: [[t`Along strike (km)`, [sin, cos, 0]], depth],
+    across: [[t`Across strike (km)`, [cos, -sin, 0]], depth],
+  };
+}
+
+function figure(name) {
+  const shown = events.filter(([, , cluster]) => [0, cluster].includes(Number(form.cluster.value)));
+  const { latitude = shown[0][4][0], longitude = shown[0][4][1] } = plane();
+  const km = ([lat, lon, depth]) => [
+    (wrapped(lon - longitude) * Math.cos(latitude * RADIANS) * EQUATOR_KM) / 360,
+    ((lat - latitude) * EQUATOR_KM) / 360,
+    depth,
+  ];
+  const [across, down] = axes()[name];
+  const position = (column, [, unit]) =>
+    shown.map((event) => km(event[column]).reduce((sum, value, index) => sum + value * unit[index], 0));
+  const bars = ([, [e, n, z]]) => ({
+    visible: form.errors.checked && shown.length <= MOST_WITH_BARS,
+    array: shown.map(([, , , , , [ee, en, , nn, , zz]]) =>
+      Math.sqrt(e * e * ee + 2 * e * n * en + n * n * nn + z * z * zz),
+    ),
+    width: 0,
+    thickness: 0.6,
+    color: `${colour("accent")}66`,
+  });
+  const dots = (title, column, fill) => ({
+    name: title,
+    type: shown.length > MOST_WITH_BARS ? "scattergl" : "scatter",
+    mode: "markers",
+    x: position(column, across),
+    y: position(column, down),
+    marker: { size: 3.5, color: fill },
+    text: shown.map((event) => plain(event[1])),
+    customdata: shown.map((event) => event[0]),
+    hoverinfo: "text",
+  });
+  const data = [
+    { ...dots(t`before`, 3, `${colour("muted")}70`), visible: form.before.checked },
+    { ...dots(AFTER, 4, colour("accent")), error_x: bars(across), error_y: bars(down) },
+  ];
+  const yaxis = { title: { text: down[0] }, scaleanchor: "x", autorange: name === "plan" ? true : "reversed" };
+  return {
+    data,
+    layout: {
+      xaxis: { title: { text: across[0] } },
+      yaxis,
+      dragmode: "lasso",
+      showlegend: name === "plan",
+      legend: { orientation: "h", y: 1.1 },
+    },
+  };
+}
+
+/** Fit a plane to the events that were drawn around, and look along it. */
+async function fitLassoed(selection) {
+  const chosen = selection?.points.filter(({ data }) => data.name === AFTER).map(({ customdata }) => customdata);
+  if (!chosen?.length) return;
+  const row = byId("lassoed");
+  const cell = (textContent, colSpan = 1) => Object.assign(document.createElement("td"), { textContent, colSpan });
+  try {
+    const found = await post(fit, { events: chosen });
+    const digits = { events: 0, depth_km: 1, strike_deg: 0, dip_deg: 0, length_km: 2, width_km: 2, thickness_km: 2 };
+    row.replaceChildren(
+      cell(t`drawn`),
+      ...Object.entries(digits).map(([key, count]) => cell(found[key].toFixed(count))),
+    );
+    form.strike.value = Math.round(found.strike_deg);
+    for (const redraw of redraws) redraw();
+  } catch (error) {
+    row.replaceChildren(cell(error.message, 8));
+  }
+}
+
+const followPlane = () => Object.assign(form.strike, { value: Math.round(plane().strike_deg ?? 0) });
+followPlane();
+const redraws = Object.keys(axes()).map((name) => plot(byId(name), () => figure(name)));
+for (const name of Object.keys(axes()))
+  byId(name).on("plotly_click", ({ points: [{ customdata }] }) => location.assign(`${base}events/${customdata}/`));
+for (const name of Object.keys(axes())) byId(name).on("plotly_selected", fitLassoed);
+byId("view").addEventListener("submit", (event) => event.preventDefault());
+byId("view").addEventListener("change", ({ target }) => {
+  if (target === form.cluster) followPlane();
+  for (const redraw of redraws) redraw();
+});
+
+const iterations = pageData("iterations");
+plot(byId("convergence"), () => {
+  const series = [
+    [t`catalogue RMS (ms)`, "catalogue_rms_s", "ink"],
+    [t`correlation RMS (ms)`, "correlation_rms_s", "accent"],
+    [t`median step (m)`, "median_step_km", "muted"],
+  ];
+  const data = series
+    .filter(([, key]) => iterations.some((each) => each[key]))
+    .map(([name, key, ink]) => ({
+      name,
+      x0: 1,
+      y: iterations.map((each) => each[key] && 1000 * each[key]),
+      line: { color: colour(ink), dash: ink === "muted" ? "dot" : "solid" },
+    }));
+  return {
+    data,
+    layout: {
+      xaxis: { title: { text: t`Iteration` } },
+      yaxis: { type: "log", title: { text: t`ms or m` } },
+      legend: { orientation: "h", y: 1.2 },
+    },
+  };
+});

@@ -1,0 +1,44 @@
+/** The Wadati diagram of a selection. */
+
+import { byId, pageData } from "../../dom.js";
+import { axis, plain, plot } from "../../plots.js";
+import { colour } from "../../theme.js";
+import { t } from "../../words.js";
+
+const { base, ratio } = byId("wadati").dataset;
+const { points, outliers } = pageData("details");
+
+const cloud = (name, rows, ink) => ({
+  name,
+  type: rows.length > 3000 ? "scattergl" : "scatter",
+  mode: "markers",
+  x: rows.map((row) => row[2]),
+  y: rows.map((row) => row[3]),
+  text: rows.map((row) => plain(row[1])),
+  customdata: rows,
+  hovertemplate: "%{text}: %{customdata[4]:+.2f} s<extra></extra>",
+  marker: { size: points.length > 300 ? 4 : 8, color: colour(ink), opacity: 0.6 },
+});
+
+plot(byId("diagram"), () => {
+  const longest = 1.1 * Math.max(...points.map((row) => row[2]));
+  const line = { color: colour("ink"), width: 1 };
+  const fit = { name: t`fit`, mode: "lines", x: [0, longest], y: [0, (ratio - 1) * longest], line, hoverinfo: "skip" };
+  return {
+    data: [cloud(t`pairs`, points, "s"), cloud(t`outliers`, outliers, "bad"), fit],
+    layout: {
+      xaxis: axis(t`P travel time (s)`, { range: [0, longest] }),
+      yaxis: axis("S−P (s)", { range: [0, 1.4 * (ratio - 1) * longest] }),
+      legend: { orientation: "h", y: 1.06 },
+      hovermode: "closest",
+    },
+  };
+});
+byId("diagram").on("plotly_click", ({ points: [{ customdata }] }) =>
+  location.assign(`${base}events/${customdata[0]}/pick/#${encodeURIComponent(customdata[1])}`),
+);
+
+plot(byId("residuals"), () => ({
+  data: [{ type: "histogram", x: points.map((row) => row[4]), nbinsx: 60, marker: { color: colour("s") } }],
+  layout: { xaxis: axis(t`Residual (s)`), yaxis: axis(t`Pairs`) },
+}));
