@@ -8,6 +8,8 @@ EQUATORIAL_RADIUS_KM = 6378.137
 ECCENTRICITY_SQUARED = 6.69437999014e-3
 MEAN_RADIUS_KM = 6371.0088
 KM_PER_DEGREE = math.radians(MEAN_RADIUS_KM)
+"""The length in km of one degree of a great circle, on a sphere of the Earth's mean radius, 6371.0088 km."""
+
 
 Vector = tuple[float, float, float]
 
@@ -15,9 +17,9 @@ Vector = tuple[float, float, float]
 @inner
 def radii_km(latitude: float) -> tuple[float, float]:
     """The radii of curvature toward the east (prime vertical) and toward the north (meridian)."""
-    squared = 1.0 - ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
-    east = EQUATORIAL_RADIUS_KM / math.sqrt(squared)
-    return east, east * (1.0 - ECCENTRICITY_SQUARED) / squared
+    w_squared = 1.0 - ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
+    east = EQUATORIAL_RADIUS_KM / math.sqrt(w_squared)
+    return east, east * (1.0 - ECCENTRICITY_SQUARED) / w_squared
 
 
 @inner
@@ -34,6 +36,7 @@ def local_axes(latitude: float, longitude: float) -> tuple[Vector, Vector, Vecto
 
 @inner
 def earth_fixed_km(latitude: float, longitude: float, depth_km: float) -> Vector:
+    """The Earth-centred, Earth-fixed coordinates of a point."""
     up = local_axes(latitude, longitude)[2]
     radius = radii_km(latitude)[0]
     return (
@@ -62,10 +65,10 @@ def move(latitude: float, longitude: float, east_km: float, north_km: float) -> 
     """The point a short step away along the surface."""
     east, north, up = local_axes(latitude, longitude)
     east_radius, north_radius = radii_km(latitude)
-    a, b = east_km / east_radius, north_km / north_radius
-    x = up[0] + a * east[0] + b * north[0]
-    y = up[1] + a * east[1] + b * north[1]
-    z = up[2] + b * north[2]
+    east_angle, north_angle = east_km / east_radius, north_km / north_radius
+    x = up[0] + east_angle * east[0] + north_angle * north[0]
+    y = up[1] + east_angle * east[1] + north_angle * north[1]
+    z = up[2] + north_angle * north[2]
     return math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x))
 
 

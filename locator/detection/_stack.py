@@ -1,4 +1,4 @@
-"""Adding up, along the travel times from a source, how sharply the energy rises at each station."""
+"""Stacking: adding up how sharply the energy rises at each station, along the travel times from a source."""
 
 import math
 
@@ -6,23 +6,33 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from locator._jit import Floats, Integers, kernel
+from locator._jit import kernel
+from locator.arrays import Floats, Integers
+from locator.detection._parameters import AssociatorParameters
 
 STEP_S = 0.05
-_AROUND_S = 120.0  # over which a rise is compared with others
-_LEAST_DEVIATION = 0.3
-_KNEE, _MOST = 2.0, 3.5  # deviations: beyond the first a rise gains little, since no few stations may decide
+"""The interval between the energy rises that `Associator.associate` takes, in s."""
+
+_MIN_RAW_RISE = -0.5  # a fall of energy counts for no less than this
+_MIN_STACKED_RISE = -1.0  # standard deviations: a missing arrival costs no more than this
+_SLOPE_BEYOND_KNEE = 0.2
 
 
-def standardised(rises: Floats) -> Floats:
-    """In deviations from the mean of the minutes around, along the last axis. NaN, for no data, stays."""
-    known, length = np.isfinite(rises), round(_AROUND_S / STEP_S)
-    values = np.where(known, np.maximum(rises, -0.5), 0).astype(np.float32)
-    share = np.maximum(scipy.ndimage.uniform_filter1d(known.astype(np.float32), length, mode="constant"), 1e-6)
-    values -= known * scipy.ndimage.uniform_filter1d(values, length, mode="constant") / share
-    variance = scipy.ndimage.uniform_filter1d(values**2, length, mode="constant") / share
-    values /= np.sqrt(np.maximum(variance, _LEAST_DEVIATION**2))
-    return np.where(known, np.minimum(np.minimum(values, _KNEE + 0.2 * (values - _KNEE)), _MOST), np.nan)
+def standardised(rises: Floats, parameters: AssociatorParameters) -> Floats:
+    """The rises in standard deviations from their running mean, along the last axis. NaN, for no data, stays NaN."""
+    known = np.isfinite(rises)
+    length = max(round(parameters.baseline_s / STEP_S), 1)
+
+    def running_mean(values: NDArray[np.float32]) -> NDArray[np.float32]:
+        return scipy.ndimage.uniform_filter1d(values, length, mode="constant")
+
+    values = np.where(known, np.maximum(rises, _MIN_RAW_RISE), 0).astype(np.float32)
+    known_share = np.maximum(running_mean(known.astype(np.float32)), 1e-6)
+    values -= known * running_mean(values) / known_share
+    variance = running_mean(values**2) / known_share
+    values /= np.sqrt(np.maximum(variance, parameters.min_deviation**2))
+    compressed = np.minimum(values, parameters.rise_knee + _SLOPE_BEYOND_KNEE * (values - parameters.rise_knee))
+    return np.where(known, np.minimum(compressed, parameters.max_rise), np.nan)
 
 
 @kernel
@@ -32,57 +42,76 @@ def fitting_sources(
     sources: Integers,
     anchor: int,
     stations: Integers,
-    after_s: Floats,
-    least: int,
+    delays_s: Floats,
+    min_stations: int,
 ) -> Integers:
-    """The sources from which triggers fit at `least` of the stations that are `counted` [source, station].
+    """The sources that fit triggers at `min_stations` or more of the stations that are `counted` [source, station].
 
-    `windows_s` is [source, station, wave, end]. The triggers come by station, timed from the P wave at `anchor`.
+    `windows_s` is [source, station, wave, start or end]. The triggers are sorted by station, and `delays_s` are their
+    times after the P arrival at the station `anchor`.
     """
-    found, count = np.empty(len(sources), np.int64), 0
+    found = np.empty(len(sources), np.int64)
+    count = 0
     for source in sources:
-        lead_s, fitted, last = (windows_s[source, anchor, 0, 0] + windows_s[source, anchor, 0, 1]) / 2, 0, -1
+        anchor_travel_s = (windows_s[source, anchor, 0, 0] + windows_s[source, anchor, 0, 1]) / 2
+        fitted = 0
+        last_station = -1
         for row in range(len(stations)):
-            station, time_s = stations[row], lead_s + after_s[row]
-            if station != last and counted[source, station]:
-                p = windows_s[source, station, 0, 0] < time_s < windows_s[source, station, 0, 1]
-                if p or windows_s[source, station, 1, 0] < time_s < windows_s[source, station, 1, 1]:
-                    fitted, last = fitted + 1, station
-        if fitted >= least:
-            found[count], count = source, count + 1
+            station = stations[row]
+            time_s = anchor_travel_s + delays_s[row]
+            if station != last_station and counted[source, station]:
+                fits_p = windows_s[source, station, 0, 0] < time_s < windows_s[source, station, 0, 1]
+                if fits_p or windows_s[source, station, 1, 0] < time_s < windows_s[source, station, 1, 1]:
+                    fitted += 1
+                    last_station = station
+        if fitted >= min_stations:
+            found[count] = source
+            count += 1
     return found[:count]
 
 
 @kernel
 def stack(
-    rises: Floats, table_s: Floats, tolerance_s: Floats, order: Integers, sources: Integers, anchor: int, at_s: float
+    rises: Floats,
+    table_s: Floats,
+    tolerance_s: Floats,
+    station_order: Integers,
+    sources: Integers,
+    anchor: int,
+    anchor_s: float,
+    min_arrivals: int,
 ) -> tuple[int, float]:
-    """The best of some sources whose P reaches the station `anchor` at `at_s`, and its score in deviations.
+    """Score = Σ z / √n, over the first n arrivals. Returns the best of the sources, and its score.
 
-    `rises` is [station, wave, step], and the tables [source, station, wave]. Each wave takes the greatest rise within
-    its tolerance, less what such a search gains in noise. Stations join in `order`, the nearest first, and the score is
-    the best along the way: a small event is not held to the far stations, but no event is excused the near ones.
+    Each source's origin time is such that its P reaches the station `anchor` at `anchor_s`. `rises` is [station, wave,
+    step], and the tables are [source, station, wave]. An arrival's z is the greatest rise within its tolerance, minus
+    what such a search gains in noise. Stations are added nearest first, and the score is the best along the way. A
+    small event therefore need not show at the far stations, but every event must show at the near ones.
     """
-    best, best_score = sources[0], -math.inf
+    best = sources[0]
+    best_score = -math.inf
     for source in sources:
-        origin_s, total, count = at_s - table_s[source, anchor, 0], 0.0, 0
-        for station in order[source]:
+        origin_s = anchor_s - table_s[source, anchor, 0]
+        total = 0.0
+        count = 0
+        for station in station_order[source]:
             for wave in range(2):
-                middle, reach = (
-                    (origin_s + table_s[source, station, wave]) / STEP_S,
-                    tolerance_s[source, station, wave] / STEP_S,
-                )
-                if not 0 <= middle - reach < middle + reach < rises.shape[2] - 1 or math.isnan(
-                    rises[station, wave, int(middle)]
-                ):
+                middle = (origin_s + table_s[source, station, wave]) / STEP_S
+                reach = tolerance_s[source, station, wave] / STEP_S
+                within_record = 0 <= middle - reach < middle + reach < rises.shape[2] - 1
+                if not within_record or math.isnan(rises[station, wave, int(middle)]):
                     continue
-                peak = -_MOST
+                peak = -math.inf
                 for step in range(int(middle - reach) + 1, int(middle + reach) + 1, 1 + int(reach / 6)):
                     value = rises[station, wave, step]
-                    value -= (1 + 0.25 * abs(value)) * ((step - middle) / reach) ** 2
+                    value -= (1 + 0.25 * abs(value)) * ((step - middle) / reach) ** 2  # favours the predicted time
                     if value > peak:
                         peak = value
-                total, count = total + max(peak, -1.0) - 2.5 * reach / (reach + 30), count + 1
-            if (count > 5 or (count and station == order[source, -1])) and total / math.sqrt(count) > best_score:
-                best, best_score = source, total / math.sqrt(count)
+                gain_in_noise = 2.5 * reach / (reach + 30)
+                total = total + max(peak, _MIN_STACKED_RISE) - gain_in_noise
+                count += 1
+            enough = count >= min_arrivals or (count > 0 and station == station_order[source, -1])
+            if enough and total / math.sqrt(count) > best_score:
+                best = source
+                best_score = total / math.sqrt(count)
     return best, best_score

@@ -6,35 +6,47 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from locator._jit import Floats, Integers
+from locator.arrays import Floats, Integers
 
 
 @dataclass(frozen=True)
 class Triggers:
-    """In order of time."""
+    """The triggers of a network, in order of time. Each array has an entry for each trigger."""
 
     station_index: Integers
+    """The index of its station, among the stations of the travel times."""
     time_s: Floats
-    vertical: NDArray[np.bool_]  # or else on horizontals alone
+    """Its time, in s from any fixed instant."""
+    vertical: NDArray[np.bool_]
+    """True if the vertical triggered, and False if only the horizontals did. Only the former are tried as P."""
 
 
 def coincidences(triggers: Triggers, least_stations: int, window_s: float) -> Iterator[Integers]:
-    """The rows of each group of triggers that enough stations give within a window of the first."""
-    ends, first = np.searchsorted(triggers.time_s, triggers.time_s + window_s, "right"), 0
+    """A coincidence trigger, which needs no positions and no model. It yields the rows of each group of triggers.
+
+    A group has triggers at `least_stations` stations or more, within `window_s` seconds of its first.
+    """
+    ends = np.searchsorted(triggers.time_s, triggers.time_s + window_s, "right")
+    first = 0
     while first < len(ends):
         if len(set(triggers.station_index[first : ends[first]].tolist())) >= least_stations:
             rows = np.arange(first, ends[first])
-            stations, gaps_s = triggers.station_index[rows], np.diff(triggers.time_s[rows])
-            # A lone first trigger, well ahead of a group that is enough by itself, is noise.
-            if len(set(stations[1:].tolist())) < max(least_stations, 3) or gaps_s[0] <= gaps_s[1:least_stations].sum():
+            if not _begins_with_noise(triggers, rows, least_stations):
                 yield rows
                 first = ends[first]
                 continue
         first += 1
 
 
+def _begins_with_noise(triggers: Triggers, rows: Integers, min_stations: int) -> bool:
+    """A lone first trigger is noise if it comes well ahead of a group that has enough stations without it."""
+    gaps_s = np.diff(triggers.time_s[rows])
+    others_suffice = len(set(triggers.station_index[rows[1:]].tolist())) >= max(min_stations, 3)
+    return others_suffice and bool(gaps_s[0] > gaps_s[1:min_stations].sum())
+
+
 def chance_rates_hz(triggers: Triggers) -> Floats:
-    """How often each trigger's station triggers in the minutes around it, apart from the seconds nearest to it."""
+    """How often each trigger's station triggers in the two minutes on either side, leaving out the nearest 5 s."""
     rates_hz = np.empty(len(triggers.time_s))
     for station in np.unique(triggers.station_index):
         own = triggers.station_index == station

@@ -7,80 +7,103 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.ndimage import convolve1d
 
-from locator._jit import Floats, Integers, spread
-from locator.inversion._joint import Joint
+from locator.arrays import Floats, Integers
+from locator.inversion._joint import JointInversion
 from locator.inversion._prior import Prior
 from locator.inversion._sparse import LANES, Lanes
 from locator.inversion._system import System
 from locator.inversion._table import Mask
+from locator.parallel import parallel_map
 
-_MOST_EXACT = 3500  # unknowns
+_MAX_EXACT_UNKNOWNS = 3500
 _PROBE_PERIODS = (4, 3, 3)  # nodes this far apart in depth, latitude and longitude share a probe
 _SAMPLES = 3 * LANES
-_MOST_LEFT = 0.7
+_MAX_VARIANCE_LEFT = 0.7  # of the prior's, at a node that counts as resolved
 _CHECKER_SHARE = 0.05
 
 
 @dataclass(frozen=True)
 class Checkerboard:
-    """Blocks of ±5% in Vp, and what the same rays with their errors return of them. Fast blocks have a low Vp/Vs."""
+    """A checkerboard test: blocks of ±5% in Vp, and what the same rays with their errors recover of them.
+
+    Fast blocks have a low Vp/Vs.
+    """
 
     width_km: float
+    """The width of a block, in km."""
     height_km: float
-    given: Floats  # [Vp, or the second unknown]: relative changes
+    """The height of a block, in km."""
+    given: Floats
+    """The relative changes put in, as [field, depth, latitude, longitude]. The fields are Vp, and Vp/Vs or Vs."""
     recovered: Floats
+    """The relative changes that the inversion recovers, likewise."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Appraisal:
-    """Each array's last axes are the nodes'."""
+    """What a tomography has resolved, to first order about its solution.
 
-    hits: Integers  # [wave]: rays that the node affects
-    weight_sums_km: Floats  # [wave]: their lengths there, each times its pick's weight over the median weight
-    resolution: Floats  # [Vp, or the second unknown]: the diagonal
-    errors: Floats  # [Vp, Vs, Vp/Vs]: deviations, in km/s or as a ratio
-    resolved: Mask  # [Vp, Vs, Vp/Vs]: it has rays, and the picks have removed 30% of the variance that was expected
-    of_ratio: bool  # whether the second unknown is Vp/Vs, or else Vs
-    exact: bool  # or else the resolution and the errors are estimates
+    The last three axes of each array are those of the nodes: depth, latitude and longitude.
+    """
+
+    hits: Integers
+    """For P and S, the number of rays that each node affects."""
+    weight_sums_km: Floats
+    """For P and S, the sum of the rays' lengths at each node in km, each times its weight over the median weight."""
+    resolution: Floats
+    """For Vp and the second field, the diagonal of the resolution matrix, from 0 to 1."""
+    errors: Floats
+    """For Vp, Vs and Vp/Vs, the posterior standard deviation. The first two are in km/s."""
+    resolved: Mask
+    """For Vp, Vs and Vp/Vs, whether a node has rays, and the picks have removed 30% of its prior variance."""
+    of_ratio: bool
+    """True if the second field is Vp/Vs, and False if it is Vs."""
+    exact: bool
+    """True if the resolution and errors are exact. With over 3,500 unknowns they are estimated from random samples."""
     checkerboards: list[Checkerboard]
+    """One checkerboard test for each size of block."""
 
 
-def appraise(joint: Joint, checker_km: float | None, report: Callable[[float], None]) -> Appraisal:
-    system, prior, nodes = joint.linearise(), joint.prior, joint.prior.basis.nodes
-    exact, shape = len(prior.deviations) + system.extra <= _MOST_EXACT, (-1, *nodes.shape)
-    sound = joint.noise.soundness(joint.residual_s) > 0.5
-    hits = np.bincount(joint.slopes[sound].indices, minlength=prior.field_size).reshape(shape)
-    weights = np.sqrt(system.weights[:, 0] / np.median(system.weights[sound, 0])) * sound
-    widths_km = [checker_km] if checker_km else [each * nodes._spacing_km[1] for each in (2, 3, 5)]
-    boards = [_board(prior, each) for each in widths_km]
-    signs = np.reshape([-1, 1 if prior.tied else -1], (2, 1, 1, 1))  # of the fields, which are of slowness
+def appraise(joint: JointInversion, checker_km: float | None, report: Callable[[float], None]) -> Appraisal:
+    system = joint.linearise()
+    prior = joint.prior
+    nodes = joint.prior.basis.nodes
+    exact = len(prior.deviations) + system.extra <= _MAX_EXACT_UNKNOWNS
+    shape = (-1, *nodes.shape)
+    inlier = joint.noise.inlier_probabilities(joint.residual_s) > 0.5
+    hits = np.bincount(joint.slopes[inlier].indices, minlength=prior.field_size).reshape(shape)
+    weights = np.sqrt(system.weights[:, 0] / np.median(system.weights[inlier, 0])) * inlier
+    widths_km = [checker_km] if checker_km else [spacings * nodes._spacing_km[1] for spacings in (2, 3, 5)]
+    boards = [_checkerboard(prior, width_km) for width_km in widths_km]
+    signs = np.reshape([-1, 1 if prior.tied else -1], (2, 1, 1, 1))  # the fields are changes of slowness
     inputs = np.column_stack([(signs * given).ravel() for _, _, given in boards])
     if exact:
-        resolution, variances = _exactly(system, prior)
+        resolution, variances = _exact_appraisal(system, prior)
         recovered = _recover(system, prior, inputs, len(boards), report)
     else:
-        resolution, variances, recovered = _by_probing(system, prior, inputs, report)
+        resolution, variances, recovered = _estimated_appraisal(system, prior, inputs, report)
     first, second = prior.basis.variance(prior.anomaly_deviations).reshape(2, -1)
     expected = np.array([first, first + second, second] if prior.tied else [first, second, first + second])
-    left = np.minimum(variances / expected, 1.5).reshape(shape)
-    for axis in () if exact else (1, 2, 3):  # the estimates' scatter would fray the mask
-        left = convolve1d(left, [0.2, 0.6, 0.2], axis, mode="nearest")
+    variance_left = np.minimum(variances / expected, 1.5).reshape(shape)
+    for axis in () if exact else (1, 2, 3):  # the scatter of the estimates would make the mask ragged
+        variance_left = convolve1d(variance_left, [0.2, 0.6, 0.2], axis, mode="nearest")
     vp, vs = joint.speeds_km_s
     return Appraisal(
         hits=hits,
         weight_sums_km=(joint.slopes.T @ weights).reshape(shape) * joint.speeds_km_s,
         resolution=resolution.clip(0, 1).reshape(shape) * (np.array([hits[0] + prior.tied * hits[1], hits[1]]) > 0),
         errors=np.sqrt(variances).reshape(shape) * [vp, vs, vp / vs],
-        resolved=(left <= _MOST_LEFT) & (hits[[0, 1, 1]] > 0),
+        resolved=(variance_left <= _MAX_VARIANCE_LEFT) & (hits[[0, 1, 1]] > 0),
         of_ratio=prior.tied,
         exact=exact,
         checkerboards=[
-            Checkerboard(*board, signs * each.reshape(shape)) for board, each in zip(boards, recovered.T, strict=True)
+            Checkerboard(*board, signs * result.reshape(shape))
+            for board, result in zip(boards, recovered.T, strict=True)
         ],
     )
 
 
-def _board(prior: Prior, width_km: float) -> tuple[float, float, Floats]:
+def _checkerboard(prior: Prior, width_km: float) -> tuple[float, float, Floats]:
     nodes = prior.basis.nodes
     height_km = width_km * nodes._spacing_km[0] / nodes._spacing_km[1]
     z, y, x = np.ix_(
@@ -98,48 +121,57 @@ def _board(prior: Prior, width_km: float) -> tuple[float, float, Floats]:
 
 def _recover(system: System, prior: Prior, fields: Floats, noisy: int, report: Callable[[float], None]) -> Lanes:
     """What the inversion makes of each column of true fields. The first `noisy` are given errors like the picks'."""
-    count, size = fields.shape[1], len(prior.deviations)
+    count = fields.shape[1]
+    size = len(prior.deviations)
 
     def solved(first: int) -> Lanes:
-        truths, part = np.zeros((size, LANES), np.float32), fields[:, first : first + LANES]
+        truths = np.zeros((size, LANES), np.float32)
+        part = fields[:, first : first + LANES]
         truths[: len(part), : part.shape[1]] = part
         errors = system.noise(np.random.default_rng(first)) * (first + np.arange(LANES) < noisy)
         pull = system.pull(prior, system.weighted(system.ray_changes(prior.by_wave(truths))) + errors)
         return prior.fields(system.solve(prior, pull)[:size])
 
-    blocks, firsts = [], range(0, count, LANES)
-    for block in spread(solved, firsts):
+    blocks = []
+    firsts = range(0, count, LANES)
+    for block in parallel_map(solved, firsts):
         blocks.append(block[: len(fields)])
         report(len(blocks) / len(firsts))
     return np.hstack(blocks)[:, :count]
 
 
-def _by_probing(
+def _estimated_appraisal(
     system: System, prior: Prior, boards: Floats, report: Callable[[float], None]
 ) -> tuple[Floats, Floats, Lanes]:
-    """Errors from grounds drawn from the prior. The resolution's diagonal from spikes of random sign, many at once."""
-    generator, size = np.random.default_rng(1), prior.field_size
-    grounds = prior.fields(generator.standard_normal((len(prior.deviations), _SAMPLES), np.float32))
+    """Estimate the errors from models drawn from the prior, and the resolution's diagonal from spikes of random sign.
+
+    Many spikes that lie far apart are inverted at once.
+    """
+    generator = np.random.default_rng(1)
+    size = prior.field_size
+    drawn_models = prior.fields(generator.standard_normal((len(prior.deviations), _SAMPLES), np.float32))
     places = np.indices(prior.basis.nodes.shape).reshape(3, -1) % np.array(_PROBE_PERIODS)[:, None]
     probe = np.ravel_multi_index(tuple(places), _PROBE_PERIODS)
     probe = np.r_[probe, (probe + np.prod(_PROBE_PERIODS) // 2 + 1) % np.prod(_PROBE_PERIODS)]
-    signs, others = generator.choice([-1.0, 1.0], size), np.zeros((len(grounds), boards.shape[1] + probe.max() + 1))
+    signs = generator.choice([-1.0, 1.0], size)
+    others = np.zeros((len(drawn_models), boards.shape[1] + probe.max() + 1))
     others[:size, : boards.shape[1]], others[np.arange(size), boards.shape[1] + probe] = boards, signs
     noisy = _SAMPLES + boards.shape[1]
-    found = _recover(system, prior, np.hstack([grounds, others], dtype=np.float32), noisy, report)[:size]
-    misses = _as_speeds(prior, found[:, :_SAMPLES] - grounds[:size])
+    found = _recover(system, prior, np.hstack([drawn_models, others], dtype=np.float32), noisy, report)[:size]
+    misses = _as_speeds(prior, found[:, :_SAMPLES] - drawn_models[:size])
     return signs * found[np.arange(size), noisy + probe], np.mean(np.square(misses), axis=2), found[:, _SAMPLES:noisy]
 
 
 def _as_speeds(prior: Prior, fields: Lanes) -> Sequence[Lanes]:
-    """The two fields as relative changes of Vp, Vs and Vp/Vs, but for their signs."""
+    """The two fields as relative changes of Vp, Vs and Vp/Vs, apart from their signs."""
     first, second = fields[: prior.field_size].reshape(2, -1, fields.shape[1])
     return (first, first + second, second) if prior.tied else (first, second, second - first)
 
 
-def _exactly(system: System, prior: Prior) -> tuple[Floats, Floats]:
+def _exact_appraisal(system: System, prior: Prior) -> tuple[Floats, Floats]:
     """With B the data's information and F the map from unknowns to nodes, C = (B + I)⁻¹ and R = F C B F⁻¹."""
-    size, fields = len(prior.deviations), prior.field_size
+    size = len(prior.deviations)
+    fields = prior.field_size
     count = size + system.extra
     columns = [system.information(prior, np.eye(count, LANES, -first, np.float32)) for first in range(0, count, LANES)]
     information = np.hstack(columns)[:, :count].astype(float)
@@ -149,5 +181,8 @@ def _exactly(system: System, prior: Prior) -> tuple[Floats, Floats]:
     forward = prior.fields(np.eye(size, dtype=np.float32))
     backward = prior.basis.analyse(np.eye(fields, dtype=np.float32)) / prior.deviations[:fields, None]
     blurred = forward[:fields] @ (covariance[:size] @ information[:, :fields])
-    variances = [np.einsum("ij,ij->i", each @ covariance[:size, :size], each) for each in _as_speeds(prior, forward)]
+    variances = [
+        np.einsum("ij,ij->i", forward_map @ covariance[:size, :size], forward_map)
+        for forward_map in _as_speeds(prior, forward)
+    ]
     return np.einsum("ij,ji->i", blurred, backward), np.maximum(variances, 0)

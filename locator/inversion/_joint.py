@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from locator._jit import Floats
+from locator.arrays import Floats
 from locator.inversion._differences import Differences
-from locator.inversion._layers import plausible
+from locator.inversion._layers import clip_to_plausible
 from locator.inversion._noise import fit_noise
 from locator.inversion._prior import Prior
 from locator.inversion._separation import Separation, moved
@@ -21,7 +21,7 @@ from locator.location._misfit import DEPTH
 from locator.traveltime import Station
 from locator.traveltime._medium import TIME
 
-_LONGEST_STEP = 0.25  # in the log of a slowness
+_MAX_STEP = 0.25  # in the log of a slowness
 
 
 @dataclass(frozen=True)
@@ -33,29 +33,35 @@ class Start:
     top_km: float
 
 
-class Joint:
-    """The state of one inversion."""
+class JointInversion:
+    """The state of one joint inversion for velocities, station terms and hypocentres."""
 
     def __init__(self, start: Start, table: Table, differences: Differences | None, prior: Prior) -> None:
-        self.start, self.table, self.differences, self.prior = start, table, differences, prior
-        self.hypocentres, self.unknowns = start.hypocentres, np.zeros(len(prior.deviations))
+        self.start = start
+        self.table = table
+        self.differences = differences
+        self.prior = prior
+        self.hypocentres = start.hypocentres
+        self.unknowns = np.zeros(len(prior.deviations))
         self.tracer = Tracer(prior.basis.nodes, start.stations, table, self.hypocentres)
-        self._longest_km = 3 * prior.basis.nodes._spacing_km[1]
-        self._reach_km, self._steps = np.full(table.event_count, self._longest_km), np.zeros((table.event_count, 4))
+        self._max_step_km = 3 * prior.basis.nodes._spacing_km[1]
+        self._reach_km = np.full(table.event_count, self._max_step_km)
+        self._steps = np.zeros((table.event_count, 4))
         self._simulated = np.zeros((len(self.unknowns), LANES), np.float32)
-        self._relaxation, self._last_size = 1.0, math.inf
+        self._relaxation = 1.0
+        self._last_size = math.inf
         self._determined = 0.0
         self.trace(search=True)
 
     def trace(self, search: bool = False) -> None:
         """Rays in the present model, and the errors that their residuals show. A ray that fails has no weight."""
-        start, size, table = self.start, self.prior.field_size, self.table
+        start = self.start
+        size = self.prior.field_size
+        table = self.table
         changes = self.prior.by_wave(self.prior.fields(self.unknowns[:, None]))[:, 0]
-        log_slowness = plausible(changes[:size] - np.log(start.speeds_km_s).ravel())
-        self.speeds_km_s, self.delays_s = (
-            np.exp(-log_slowness).reshape(start.speeds_km_s.shape),
-            start.delays_s + changes[size:],
-        )
+        log_slowness = clip_to_plausible(changes[:size] - np.log(start.speeds_km_s).ravel())
+        self.speeds_km_s = np.exp(-log_slowness).reshape(start.speeds_km_s.shape)
+        self.delays_s = start.delays_s + changes[size:]
         self.rays, self.slopes = self.tracer.trace(self.speeds_km_s, self.hypocentres, search)
         self.arrived = np.isfinite(self.rays[:, TIME])
         self.rays[~self.arrived] = 0.0
@@ -67,7 +73,8 @@ class Joint:
         )
 
     def linearise(self) -> System:
-        table, weights = self.table, self.noise.weights(self.residual_s)
+        table = self.table
+        weights = self.noise.weights(self.residual_s)
         rows = np.arange(len(weights) + 1, dtype=np.int32)
         terms = csr_array(
             (np.ones(len(weights), np.float32), table.path.astype(np.int32), rows), (len(weights), len(self.delays_s))
@@ -77,55 +84,67 @@ class Joint:
         ties = self.differences.ties(table, self.residual_s, self.arrived) if self.differences else None
         return System(hstack([self.slopes, terms], "csr"), weights, self.residual_s, separation, ties)
 
-    def _adopt(self, prior: Prior) -> None:
+    def _change_prior(self, prior: Prior) -> None:
         """Change the prior, and keep the model."""
         old, new = self.prior.deviations, prior.deviations
-        self.unknowns, self.prior = self.unknowns * np.divide(old, new, out=np.zeros(len(new)), where=new > 0), prior
+        self.unknowns = self.unknowns * np.divide(old, new, out=np.zeros(len(new)), where=new > 0)
+        self.prior = prior
 
     def step(self, learn: bool = False, with_length: bool = True, search: bool = False) -> float:
-        """One iteration. Returns how far it changed the times, in deviations of a pick.
+        """Gauss-Newton step: (GᵀWG + I) δu = GᵀW r - u. Returns how far it changed the times, in deviations of a pick.
 
-        To learn the prior, the spare columns solve for data simulated from it, with the same draws each time.
+        u are the unknowns scaled by the prior, and W the weights with the hypocentres separated out. With `learn`, the
+        spare columns solve for data simulated from the prior, with the same draws each time, and the prior is updated.
         """
-        system, prior, size = self.linearise(), self.prior, len(self.unknowns)
-        generator, now = np.random.default_rng(0), self._simulated * learn
-        weighted, truths = system.noise(generator) * learn, generator.standard_normal(now.shape, np.float32) * learn
-        weighted[:, 0], truths[:, 0], now[:, 0] = system.data_pull, self.unknowns, self.unknowns
-        pull = system.pull(prior, weighted) + system.information(prior, system.padded(truths - now))
-        change = system.solve(prior, pull - system.padded(now), (now**2).sum(0, dtype=float))
-        found, by_wave = now + change[:size], prior.by_wave(prior.fields(change[:size]))
+        system = self.linearise()
+        prior = self.prior
+        size = len(self.unknowns)
+        generator = np.random.default_rng(0)
+        current = self._simulated * learn
+        weighted = system.noise(generator) * learn
+        truths = generator.standard_normal(current.shape, np.float32) * learn
+        weighted[:, 0] = system.data_pull
+        truths[:, 0] = self.unknowns
+        current[:, 0] = self.unknowns
+        pull = system.pull(prior, weighted) + system.information(prior, system.padded(truths - current))
+        change = system.solve(prior, pull - system.padded(current), (current**2).sum(0, dtype=float))
+        found = current + change[:size]
+        by_wave = prior.by_wave(prior.fields(change[:size]))
         whitened, changes_s = system.follow(system.ray_changes(by_wave), change[size:])
         change_size = math.sqrt(float(np.mean(system.weights[:, 0] * changes_s[:, 0] ** 2)))
-        share = self._share(change_size, float(np.abs(by_wave[: prior.field_size, 0]).max()))
-        own = 0.0 if system.extra else system.separation.q.T @ system.data_pull
-        self._move(system.separation.steps((1.0 if system.extra else share) * whitened[:, 0] + own))
+        share = self._step_share(change_size, float(np.abs(by_wave[: prior.field_size, 0]).max()))
+        own_steps = 0.0 if system.extra else system.separation.q.T @ system.data_pull
+        self._move(system.separation.steps((1.0 if system.extra else share) * whitened[:, 0] + own_steps))
         self.unknowns = self.unknowns + share * change[:size, 0]
         if learn:
             self._simulated = found
             expected = (found[:, 1:] ** 2).mean(1)
             self._determined = float(expected.sum())
-            self._adopt(prior.learned(found[:, 0] ** 2, expected, with_length))
+            self._change_prior(prior.learned(found[:, 0] ** 2, expected, with_length))
         self.trace(search)
         return share * change_size
 
-    def _share(self, size: float, largest: float) -> float:
-        """How much of a step to take. In a rough model rays hop between paths, and only shorter steps then settle."""
-        if largest > _LONGEST_STEP:
-            return self._relaxation * _LONGEST_STEP / largest
+    def _step_share(self, size: float, largest: float) -> float:
+        """How much of a step to take. In a rough model rays jump between paths, and only shorter steps converge."""
+        if largest > _MAX_STEP:
+            return self._relaxation * _MAX_STEP / largest
         self._relaxation *= 0.6 if size > 0.8 * self._last_size else 1.0
         self._last_size = size
         return self._relaxation
 
     def restart(self, table: Table, prior: Prior) -> None:
         """Go on with other picks of the same rays, or another prior."""
-        self.table, self._relaxation, self._last_size = table, 1.0, math.inf
-        self._adopt(prior)
+        self.table = table
+        self._relaxation = 1.0
+        self._last_size = math.inf
+        self._change_prior(prior)
         self.trace()
 
     def _move(self, steps: Floats) -> None:
-        """An event that swings back and forth, as on a crease of its misfit, is given a shorter reach."""
+        """Move the events. One that swings back and forth, as on a kink of its misfit, is allowed shorter steps."""
         lengths_km = np.linalg.norm(steps[:, :3], axis=1)
-        steps = steps * np.minimum(1, self._longest_km / (lengths_km + 1e-12))[:, None]
+        steps = steps * np.minimum(1, self._max_step_km / (lengths_km + 1e-12))[:, None]
         swung = np.einsum("ea,ea->e", steps[:, :3], self._steps[:, :3]) < -0.6 * (self._steps[:, :3] ** 2).sum(1)
-        self._reach_km = np.where(swung, self._reach_km / 3, np.minimum(1.5 * self._reach_km, self._longest_km))
-        self.hypocentres, self._steps = moved(self.hypocentres, steps, self.start.top_km), steps
+        self._reach_km = np.where(swung, self._reach_km / 3, np.minimum(1.5 * self._reach_km, self._max_step_km))
+        self.hypocentres = moved(self.hypocentres, steps, self.start.top_km)
+        self._steps = steps

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from locator._jit import Fields, Floats, Integers, kernel
+from locator._jit import Fields, kernel
+from locator.arrays import Floats, Integers
 from locator.location._descent import Trial, descend, scan_depths, take_step
 from locator.location._misfit import DEPTH, MIXTURE, Problem
-from locator.location._results import DEEPEST_KM
+from locator.location._results import MAX_DEPTH_KM
 from locator.traveltime._medium import BY_EAST, BY_NORTH, DISTANCE, RAY_COLUMNS, TIME, Medium
 from locator.traveltime._rays import cross_shell, head_wave, layer_of, legs_from
 
@@ -15,15 +16,26 @@ _TOLERANCE_KM = 0.03
 
 
 @kernel
-def settle(
+def locate_events(
     medium_fields: Fields, problem_fields: Fields, firsts: Integers, starts: Floats, scan: bool
 ) -> tuple[Floats, Floats]:
-    """The hypocentres and rays at the nearest minima. `scan` looks for lower ones above and below."""
-    medium, (paths, times_s, sigmas_s, top_km, share) = Medium(*medium_fields), problem_fields
-    hypocentres, rays = np.empty((len(starts), 4)), np.zeros((len(paths), RAY_COLUMNS))
+    """Locate every event from its start. Returns hypocentres and rays. `scan` also looks for minima above and below."""
+    medium = Medium(*medium_fields)
+    paths, times_s, sigmas_s, top_km, outlier_probability, min_width_s, width_sigmas = problem_fields
+    hypocentres = np.empty((len(starts), 4))
+    rays = np.zeros((len(paths), RAY_COLUMNS))
     for event in range(len(starts)):
         first, end = firsts[event], firsts[event + 1]
-        problem = Problem(paths[first:end], times_s[first:end], sigmas_s[first:end], top_km, DEEPEST_KM, share)
+        problem = Problem(
+            paths[first:end],
+            times_s[first:end],
+            sigmas_s[first:end],
+            top_km,
+            MAX_DEPTH_KM,
+            outlier_probability,
+            min_width_s,
+            width_sigmas,
+        )
         trial = take_step(medium, problem, MIXTURE, Trial(starts[event], rays[first:end], 0.0), np.zeros(4), 0.0)
         trial = descend(medium, problem, MIXTURE, trial, _TOLERANCE_KM)
         if scan:
@@ -40,23 +52,33 @@ def settle(
 def layer_times(medium_fields: Fields, events: Integers, paths: Integers, hypocentres: Floats, rays: Floats) -> Floats:
     """[ray, layer]: the seconds spent there, which by Fermat's principle are the derivative by the log of slowness.
 
-    A grazing ray's length in its fastest layer follows poorly from its slowness, so that layer gets what time is left.
+    A grazing ray's length in its fastest layer follows poorly from its slowness, so that layer gets the time left.
     """
     medium = Medium(*medium_fields)
-    count, curvature = medium.tops_km.shape[1], medium.curvature
-    seconds, legs = np.zeros((len(paths), count)), np.empty((count, 5))
+    count = medium.tops_km.shape[1]
+    curvature = medium.curvature
+    seconds = np.zeros((len(paths), count))
+    legs = np.empty((count, 5))
     for row, path in enumerate(paths):
-        profile, depth_km = medium.profiles[path], hypocentres[events[row], DEPTH]
-        tops, speeds, receiver_km = medium.tops_km[profile], medium.speeds_km_s[profile], medium.stations[path // 2, 2]
+        profile = medium.profiles[path]
+        depth_km = hypocentres[events[row], DEPTH]
+        tops = medium.tops_km[profile]
+        speeds = medium.speeds_km_s[profile]
+        receiver_km = medium.stations[path // 2, 2]
         below = legs_from(tops, speeds, count, curvature, medium.leg_tables[profile], depth_km, legs)
         slowness = math.hypot(rays[row, BY_EAST], rays[row, BY_NORTH])
-        fastest, closest = -1, 1e-4
+        fastest = -1
+        closest = 1e-4
         for layer in range(below, count):
-            _, own, _ = head_wave(legs, medium.receiver_legs[path], layer, layer + 1, curvature, rays[row, DISTANCE])
-            if own > 0.0 and abs(own / slowness - 1.0) < closest:
-                fastest, closest = layer, abs(own / slowness - 1.0)
+            _, head_slowness, _ = head_wave(
+                legs, medium.receiver_legs[path], layer, layer + 1, curvature, rays[row, DISTANCE]
+            )
+            if head_slowness > 0.0 and abs(head_slowness / slowness - 1.0) < closest:
+                fastest = layer
+                closest = abs(head_slowness / slowness - 1.0)
         if fastest >= 0:
-            spans, slowness = ((depth_km, tops[fastest]), (receiver_km, tops[fastest])), legs[fastest, 4]
+            spans = ((depth_km, tops[fastest]), (receiver_km, tops[fastest]))
+            slowness = legs[fastest, 4]
         else:
             spans = ((min(depth_km, receiver_km), max(depth_km, receiver_km)), (0.0, 0.0))
             fastest = layer_of(tops, count, spans[0][1])
@@ -86,16 +108,21 @@ def accumulate(
     normal: Floats,
     products: Floats,
 ) -> None:
-    """With G the derivatives by P's layers, S's layers and the terms: add GᵀWG to `normal`, and to each event's
-    `products` its rows' share of `beside`ᵀWG.
+    """Add GᵀWG to `normal`, and each event's rows of BᵀWG to its `products`.
+
+    G holds the derivatives by P's layers, S's layers and the station terms. B is `beside`.
     """
     count = seconds.shape[1]
-    columns, values = np.empty(count + 1, np.int64), np.empty(count + 1)
+    columns = np.empty(count + 1, np.int64)
+    values = np.empty(count + 1)
     for row, path in enumerate(paths):
-        columns[0], values[0], used = 2 * count + path, 1.0, 1
+        columns[0] = 2 * count + path
+        values[0] = 1.0
+        used = 1
         for layer in range(count):
             if seconds[row, layer] != 0.0:
-                columns[used], values[used] = count * (path % 2) + layer, seconds[row, layer]
+                columns[used] = count * (path % 2) + layer
+                values[used] = seconds[row, layer]
                 used += 1
         for one in range(used):
             weighted = weights[row] * values[one]

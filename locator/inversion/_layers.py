@@ -12,24 +12,27 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
 from scipy.optimize import lsq_linear
 
-from locator._jit import Floats
-from locator.inversion._layer_rays import accumulate, layer_times, settle
-from locator.inversion._noise import BLUNDER_SHARE, Noise, fit_noise
+from locator.arrays import Floats
+from locator.inversion._layer_rays import accumulate, layer_times, locate_events
+from locator.inversion._noise import OUTLIER_DISTRIBUTION, Noise, fit_noise
 from locator.inversion._separation import Separation, moved
 from locator.inversion._table import Table
 from locator.location._misfit import DEPTH
 from locator.traveltime import LayeredModel, Station, layered_times
 from locator.traveltime._medium import Medium
 
-_MOST_ITERATIONS = 40
-_LONGEST_STEP = 0.12  # in the log of a slowness
-_SPEEDS_KM_S, _RATIOS = (0.3, 12.0), (1.2, 4.0)
-_TERM_SPREADS_S = (0.01, 2.0)
+_MAX_ITERATIONS = 40
+_MAX_STEP = 0.12  # in the log of a slowness
+_VP_LIMITS_KM_S = (0.3, 12.0)
+_VP_VS_LIMITS = (1.2, 4.0)
+_TERM_SPREAD_LIMITS_S = (0.01, 2.0)
 _REACH_KM = 20.0
 
 
 @dataclass(frozen=True)
 class Setup:
+    """What stays the same throughout a 1D inversion."""
+
     table: Table
     stations: Sequence[Station]
     tops_km: Floats
@@ -44,7 +47,7 @@ class Setup:
         return 2 * len(self.tops_km)
 
     def medium(self, unknowns: Floats) -> Medium:
-        # Layers of one velocity would be merged, so each is made faster than the last by a trifle.
+        # Layers of one velocity would be merged, so each is made very slightly faster than the one above.
         vp, vs = np.exp(1e-9 * np.arange(len(self.tops_km)) - unknowns[: self.size].reshape(2, -1))
         model = LayeredModel(tuple(self.tops_km), tuple(vp), tuple(vs))
         medium = layered_times(model, self.stations, flat=self.flat)._medium
@@ -53,6 +56,8 @@ class Setup:
 
 @dataclass(frozen=True)
 class Fit:
+    """A model, with the events located in it."""
+
     unknowns: Floats
     medium: Medium
     hypocentres: Floats
@@ -74,9 +79,10 @@ class Linear:
 
 
 def fit_at(setup: Setup, unknowns: Floats, hypocentres: Floats, noise: Noise, scan: bool = False) -> Fit:
-    table, medium = setup.table, setup.medium(unknowns)
-    problem = table.path, table.time_s, noise.sigma_s, setup.top_km, BLUNDER_SHARE
-    hypocentres, rays = settle(tuple(medium), problem, table.firsts, hypocentres, scan)
+    table = setup.table
+    medium = setup.medium(unknowns)
+    problem = table.path, table.time_s, noise.sigma_s, setup.top_km, *OUTLIER_DISTRIBUTION
+    hypocentres, rays = locate_events(tuple(medium), problem, table.firsts, hypocentres, scan)
     return Fit(unknowns, medium, hypocentres, rays, table.residual_s(hypocentres, rays), noise, np.array([0.3, 0.5]))
 
 
@@ -86,18 +92,22 @@ def reweighted(setup: Setup, fit: Fit) -> Fit:
     return replace(fit, noise=fit_noise(fit.residual_s, table.sigma_s, table.wave, table.event, unknowns))
 
 
-def begin(setup: Setup, unknowns: Floats, hypocentres: Floats) -> Fit:
-    """The model may be far from the one that the events were located in, so at first few picks count as blunders."""
+def first_fit(setup: Setup, unknowns: Floats, hypocentres: Floats) -> Fit:
+    """The first fit. The model may be far from that of the starts, so at first few picks count as outliers."""
     fit = fit_at(setup, unknowns, hypocentres, Noise(np.hypot(setup.table.sigma_s, 1.0)))
     return reweighted(setup, fit_at(setup, unknowns, fit.hypocentres, reweighted(setup, fit).noise))
 
 
 def linearise(setup: Setup, fit: Fit) -> Linear:
-    table, size, weights = setup.table, len(fit.unknowns), fit.noise.weights(fit.residual_s)
+    table = setup.table
+    size = len(fit.unknowns)
+    weights = fit.noise.weights(fit.residual_s)
     seconds = layer_times(tuple(fit.medium), table.event, table.path, fit.hypocentres, fit.rays)
-    at_top, reach_km = fit.hypocentres[:, DEPTH] <= setup.top_km, np.full(table.event_count, _REACH_KM)
+    at_top = fit.hypocentres[:, DEPTH] <= setup.top_km
+    reach_km = np.full(table.event_count, _REACH_KM)
     separation = Separation(table, fit.rays, weights, fit.residual_s, at_top, reach_km)
-    normal, products = np.zeros((size, size)), np.zeros((table.event_count, 5, size))
+    normal = np.zeros((size, size))
+    products = np.zeros((table.event_count, 5, size))
     beside = np.column_stack([separation.q.data.reshape(-1, 4), fit.residual_s])
     accumulate(seconds, table.event, table.path, weights, beside, normal, products)
     coupling = products[:, :4].reshape(-1, size)
@@ -120,36 +130,44 @@ def precision(setup: Setup, damping: float, term_spread_s: Floats) -> Floats:
 def invert(
     setup: Setup, prior: Floats, damping: float, fit: Fit, report: Callable[[list[float]], None] | None = None
 ) -> Fit:
-    """Iterate from `fit` until the misfit stops falling, even after a search for better depths."""
-    history, restraint, scanned, spread_s = [fit.noise.rms_s(fit.residual_s)], 0.0, False, fit.term_spread_s
-    enough = 0.1 + 4e-5 * len(fit.residual_s)
-    for _ in range(_MOST_ITERATIONS):
+    """Gauss-Newton steps: (N + C⁻¹) δx = b - C⁻¹ (x - x₀), where N and b are the picks' normal equations.
+
+    It iterates from `fit` until the misfit stops falling, even after a search for better depths.
+    """
+    history = [fit.noise.rms_s(fit.residual_s)]
+    levenberg = 0.0
+    converged = False
+    spread_s = fit.term_spread_s
+    min_gain = 0.1 + 4e-5 * len(fit.residual_s)
+    for _ in range(_MAX_ITERATIONS):
         linear = linearise(setup, fit)
         spread_s = _term_spread_s(setup, linear, fit.unknowns, prior, damping, spread_s)
-        stiffness = precision(setup, damping, spread_s)
+        prior_precision = precision(setup, damping, spread_s)
 
-        def cost(each: Fit, stiffness: Floats = stiffness) -> float:
-            away = each.unknowns - prior
-            return float(each.noise.misfits(each.residual_s).sum() + 0.5 * away @ stiffness @ away)
+        def cost(trial: Fit, prior_precision: Floats = prior_precision) -> float:
+            away = trial.unknowns - prior
+            return float(trial.noise.misfits(trial.residual_s).sum() + 0.5 * away @ prior_precision @ away)
 
-        pull, gain = linear.pull - stiffness @ (fit.unknowns - prior), 0.0
+        pull = linear.pull - prior_precision @ (fit.unknowns - prior)
+        gain = 0.0
         for _ in range(4):
-            step, restraint = _step(setup, fit.unknowns, linear.normal + stiffness, pull, restraint)
+            step, levenberg = _step(setup, fit.unknowns, linear.normal + prior_precision, pull, levenberg)
             followed = moved(fit.hypocentres, np.clip(linear.follow(step), -5, 5), setup.top_km)
             trial = fit_at(setup, fit.unknowns + step, followed, fit.noise)
             if (gain := cost(fit) - cost(trial)) > 0:
-                fit, restraint = trial, restraint / 8
+                fit = trial
+                levenberg = levenberg / 8
                 break
-            restraint = max(10 * restraint, 1e3)
-        if gain < enough or len(history) == 3:
+            levenberg = max(10 * levenberg, 1e3)
+        if gain < min_gain or len(history) == 3:
             before = cost(fit)
             fit = fit_at(setup, fit.unknowns, fit.hypocentres, fit.noise, scan=True)
-            scanned = gain < enough and before - cost(fit) < 5 * enough
+            converged = gain < min_gain and before - cost(fit) < 5 * min_gain
         fit = reweighted(setup, fit)
         history.append(fit.noise.rms_s(fit.residual_s))
         if report:
             report(history)
-        if scanned:
+        if converged:
             break
     return replace(fit, term_spread_s=spread_s, rms_s=tuple(history))
 
@@ -157,41 +175,46 @@ def invert(
 def _term_spread_s(
     setup: Setup, linear: Linear, unknowns: Floats, prior: Floats, damping: float, spread_s: Floats
 ) -> Floats:
-    """One step toward the spread that gives the picks the most evidence: Σ term² over how many terms they determine."""
+    """One step toward the spread with the most evidence: Σ term², divided by how many terms the picks determine."""
     if not setup.free_terms:
         return spread_s
-    stiffness = precision(setup, damping, spread_s)
-    covariance = cho_solve(cho_factor(linear.normal + stiffness), np.eye(len(unknowns)))
-    terms = (unknowns - prior + covariance @ (linear.pull - stiffness @ (unknowns - prior)))[setup.size :]
-    determined = (1 - np.diag(covariance) * np.diag(stiffness))[setup.size :].reshape(-1, 2).sum(0)
-    return np.clip(np.sqrt(((terms.reshape(-1, 2) ** 2).sum(0) + spread_s**2) / (determined + 1)), *_TERM_SPREADS_S)
+    prior_precision = precision(setup, damping, spread_s)
+    covariance = cho_solve(cho_factor(linear.normal + prior_precision), np.eye(len(unknowns)))
+    terms = (unknowns - prior + covariance @ (linear.pull - prior_precision @ (unknowns - prior)))[setup.size :]
+    determined = (1 - np.diag(covariance) * np.diag(prior_precision))[setup.size :].reshape(-1, 2).sum(0)
+    return np.clip(
+        np.sqrt(((terms.reshape(-1, 2) ** 2).sum(0) + spread_s**2) / (determined + 1)), *_TERM_SPREAD_LIMITS_S
+    )
 
 
-def _step(setup: Setup, unknowns: Floats, normal: Floats, pull: Floats, restraint: float) -> tuple[Floats, float]:
-    """The step, and the restraint on velocities (Levenberg's damping) that keeps it short enough."""
-    size, now = setup.size, unknowns[: setup.size]
+def _step(setup: Setup, unknowns: Floats, normal: Floats, pull: Floats, levenberg: float) -> tuple[Floats, float]:
+    """The step, and the Levenberg damping of the velocities that keeps it short enough."""
+    size = setup.size
+    current = unknowns[: setup.size]
     terms = cho_solve(cho_factor(normal[size:, size:]), np.column_stack([normal[size:, :size], pull[size:]]))
     reduced = np.column_stack([normal[:size, :size], pull[:size]]) - normal[:size, size:] @ terms
     for _ in range(20):
-        upper = cholesky(reduced[:, :size] + restraint * np.eye(size))
-        wanted = solve_triangular(upper, reduced[:, size], trans="T") + upper @ now
-        step = plausible(_closest(setup, upper, wanted)) - now
-        if np.abs(step).max() <= _LONGEST_STEP:
+        upper = cholesky(reduced[:, :size] + levenberg * np.eye(size))
+        wanted = solve_triangular(upper, reduced[:, size], trans="T") + upper @ current
+        step = clip_to_plausible(_constrained_solution(setup, upper, wanted)) - current
+        if np.abs(step).max() <= _MAX_STEP:
             break
-        restraint = max(3 * restraint, 100.0)
-    return np.r_[step, terms[:, size] - terms[:, :size] @ step], restraint
+        levenberg = max(3 * levenberg, 100.0)
+    return np.r_[step, terms[:, size] - terms[:, :size] @ step], levenberg
 
 
-def _closest(setup: Setup, upper: Floats, wanted: Floats) -> Floats:
+def _constrained_solution(setup: Setup, upper: Floats, wanted: Floats) -> Floats:
     """Least squares over the log slownesses. Unless low-velocity layers are allowed, none may rise with depth."""
     if setup.low_velocity_layers:
         return solve_triangular(upper, wanted)
     count = len(setup.tops_km)
-    summing, highest = np.kron(np.eye(2), np.tri(count)), np.tile(np.r_[np.inf, np.zeros(count - 1)], 2)
+    summing = np.kron(np.eye(2), np.tri(count))
+    highest = np.tile(np.r_[np.inf, np.zeros(count - 1)], 2)
     return summing @ lsq_linear(upper @ summing, wanted, (-np.inf, highest), method="bvls").x
 
 
-def plausible(log_slowness: Floats) -> Floats:
+def clip_to_plausible(log_slowness: Floats) -> Floats:
+    """Clip the log slownesses of P and then S, so that Vp and Vp/Vs stay within their limits."""
     p, s = log_slowness.reshape(2, -1)
-    p = np.clip(p, *-np.log(_SPEEDS_KM_S[::-1]))
-    return np.r_[p, np.clip(s, *(p + each for each in np.log(_RATIOS)))]
+    p = np.clip(p, *-np.log(_VP_LIMITS_KM_S[::-1]))
+    return np.r_[p, np.clip(s, *(p + log_ratio for log_ratio in np.log(_VP_VS_LIMITS)))]

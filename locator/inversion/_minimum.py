@@ -7,11 +7,23 @@ from itertools import product
 import numpy as np
 from scipy.linalg import block_diag
 
-from locator._jit import Floats, Integers, spread
-from locator.inversion._layers import Fit, Linear, Setup, begin, fit_at, invert, linearise, plausible, precision
+from locator.arrays import Floats, Integers
+from locator.inversion._layers import (
+    Fit,
+    Linear,
+    Setup,
+    clip_to_plausible,
+    first_fit,
+    fit_at,
+    invert,
+    linearise,
+    precision,
+)
 from locator.inversion._table import Mask, Table, locations, tabulate
 from locator.location import Location
 from locator.location._misfit import ORIGIN
+from locator.messages import Message
+from locator.parallel import parallel_map
 from locator.relocation import Hypocentres, PickTable
 from locator.relocation._data import as_table
 from locator.traveltime import LayeredModel, P, S, Station
@@ -19,45 +31,68 @@ from locator.traveltime._models import mean_layers
 from locator.traveltime._times import DEFAULT_VP_VS, delay_table
 
 DEFAULT_DAMPINGS = (3.0, 10.0, 30.0, 100.0, 300.0)
-_PERTURBATION = 0.08
-_MOST_SWEPT_PICKS = 30_000
-_AS_GOOD = 0.003  # the share by which an RMS may exceed the least, besides what chance would give
+"""The dampings that `minimum_model` tries. A damping d expects each Vp within a share 1/d of its start."""
+
+_PERTURBATION = 0.08  # of the starting models, in the log of a slowness
+_MAX_SWEPT_PICKS = 30_000
+_RMS_TOLERANCE = 0.003  # a fit is as good as the best if its RMS is within this share, beyond what chance would give
 
 # A layer is resolved if this many rays cross it, and neither its error nor the family's spread is above these shares.
-_LEAST_RAYS, _MOST_ERROR, _MOST_SPREAD = 10, 0.03, _PERTURBATION / 2
+_MIN_RAYS = 10
+_MAX_ERROR = 0.03
+_MAX_SPREAD = _PERTURBATION / 2
+_MIN_RESOLUTION = 0.5
 
-# Told the share of the work done, what has just been done, and the RMS by iteration of each inversion so far.
+# It is called with the share of the work that is done, a message, and the RMS by iteration of each inversion so far.
 Report = Callable[[float, str, Sequence[Sequence[float]]], None]
 
 
 @dataclass(frozen=True)
 class Member:
-    """One inversion of the family."""
+    """One inversion of the family that `minimum_model` runs."""
 
     start_index: int
+    """The index of its starting model in `MinimumModel.starts`."""
     damping: float
+    """Its damping d, which expects each Vp within a share 1/d of its start."""
     model: LayeredModel
-    rms_s: tuple[float, ...]  # at the start, and after each iteration
+    """The model that it ended with."""
+    rms_s: tuple[float, ...]
+    """The weighted RMS residual at the start and after each iteration, in s."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class MinimumModel:
-    """Arrays by layer are [wave, layer], and those by station [station, wave]."""
+    """The result of `minimum_model`. Arrays by layer are [wave, layer], and arrays by station are [station, wave]."""
 
     model: LayeredModel
+    """The minimum 1D model."""
     delays_s: Floats
+    """By station, the corrections that are added to predicted times, in s."""
     delay_errors_s: Floats
-    pick_counts: Integers  # by station, of sound picks
-    locations: list[Location | str]  # for each event, or why it has none
+    """By station, their standard errors, in s."""
+    pick_counts: Integers
+    """By station, the number of picks that are not outliers."""
+    locations: list[Location | str]
+    """For each event, its location in the model, or the reason why it has none."""
     damping: float
-    rms_s: tuple[float, ...]  # at the start, and after each iteration
+    """The damping that was chosen."""
+    rms_s: tuple[float, ...]
+    """The weighted RMS residual at the start and after each iteration of the final inversion, in s."""
     ray_counts: Integers
+    """By layer, the number of rays that cross it."""
     resolution: Floats
+    """By layer, the diagonal of the resolution matrix, from 0 to 1."""
     errors_km_s: Floats
-    spread_km_s: Floats  # the standard deviation of the least damped members
+    """By layer, the standard error of the velocity, in km/s."""
+    spread_km_s: Floats
+    """By layer, the standard deviation of the velocity over the least damped members of the family, in km/s."""
     resolved: Mask
+    """By layer, whether it has 10 rays, a resolution above 0.5, an error within 3% and a spread within 4%."""
     starts: list[LayeredModel]
+    """The starting models: the given one, and then those perturbed from it."""
     family: list[Member]
+    """One inversion for each start and damping."""
 
 
 def pose_layers(
@@ -76,14 +111,14 @@ def pose_layers(
     tops, log_slowness = mean_layers(model, tops_km, vp_vs)
     if low_velocity_layers is None:
         low_velocity_layers = bool((np.diff(log_slowness.reshape(2, -1)) > 1e-6).any())
-    top_km = -max(each.elevation_m for each in stations) / 1000 if min_depth_km is None else float(min_depth_km)
+    top_km = -max(station.elevation_m for station in stations) / 1000 if min_depth_km is None else float(min_depth_km)
     setup = Setup(table, stations, tops, top_km, flat, low_velocity_layers, station_terms)
-    return setup, np.r_[_allowed(setup, log_slowness), delay_table(stations)]
+    return setup, np.r_[_constrained(setup, log_slowness), delay_table(stations)]
 
 
-def _allowed(setup: Setup, log_slowness: Floats) -> Floats:
+def _constrained(setup: Setup, log_slowness: Floats) -> Floats:
     by_wave = log_slowness.reshape(2, -1)
-    return plausible((by_wave if setup.low_velocity_layers else np.minimum.accumulate(by_wave, axis=1)).ravel())
+    return clip_to_plausible((by_wave if setup.low_velocity_layers else np.minimum.accumulate(by_wave, axis=1)).ravel())
 
 
 def minimum_model(
@@ -103,17 +138,24 @@ def minimum_model(
     min_depth_km: float | None = None,
     progress: Report | None = None,
 ) -> MinimumModel:
-    """Invert for the layers' Vp and Vs, station terms and hypocentres, from each start with each damping.
+    """Invert for the layers' Vp and Vs, station corrections and hypocentres (Kissling and others, 1994).
 
-    The picks are in the order of their events. A damping d expects each Vp within 1/d of its start. Low-velocity
-    layers are by default allowed only if `model` has one. The P terms have a zero mean, or are zero at the station of
-    `reference_index`. Without `station_terms`, the stations keep their own delays.
+    It minimises the misfit of the picks plus (x - x₀)ᵀ C⁻¹ (x - x₀) / 2, where x holds the layers' log slownesses and
+    the corrections. This is done from `starts` starting models with each of the `dampings`, and a final inversion goes
+    on from the best. A damping d expects each Vp within a share 1/d of its start.
+
+    The picks must be in the order of their events, at least five for each. The layers' tops are those of `model`,
+    unless `tops_km` gives others in km below sea level. By default, low-velocity layers are allowed only if `model` has
+    one. The P corrections have a mean of zero, or are zero at the station of `reference_index`. Without
+    `station_terms`, the stations keep their own delays. `flat` and `vp_vs` are as in `layered_times`. `progress` is
+    called with the share of the work that is done, a message, and each inversion's RMS so far.
     """
     if starts < 1 or not len(dampings) or min(dampings) <= 0:
-        raise ValueError("there must be at least one start and one damping, and dampings must be above zero")
-    report, table = progress or (lambda share, message, curves: None), tabulate(start, picks, len(stations))
+        raise ValueError(Message("there must be at least one start and one damping, and dampings must be above zero"))
+    report = progress or (lambda share, message, curves: None)
+    table = tabulate(start, picks, len(stations))
     if reference_index is not None and not (table.path == 2 * reference_index).any():
-        raise ValueError("the reference station has no P pick")
+        raise ValueError(Message("the reference station has no P pick"))
     setup, prior = pose_layers(
         model,
         stations,
@@ -125,20 +167,24 @@ def minimum_model(
         vp_vs=vp_vs,
         min_depth_km=min_depth_km,
     )
-    runs, first = list(product(range(starts), sorted(set(dampings)))), begin(setup, prior, as_table(start))
-    priors = [np.r_[each, prior[setup.size :]] for each in _perturbed(setup, prior[: setup.size], starts)]
+    runs = list(product(range(starts), sorted(set(dampings))))
+    first = first_fit(setup, prior, as_table(start))
+    priors = [
+        np.r_[log_slowness, prior[setup.size :]] for log_slowness in _perturbed(setup, prior[: setup.size], starts)
+    ]
     fits, damping, best = _sweep(setup, priors, runs, first, report) if len(runs) > 1 else ([], runs[0][1], first)
-    sampled = _ray_counts(setup, best, linearise(setup, best)).ravel() >= _LEAST_RAYS
+    sampled = _ray_counts(setup, best, linearise(setup, best)).ravel() >= _MIN_RAYS
     prior[: setup.size] = np.where(sampled, best.unknowns[: setup.size], prior[: setup.size])
-    curves = [each.rms_s for each in fits]
-    report(0.9, f"Inverting all events at damping {damping:g}", curves)
+    curves = [fit.rms_s for fit in fits]
+    report(0.9, Message("Inverting all events at damping {damping:g}", damping=damping), curves)
     fit = invert(setup, prior, damping, best, lambda rms_s: report(0.95, "", [*curves, rms_s]))
     family = [
-        Member(*run, _model(setup, each.unknowns), each.rms_s) for run, each in zip(runs, fits or [fit], strict=True)
+        Member(*run, _model(setup, run_fit.unknowns), run_fit.rms_s)
+        for run, run_fit in zip(runs, fits or [fit], strict=True)
     ]
-    loosest = [each.model for each in family if each.damping == runs[0][1]]
-    spread_km_s = np.std([(each.vp_km_s, each.vs_km_s or ()) for each in loosest], axis=0)
-    counts = np.bincount(table.path[fit.noise.soundness(fit.residual_s) > 0.5], minlength=2 * len(stations))
+    least_damped = [member.model for member in family if member.damping == runs[0][1]]
+    spread_km_s = np.std([(layers.vp_km_s, layers.vs_km_s or ()) for layers in least_damped], axis=0)
+    counts = np.bincount(table.path[fit.noise.inlier_probabilities(fit.residual_s) > 0.5], minlength=2 * len(stations))
     rays, resolution, errors, delay_errors_s = _appraise(setup, fit, damping, _gauge(counts, reference_index))
     speeds = np.exp(-fit.unknowns[: setup.size]).reshape(2, -1)
     fit = _gauged(setup, fit, _gauge(counts, reference_index)) if station_terms else fit
@@ -154,11 +200,11 @@ def minimum_model(
         resolution=resolution,
         errors_km_s=errors * speeds,
         spread_km_s=spread_km_s,
-        resolved=(rays >= _LEAST_RAYS)
-        & (resolution > 0.5)
-        & (errors <= _MOST_ERROR)
-        & (spread_km_s <= _MOST_SPREAD * speeds),
-        starts=[_model(setup, each) for each in priors],
+        resolved=(rays >= _MIN_RAYS)
+        & (resolution > _MIN_RESOLUTION)
+        & (errors <= _MAX_ERROR)
+        & (spread_km_s <= _MAX_SPREAD * speeds),
+        starts=[_model(setup, unknowns) for unknowns in priors],
         family=family,
     )
 
@@ -171,47 +217,58 @@ def _model(setup: Setup, unknowns: Floats) -> LayeredModel:
 def _perturbed(setup: Setup, log_slowness: Floats, count: int) -> list[Floats]:
     """The model, and pairs on either side of it: slower and faster throughout, then with layers changed at random."""
     drawn = np.random.default_rng(0).uniform(-1, 1, (count, 2, len(setup.tops_km)))
-    ways = [np.ones(setup.size), *(np.r_[p, p + s / 3] for p, s in drawn)]
-    changes = [0 * ways[0], *(sign * _PERTURBATION * way for way in ways for sign in (1, -1))]
-    return [_allowed(setup, log_slowness + each) for each in changes[:count]]
+    directions = [np.ones(setup.size), *(np.r_[p, p + s / 3] for p, s in drawn)]
+    changes = [0 * directions[0], *(sign * _PERTURBATION * direction for direction in directions for sign in (1, -1))]
+    return [_constrained(setup, log_slowness + change) for change in changes[:count]]
 
 
 def _sweep(
     setup: Setup, priors: list[Floats], runs: list[tuple[int, float]], first: Fit, report: Report
 ) -> tuple[list[Fit], float, Fit]:
-    """Every run, on a share of the events if they are very many; the damping chosen; and the fit to go on from.
+    """Run every start and damping. Returns their fits, the damping that is chosen, and the fit to go on from.
 
-    Layers, terms and depths trade off, so that models far apart may fit alike, and which fits best is left to chance.
-    The fit to go on from is therefore the mean of all that are as good as the best, and the damping their strongest.
+    Only some of the events are used if there are very many. Layers, terms and depths trade off, so models that are far
+    apart may fit alike, and chance decides which fits best. The fit to go on from is therefore the mean of all that are
+    as good as the best, and the damping is the strongest among them.
     """
     table = setup.table
-    events = np.arange(0, table.event_count, -(-len(table.event) // _MOST_SWEPT_PICKS))
-    part, fits = replace(setup, table=table.only(events)), []
-    begun = list(spread(lambda each: begin(part, each, first.hypocentres[events]), priors))
-    for run, fit in zip(
-        runs, spread(lambda run: invert(part, priors[run[0]], run[1], begun[run[0]]), runs), strict=True
-    ):
+    events = np.arange(0, table.event_count, -(-len(table.event) // _MAX_SWEPT_PICKS))
+    part = replace(setup, table=table.only(events))
+    fits = []
+    first_fits = list(parallel_map(lambda unknowns: first_fit(part, unknowns, first.hypocentres[events]), priors))
+
+    def invert_run(run: tuple[int, float]) -> Fit:
+        start_index, damping = run
+        return invert(part, priors[start_index], damping, first_fits[start_index])
+
+    for (start_index, damping), fit in zip(runs, parallel_map(invert_run, runs), strict=True):
         fits.append(fit)
-        done = f"Start {run[0] + 1} at damping {run[1]:g}: RMS {fit.rms_s[-1]:.4f} s"
-        report(0.9 * len(fits) / len(runs), done, [each.rms_s for each in fits])
+        done = Message(
+            "Start {start} at damping {damping:g}: RMS {rms:.4f} s",
+            start=start_index + 1,
+            damping=damping,
+            rms=fit.rms_s[-1],
+        )
+        report(0.9 * len(fits) / len(runs), done, [fit.rms_s for fit in fits])
     misfits = np.array([fit.noise.misfits(fit.residual_s).sum() for fit in fits])
-    good = np.flatnonzero(misfits <= misfits.min() + setup.size / 2 + _AS_GOOD * len(part.table.event))
+    good = np.flatnonzero(misfits <= misfits.min() + setup.size / 2 + _RMS_TOLERANCE * len(part.table.event))
     hypocentres = first.hypocentres.copy()
     hypocentres[events] = fits[misfits.argmin()].hypocentres
     mean = np.mean([fits[index].unknowns for index in good], axis=0)
-    return fits, max(runs[index][1] for index in good), begin(setup, mean, hypocentres)
+    return fits, max(runs[index][1] for index in good), first_fit(setup, mean, hypocentres)
 
 
 def _gauge(pick_counts: Integers, reference_index: int | None) -> Floats:
-    """Weights by path of the sum of terms that is to be zero."""
+    """By path, the weights of the mean of station terms that is set to zero."""
     weights = np.zeros(len(pick_counts))
     weights[np.flatnonzero(pick_counts[::2]) * 2 if reference_index is None else 2 * reference_index] = 1
     return weights / max(weights.sum(), 1)
 
 
 def _gauged(setup: Setup, fit: Fit, gauge: Floats) -> Fit:
-    """A time taken from every term and added to every origin changes no residual."""
-    unknowns, hypocentres = fit.unknowns.copy(), fit.hypocentres.copy()
+    """Set that mean to zero. A time that is taken from every term and added to every origin changes no residual."""
+    unknowns = fit.unknowns.copy()
+    hypocentres = fit.hypocentres.copy()
     shift_s = float(gauge @ unknowns[setup.size :])
     unknowns[setup.size :] -= shift_s
     hypocentres[:, ORIGIN] += shift_s
@@ -230,5 +287,5 @@ def _appraise(setup: Setup, fit: Fit, damping: float, gauge: Floats) -> tuple[In
 
 
 def _ray_counts(setup: Setup, fit: Fit, linear: Linear) -> Integers:
-    sound = fit.noise.soundness(fit.residual_s) > 0.5
-    return np.array([(linear.seconds[sound & (setup.table.wave == wave)] > 1e-4).sum(0) for wave in (P, S)])
+    inlier = fit.noise.inlier_probabilities(fit.residual_s) > 0.5
+    return np.array([(linear.seconds[inlier & (setup.table.wave == wave)] > 1e-4).sum(0) for wave in (P, S)])

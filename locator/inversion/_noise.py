@@ -1,12 +1,12 @@
-"""How large the errors of the picks are, judged from their residuals.
+"""The errors of the picks, as their residuals show them.
 
-As in location, a residual follows a mixture: a normal law for sound picks, and a wide Cauchy law for blunders. Here
-blunders are given so small a share that only residuals beyond about five deviations count as such. Lesser misfits are
-what a better model may explain, and rejecting them would hide it.
+As in location, a residual follows a mixture: a normal distribution for inliers, and a wide Cauchy distribution for
+outliers. Here outliers have so small a prior probability that only residuals beyond about five standard deviations
+count as such. A better model may explain the smaller misfits, and rejecting them would hide it.
 
 Where the residuals are larger than the stated uncertainties, a model error common to all picks of the wave is added to
-those. S spends longer in the same ground, so its model error is at least twice P's. Where the residuals are smaller,
-the uncertainties are scaled down. An event whose picks scatter far more than most has all of them widened.
+those. S spends longer in the same rock, so its model error is at least twice P's. Where the residuals are smaller, the
+uncertainties are scaled down. An event whose picks scatter far more than most has all its uncertainties widened.
 """
 
 import math
@@ -14,55 +14,63 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locator._jit import Floats, Integers
-from locator.location._misfit import BLUNDER_WIDTH_S
+from locator.arrays import Floats, Integers
+from locator.location._parameters import DEFAULT_OUTLIERS
 
-_LEAST_FACTOR = 0.01  # of a variance
-_ORDINARY = 3.0  # an event's variance may be this many times the median
-BLUNDER_SHARE = 1e-5
+_MIN_FACTOR = 0.01  # a stated variance is scaled down by no more than this
+_MAX_EVENT_VARIANCE = 3.0  # times the median: beyond this, an event's uncertainties are widened
+_MAX_INLIER_SCORE = 25  # the square of five standard deviations
+_OUTLIER_PROBABILITY = 1e-5
+
+# The last three fields of a location's `Problem`.
+OUTLIER_DISTRIBUTION = (_OUTLIER_PROBABILITY, DEFAULT_OUTLIERS.min_width_s, DEFAULT_OUTLIERS.width_sigmas)
 
 
 @dataclass(frozen=True)
 class Noise:
+    """The standard deviation of each pick's error. An infinite one marks a ray without a pick."""
+
     sigma_s: Floats
 
     def _densities(self, residual_s: Floats) -> tuple[Floats, Floats, Floats]:
-        """Of a sound pick and of a blunder, each times its prior; and a blunder's weight."""
-        width = np.where(np.isfinite(self.sigma_s), np.maximum(BLUNDER_WIDTH_S, 5 * self.sigma_s), 1.0)
+        """The densities of an inlier and of an outlier, each times its prior; and an outlier's weight."""
+        probability, min_width_s, width_sigmas = OUTLIER_DISTRIBUTION
+        width = np.where(np.isfinite(self.sigma_s), np.maximum(min_width_s, width_sigmas * self.sigma_s), 1.0)
         tail = 1 / (width**2 + residual_s**2)
         normal = np.exp(-0.5 * np.minimum((residual_s / self.sigma_s) ** 2, 400)) / self.sigma_s
-        sound = normal / math.sqrt(2 * math.pi)
-        return sound, BLUNDER_SHARE / math.pi * width * tail, 2 * tail
+        inlier = normal / math.sqrt(2 * math.pi)
+        return inlier, probability / math.pi * width * tail, 2 * tail
 
-    def soundness(self, residual_s: Floats) -> Floats:
-        """For each pick, the probability that it is no blunder."""
-        sound, blunder, _ = self._densities(residual_s)
-        return sound / (sound + blunder)
+    def inlier_probabilities(self, residual_s: Floats) -> Floats:
+        """For each pick, the probability that it is not an outlier."""
+        inlier, outlier, _ = self._densities(residual_s)
+        return inlier / (inlier + outlier)
 
     def weights(self, residual_s: Floats) -> Floats:
-        """Those with which least squares descends the misfit."""
-        sound, blunder, tail = self._densities(residual_s)
-        return (sound / self.sigma_s**2 + blunder * tail * np.isfinite(self.sigma_s)) / (sound + blunder)
+        """The weights with which least squares minimises the misfit."""
+        inlier, outlier, tail = self._densities(residual_s)
+        return (inlier / self.sigma_s**2 + outlier * tail * np.isfinite(self.sigma_s)) / (inlier + outlier)
 
     def misfits(self, residual_s: Floats) -> Floats:
         """The negative log likelihood of each pick."""
-        sound, blunder, _ = self._densities(residual_s)
-        return -np.log(sound + blunder) * np.isfinite(self.sigma_s)
+        inlier, outlier, _ = self._densities(residual_s)
+        return -np.log(inlier + outlier) * np.isfinite(self.sigma_s)
 
     def rms_s(self, residual_s: Floats) -> float:
-        """Of the sound picks, each weighted by its uncertainty."""
-        weights = self.soundness(residual_s) / self.sigma_s**2
+        """The RMS residual of the inliers, each weighted by the inverse of its variance."""
+        weights = self.inlier_probabilities(residual_s) / self.sigma_s**2
         return math.sqrt(float(weights @ residual_s**2) / max(float(weights.sum()), 1e-300))
 
 
 def fit_noise(residual_s: Floats, stated_s: Floats, wave: Integers, event: Integers, unknowns: float) -> Noise:
-    """The fitted `unknowns` have made the residuals smaller than the errors."""
+    """Estimate the picks' errors. Fitting `unknowns` parameters has made the residuals smaller than the errors."""
     sigma_s = _sigmas_s(residual_s, stated_s, wave, unknowns)
     scores = (residual_s / sigma_s) ** 2
-    sound = (scores < 25) & np.isfinite(stated_s)
-    squares, freedom = np.bincount(event, scores * sound), np.maximum(np.bincount(event, sound) - 4, 1)
+    inlier = (scores < _MAX_INLIER_SCORE) & np.isfinite(stated_s)
+    squares = np.bincount(event, scores * inlier)
+    freedom = np.maximum(np.bincount(event, inlier) - 4, 1)
     usual = max(float(np.median(squares / freedom)), 1e-9)
-    widening = np.sqrt(np.maximum((squares / usual + 4) / (freedom + 4) / _ORDINARY, 1))[event]
+    widening = np.sqrt(np.maximum((squares / usual + 4) / (freedom + 4) / _MAX_EVENT_VARIANCE, 1))[event]
     return Noise(
         widening * _sigmas_s(residual_s / widening, stated_s, wave, unknowns) if widening.max() > 1 else sigma_s
     )
@@ -71,14 +79,17 @@ def fit_noise(residual_s: Floats, stated_s: Floats, wave: Integers, event: Integ
 def _sigmas_s(residual_s: Floats, stated_s: Floats, wave: Integers, unknowns: float) -> Floats:
     picked = np.isfinite(stated_s)
     freedom = max(1 - unknowns / max(int(picked.sum()), 1), 0.1)
-    sigma_s, added = stated_s.copy(), 0.0
+    sigma_s = stated_s.copy()
+    added = 0.0
     for rows in filter(np.any, (picked & (wave == 0), picked & (wave == 1))):
-        errors_s, stated = residual_s[rows] / math.sqrt(freedom), stated_s[rows] ** 2
-        typical, factor = float(np.median(stated)), 2.2 * float(np.median(errors_s**2 / stated))
+        errors_s = residual_s[rows] / math.sqrt(freedom)
+        stated = stated_s[rows] ** 2
+        typical = float(np.median(stated))
+        factor = 2.2 * float(np.median(errors_s**2 / stated))
         for _ in range(5):
-            factor = max(factor, _LEAST_FACTOR)
+            factor = max(factor, _MIN_FACTOR)
             scores = errors_s**2 / (stated * min(factor, 1) + typical * max(factor - 1, 0))
-            factor *= float(np.mean(scores[scores <= max(25, scores.min())]))
+            factor *= float(np.mean(scores[scores <= max(_MAX_INLIER_SCORE, scores.min())]))
         added = max(typical * (factor - 1), 4 * added)
-        sigma_s[rows] = np.sqrt(stated * np.clip(factor, _LEAST_FACTOR, 1) + added)
+        sigma_s[rows] = np.sqrt(stated * np.clip(factor, _MIN_FACTOR, 1) + added)
     return sigma_s

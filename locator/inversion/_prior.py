@@ -1,4 +1,4 @@
-"""What tomography expects of the ground before it sees the picks: this is its damping and its smoothing.
+"""What tomography expects of the velocity model before it sees the picks: its damping and its smoothing.
 
 There are two fields: the change in ln(slowness) of P, and that of S or of Vp/Vs. Each is a random field with a Matérn
 covariance (Tarantola and Valette, 1982, with another kernel), plus a looser profile that depends on depth alone. The
@@ -15,30 +15,32 @@ from typing import Self
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-from locator._jit import Floats
+from locator.arrays import Floats
 from locator.inversion._nodes import Nodes
 from locator.inversion._sparse import Lanes
 
-_NU = 1.5
-_PROFILE_SPREADS = (0.08, 0.04)
-_SPREADS, _TERM_SPREADS_S = (0.005, 0.2), (0.001, 2.0)
-_ASPECTS = (0.2, 1.5)
-_S_TERM_RATIO = 1.75
+_NU = 1.5  # the smoothness of the Matérn covariance
+_PROFILE_SPREADS = (0.08, 0.04)  # the standard deviation of each field's depth profile
+_SPREAD_LIMITS = (0.005, 0.2)
+_TERM_SPREAD_LIMITS_S = (0.001, 2.0)
+_ASPECT_LIMITS = (0.2, 1.5)
+_S_TERM_RATIO = 1.75  # a station's S term is expected to be this multiple of its P term
 
-# Errors of the model and its rays pass for the finest structure, so no shorter smoothing is learned than this.
-_LEAST_SPACINGS = 1.5
+# The shortest smoothing that is learned, in node spacings. Errors of the model and its rays look like finer structure.
+_MIN_SPACINGS = 1.5
 
 
 class Basis:
-    """Arrays here have a last axis of columns, each a problem of its own."""
+    """The eigenfunctions of the Laplacian on the nodes. Each column of an array is a separate problem."""
 
     def __init__(self, nodes: Nodes) -> None:
         self.nodes = nodes
         self.widths_km, self.wavenumbers, functions = zip(*map(_modes, nodes._axes_km), strict=True)
-        self.functions = [each.astype(np.float32) for each in functions]
+        self.functions = [function.astype(np.float32) for function in functions]
 
     def _apply(self, matrices: list[Lanes], values: Lanes) -> Lanes:
-        (depths, rows, columns), lanes = self.nodes.shape, values.shape[-1]
+        depths, rows, columns = self.nodes.shape
+        lanes = values.shape[-1]
         values = matrices[0] @ values.reshape(2, depths, -1)
         values = matrices[1] @ values.reshape(2 * depths, rows, -1)
         return (matrices[2] @ values.reshape(-1, columns, lanes)).reshape(-1, lanes)
@@ -47,24 +49,24 @@ class Basis:
         return self._apply(self.functions, coefficients)
 
     def transposed(self, fields: Lanes) -> Lanes:
-        return self._apply([each.T for each in self.functions], fields)
+        return self._apply([function.T for function in self.functions], fields)
 
     def analyse(self, fields: Lanes) -> Lanes:
         """The inverse of `synthesise`."""
         return self._apply([f.T * w for f, w in zip(self.functions, self.widths_km, strict=True)], fields)
 
     def variance(self, deviations: Floats) -> Floats:
-        """At the nodes, of fields whose coefficients have these deviations."""
-        return self._apply([each**2 for each in self.functions], np.square(deviations[:, None], dtype=np.float32))[
-            :, 0
-        ].astype(float)
+        """The variance at each node, of fields whose coefficients have these standard deviations."""
+        variances = np.square(deviations[:, None], dtype=np.float32)
+        return self._apply([function**2 for function in self.functions], variances)[:, 0].astype(float)
 
 
 def _modes(axis_km: Floats) -> tuple[Floats, Floats, Floats]:
     """The nodes' widths; and the squared wavenumbers and the functions of -d²/dx² with free ends, orthonormal in km."""
     gaps = np.diff(axis_km)
     widths = (np.r_[0, gaps] + np.r_[gaps, 0]) / 2
-    diagonal, beside = (np.r_[0, 1 / gaps] + np.r_[1 / gaps, 0]) / widths, -1 / gaps / np.sqrt(widths[1:] * widths[:-1])
+    diagonal = (np.r_[0, 1 / gaps] + np.r_[1 / gaps, 0]) / widths
+    beside = -1 / gaps / np.sqrt(widths[1:] * widths[:-1])
     squares, vectors = eigh_tridiagonal(diagonal, beside)
     return widths, np.maximum(squares, 0), vectors / np.sqrt(widths)[:, None]
 
@@ -85,7 +87,8 @@ class Prior:
 
     def _spectrum(self, length_km: float, aspect: float) -> Floats:
         """The variances of the coefficients of a field of unit variance."""
-        scale_km, (z, y, x) = length_km / math.sqrt(2 * _NU), np.ix_(*self.basis.wavenumbers)
+        scale_km = length_km / math.sqrt(2 * _NU)
+        z, y, x = np.ix_(*self.basis.wavenumbers)
         volume = (4 * math.pi) ** 1.5 * math.gamma(_NU + 1.5) / math.gamma(_NU) * scale_km**3 * aspect
         return (volume * (1 + scale_km**2 * (aspect**2 * z + y + x)) ** -(_NU + 1.5)).ravel()
 
@@ -95,8 +98,9 @@ class Prior:
 
     @cached_property
     def deviations(self) -> Floats:
-        """Of every unknown."""
-        nodes, (_, north_km, east_km) = self.basis.nodes, map(np.sum, self.basis.widths_km)
+        """The prior standard deviation of every unknown."""
+        nodes = self.basis.nodes
+        _, north_km, east_km = map(np.sum, self.basis.widths_km)
         scale_km = 2 * nodes._spacing_km[0]
         profile = np.zeros(nodes.shape)
         profile[:, 0, 0] = north_km * east_km * 4 * scale_km / (1 + scale_km**2 * self.basis.wavenumbers[0]) ** 2
@@ -140,31 +144,34 @@ class Prior:
         `found` are the solved unknowns squared, and `expected` their mean squares on data simulated from this prior,
         which is how far the picks determine each. The new variances v' minimise Σ found v/v' + expected ln v'.
         """
-        size, lateral = self.field_size, np.ones(self.basis.nodes.shape)
+        size = self.field_size
+        lateral = np.ones(self.basis.nodes.shape)
         lateral[:, 0, 0] = 0
         energy, freedom = (
-            each[:size].reshape(2, -1) * lateral.ravel() for each in (found * self.deviations**2, expected)
+            squares[:size].reshape(2, -1) * lateral.ravel() for squares in (found * self.deviations**2, expected)
         )
-        counts, old = freedom.sum(1) + 1, np.square(self.spreads)
+        counts = freedom.sum(1) + 1
+        old = np.square(self.spreads)
 
         def fitted(length_km: float, aspect: float) -> tuple[float, float, float, Floats]:
             spectrum = self._spectrum(length_km, aspect)
-            variances = np.clip((energy @ (1 / spectrum) + old) / counts, *np.square(_SPREADS))
+            variances = np.clip((energy @ (1 / spectrum) + old) / counts, *np.square(_SPREAD_LIMITS))
             cost = (energy @ (1 / spectrum) + old) / variances + counts * np.log(variances) + freedom @ np.log(spectrum)
             return float(cost.sum()), length_km, aspect, np.sqrt(variances)
 
-        steps, nodes = 1.15 ** np.arange(-4, 5), self.basis.nodes
-        least_height_km, least_km = (_LEAST_SPACINGS * each for each in nodes._spacing_km)
-        lengths_km = np.maximum(np.minimum(self.length_km * steps, np.ptp(nodes._axes_km[1]) / 2), least_km)
+        steps = 1.15 ** np.arange(-4, 5)
+        nodes = self.basis.nodes
+        min_height_km, min_length_km = (_MIN_SPACINGS * spacing_km for spacing_km in nodes._spacing_km)
+        lengths_km = np.maximum(np.minimum(self.length_km * steps, np.ptp(nodes._axes_km[1]) / 2), min_length_km)
         trials = (
-            (length_km, max(aspect, least_height_km / length_km))
+            (length_km, max(aspect, min_height_km / length_km))
             for length_km in (lengths_km if with_length else [self.length_km])
-            for aspect in np.clip(self.aspect * steps[2:-2], *_ASPECTS)
+            for aspect in np.clip(self.aspect * steps[2:-2], *_ASPECT_LIMITS)
         )
-        _, length_km, aspect, spreads = min((fitted(*each) for each in trials), key=lambda each: each[0])
-        squares, determined = (each[size:].reshape(-1, 2).sum(0) + 0.5 for each in (found, expected))
+        _, length_km, aspect, spreads = min((fitted(*trial) for trial in trials), key=lambda result: result[0])
+        squares, determined = (squares[size:].reshape(-1, 2).sum(0) + 0.5 for squares in (found, expected))
         terms_s = np.array(self.term_spreads_s)
-        terms_s = np.clip(terms_s * np.sqrt(squares / determined), *_TERM_SPREADS_S) * (terms_s > 0)
+        terms_s = np.clip(terms_s * np.sqrt(squares / determined), *_TERM_SPREAD_LIMITS_S) * (terms_s > 0)
         return replace(
             self,
             length_km=float(length_km),

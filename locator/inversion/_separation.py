@@ -8,10 +8,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from locator._geodesy import move
-from locator._jit import Floats, kernel
+from locator._jit import kernel
+from locator.arrays import Floats
 from locator.inversion._table import Mask, Table
 from locator.location._misfit import DEPTH, LATITUDE, LONGITUDE, ORIGIN
-from locator.location._results import DEEPEST_KM
+from locator.location._results import MAX_DEPTH_KM
 from locator.traveltime._medium import BY_DEPTH, BY_EAST
 
 _PINNED_KM = 1e-4
@@ -22,7 +23,8 @@ class Separation:
         self, table: Table, rays: Floats, weights: Floats, residual_s: Floats, at_top: Mask, reach_km: Floats
     ) -> None:
         """`reach_km` damps each event's step. An event at the top that its picks would lift further stays there."""
-        slopes, firsts = np.column_stack([rays[:, BY_EAST : BY_DEPTH + 1], np.ones(len(rays))]), table.firsts[:-1]
+        slopes = np.column_stack([rays[:, BY_EAST : BY_DEPTH + 1], np.ones(len(rays))])
+        firsts = table.firsts[:-1]
         weighted = slopes * weights[:, None]
         normal = np.stack([np.add.reduceat(weighted * slopes[:, [axis]], firsts) for axis in range(4)], axis=1)
         self.damping = np.column_stack([reach_km**-2] * 3 + [np.full(len(firsts), 1e-4)])
@@ -37,7 +39,7 @@ class Separation:
         )
 
     def steps(self, whitened: Floats) -> Floats:
-        """S times four numbers an event: km east, north and down, and seconds."""
+        """Multiply each event's four numbers by its S, which gives a step in km east, north and down, and in s."""
         return np.einsum("eab,eb->ea", self.root, whitened.reshape(-1, 4))
 
 
@@ -48,6 +50,6 @@ def moved(hypocentres: Floats, steps: Floats, top_km: float) -> Floats:
         after[event, LATITUDE], after[event, LONGITUDE] = move(
             hypocentres[event, LATITUDE], hypocentres[event, LONGITUDE], steps[event, 0], steps[event, 1]
         )
-        after[event, DEPTH] = min(max(hypocentres[event, DEPTH] + steps[event, DEPTH], top_km), DEEPEST_KM)
+        after[event, DEPTH] = min(max(hypocentres[event, DEPTH] + steps[event, DEPTH], top_km), MAX_DEPTH_KM)
         after[event, ORIGIN] = hypocentres[event, ORIGIN] + steps[event, ORIGIN]
     return after

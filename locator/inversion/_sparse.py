@@ -24,11 +24,11 @@ class Sparse:
     def __init__(self, matrix: csr_array) -> None:
         self._rows, self._columns = (
             (
-                each.indptr.astype(np.int64),
-                each.indices.astype(np.int32, copy=False),
-                each.data.astype(np.float32, copy=False),
+                by_rows.indptr.astype(np.int64),
+                by_rows.indices.astype(np.int32, copy=False),
+                by_rows.data.astype(np.float32, copy=False),
             )
-            for each in (matrix, matrix.T.tocsr())
+            for by_rows in (matrix, matrix.T.tocsr())
         )
 
     def times(self, lanes: Lanes) -> Lanes:
@@ -48,11 +48,13 @@ def _row_product(
         columns, values, lanes, products = (
             context.make_array(signature.args[at])(context, builder, arguments[at]).data for at in (0, 1, 4, 5)
         )
-        vector, whole = ir.VectorType(ir.FloatType(), LANES), ir.IntType(32)
-        zeros, everywhere = ir.Constant(vector, None), ir.Constant(ir.VectorType(whole, LANES), None)
+        vector = ir.VectorType(ir.FloatType(), LANES)
+        whole = ir.IntType(32)
+        zeros = ir.Constant(vector, None)
+        everywhere = ir.Constant(ir.VectorType(whole, LANES), None)
         total = cgutils.alloca_once_value(builder, zeros)
         with cgutils.for_range(builder, arguments[3], arguments[2]) as loop:
-            column, value = (builder.load(builder.gep(each, [loop.index])) for each in (columns, values))
+            column, value = (builder.load(builder.gep(array, [loop.index])) for array in (columns, values))
             value = builder.insert_element(zeros, value, whole(0))
             across = builder.load(builder.gep(builder.bitcast(lanes, vector.as_pointer()), [column]), align=4)
             term = builder.fmul(builder.shuffle_vector(value, zeros, everywhere), across)

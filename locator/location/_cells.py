@@ -1,7 +1,7 @@
 """Equal differential times on a tree of cells.
 
 Two picks a and b define the surface on which Ta - Tb equals their observed difference, whatever the origin time. With
-r = observed - T, that is where ra = rb. A blunder's surfaces pass elsewhere, and leave the others' crossing alone.
+r = observed - T, that is where ra = rb. An outlier's surfaces pass elsewhere, and do not disturb the others.
 """
 
 import math
@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from locator._geodesy import KM_PER_DEGREE
-from locator._jit import Fields, Floats, Integers, kernel
+from locator._jit import Fields, kernel
+from locator.arrays import Floats, Integers
 from locator.location._misfit import Problem
 from locator.traveltime._medium import BY_DEPTH, BY_EAST, BY_NORTH, DISTANCE, RAY_COLUMNS, TIME, Medium, trace
 
@@ -26,7 +27,7 @@ class Cells:
 
     @property
     def km(self) -> Floats:
-        """The length of a unit of each coordinate."""
+        """The length in km of a degree of latitude, a degree of longitude and a km of depth."""
         return np.array([KM_PER_DEGREE, KM_PER_DEGREE * math.cos(math.radians(self.centres[0, 0])), 1.0])
 
     def split(self, keep: Integers) -> "Cells":
@@ -43,7 +44,7 @@ def tile(low: Floats, high: Floats, side_km: float) -> Cells:
 
 
 def search_box(medium: Medium, problem: Problem) -> tuple[Floats, Floats]:
-    """The volume of a 3D model's grids. In a 1D model: around the event's stations, by their own width."""
+    """The corners of the volume to search: that of a 3D model's grids, or in a 1D model one around the stations."""
     south, north, west, east, _, _ = medium.bounds
     if east < math.inf:
         return np.array([south, west, problem.top_km]), np.array([north, east, problem.bottom_km])
@@ -57,34 +58,46 @@ def search_box(medium: Medium, problem: Problem) -> tuple[Floats, Floats]:
 
 
 def agreement(medium: Medium, problem: Problem, cells: Cells) -> Floats:
-    """For each cell, how many surfaces pass near its centre, each counted by how near for a cell of that size."""
+    """For each cell, Σ max(1 - (ra - rb)² / (va + vb), 0) over the pairs of picks, at its centre.
+
+    This counts the surfaces that pass through the cell. The variances v allow for the picks' errors and the cell's
+    size.
+    """
     return _agreement(tuple(medium), tuple(problem), np.ascontiguousarray(cells.centres), cells.half * cells.km)
 
 
 @kernel
 def _agreement(medium_fields: Fields, problem_fields: Fields, centres: Floats, half_km: Floats) -> Floats:
-    medium, problem = Medium(*medium_fields), Problem(*problem_fields)
-    count, reach_squared = len(problem.paths), half_km[0] ** 2 + half_km[1] ** 2 + half_km[2] ** 2
-    scores, rays = np.empty(len(centres)), np.zeros((count, RAY_COLUMNS))
-    implied, spread = np.empty(count, np.float32), np.empty(count, np.float32)
+    medium = Medium(*medium_fields)
+    problem = Problem(*problem_fields)
+    count = len(problem.paths)
+    reach_squared = half_km[0] ** 2 + half_km[1] ** 2 + half_km[2] ** 2
+    scores = np.empty(len(centres))
+    rays = np.zeros((count, RAY_COLUMNS))
+    origins_s = np.empty(count, np.float32)
+    variances = np.empty(count, np.float32)
     for cell in range(len(centres)):
         trace(medium, problem.paths, centres[cell, 0], centres[cell, 1], centres[cell, 2], rays)
         for row in range(count):
             slowness_squared = rays[row, BY_EAST] ** 2 + rays[row, BY_NORTH] ** 2 + rays[row, BY_DEPTH] ** 2
-            implied[row] = problem.times_s[row] - rays[row, TIME]
-            spread[row] = 9.0 * problem.sigmas_s[row] ** 2 + 0.02 + slowness_squared * reach_squared
+            origins_s[row] = problem.times_s[row] - rays[row, TIME]
+            variances[row] = 9.0 * problem.sigmas_s[row] ** 2 + 0.02 + slowness_squared * reach_squared
         total = np.float32(0.0)
         for a in range(1, count):
             for b in range(a):
                 total += max(
-                    np.float32(1.0) - (implied[a] - implied[b]) ** 2 / (spread[a] + spread[b]), np.float32(0.0)
+                    np.float32(1.0) - (origins_s[a] - origins_s[b]) ** 2 / (variances[a] + variances[b]),
+                    np.float32(0.0),
                 )
         scores[cell] = total
     return scores
 
 
 def crossings(medium: Medium, problem: Problem, cells: Cells, tolerances_s: Floats, anywhere: bool) -> Integers:
-    """[cell, tolerance]: how many volumes |ra - rb| <= tolerance hold its centre or, with `anywhere`, may touch it."""
+    """[cell, tolerance]: how many of the volumes |ra - rb| <= tolerance contain the cell's centre.
+
+    With `anywhere`, the count is an upper bound over all the points of the cell.
+    """
     half_km = cells.half * cells.km * anywhere
     return _crossings(tuple(medium), tuple(problem), np.ascontiguousarray(cells.centres), half_km, tolerances_s)
 
@@ -94,10 +107,14 @@ def _crossings(
     medium_fields: Fields, problem_fields: Fields, centres: Floats, half_km: Floats, tolerances_s: Floats
 ) -> Integers:
     """Within a cell, ra - rb changes by its gradient times the half-sides, and by the bending of each wavefront."""
-    medium, problem = Medium(*medium_fields), Problem(*problem_fields)
-    count, reach_km = len(problem.paths), math.sqrt(half_km[0] ** 2 + half_km[1] ** 2 + half_km[2] ** 2)
-    counts, rays = np.zeros((len(centres), len(tolerances_s)), np.int64), np.zeros((count, RAY_COLUMNS))
-    terms, misses = np.empty((5, count), np.float32), np.empty(count * (count - 1) // 2, np.float32)
+    medium = Medium(*medium_fields)
+    problem = Problem(*problem_fields)
+    count = len(problem.paths)
+    reach_km = math.sqrt(half_km[0] ** 2 + half_km[1] ** 2 + half_km[2] ** 2)
+    counts = np.zeros((len(centres), len(tolerances_s)), np.int64)
+    rays = np.zeros((count, RAY_COLUMNS))
+    terms = np.empty((5, count), np.float32)
+    misses = np.empty(count * (count - 1) // 2, np.float32)
     for cell in range(len(centres)):
         trace(medium, problem.paths, centres[cell, 0], centres[cell, 1], centres[cell, 2], rays)
         for row in range(count):
@@ -113,7 +130,8 @@ def _crossings(
                 misses[np.uint64(pair + b)] = abs(terms[0, a] - terms[0, b]) - slack - terms[4, a] - terms[4, b]
             pair += a
         for level in range(len(tolerances_s)):
-            limit, inside = np.float32(tolerances_s[level]), 0
+            limit = np.float32(tolerances_s[level])
+            inside = 0
             for miss in misses:
                 inside += int(miss <= limit)
             counts[cell, level] = inside

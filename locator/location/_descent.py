@@ -1,4 +1,4 @@
-"""Geiger's iteration, and the searches that free it from its starting point."""
+"""Geiger's iteration, and the search in depth that frees it from its starting point."""
 
 import math
 from typing import NamedTuple
@@ -6,12 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from locator._geodesy import move
-from locator._jit import Floats, kernel
+from locator._jit import kernel
+from locator.arrays import Floats
 from locator.location._misfit import DEPTH, LATITUDE, LONGITUDE, ORIGIN, Problem, linear_step, misfit
 from locator.traveltime._medium import BY_EAST, RAY_COLUMNS, TIME, Medium, confine, trace
 
-COARSE_KM, FINE_KM = 0.1, 0.005
-_LONGEST_STEP_KM = 150.0
+# The iteration ends with a step shorter than one of these: the first while searching, the second for the result.
+COARSE_KM = 0.1
+FINE_KM = 0.005
+
+_MAX_STEP_KM = 150.0
+_MAX_ITERATIONS = 60
 
 
 class Trial(NamedTuple):
@@ -25,7 +30,8 @@ class Trial(NamedTuple):
 @kernel
 def start_at(medium: Medium, problem: Problem, loss: int, latitude: float, longitude: float, depth_km: float) -> Trial:
     """A trial at a point, with the median of the origin times that the picks imply."""
-    hypocentre, rays = np.empty(4), np.zeros((len(problem.paths), RAY_COLUMNS))
+    hypocentre = np.empty(4)
+    rays = np.zeros((len(problem.paths), RAY_COLUMNS))
     depth_km = min(max(depth_km, problem.top_km), problem.bottom_km)
     latitude, longitude = confine(medium, latitude, longitude)
     trace(medium, problem.paths, latitude, longitude, depth_km, rays)
@@ -39,7 +45,7 @@ def start_at(medium: Medium, problem: Problem, loss: int, latitude: float, longi
 
 @kernel
 def median(values: Floats) -> float:
-    """Sorts in place. Lists are short, and numpy's own median takes seconds to compile."""
+    """The median. It sorts `values` in place. They are few, and numpy's own median takes seconds to compile."""
     for index in range(1, len(values)):
         value = values[index]
         while index > 0 and values[index - 1] > value:
@@ -51,14 +57,16 @@ def median(values: Floats) -> float:
 
 @kernel
 def take_step(medium: Medium, problem: Problem, loss: int, start: Trial, step: Floats, linear_km: float) -> Trial:
-    """The trial one step on. A step shorter than `linear_km` extrapolates the rays and does not trace them again."""
+    """The trial after a step. A step shorter than `linear_km` extrapolates the rays and does not trace them again."""
     size_km = math.sqrt(step[0] ** 2 + step[1] ** 2 + step[2] ** 2 + 1e-24)
-    shrink = min(1.0, _LONGEST_STEP_KM / size_km)
-    origin, hypocentre, rays = start.hypocentre, np.empty(4), start.rays.copy()
-    latitude, longitude = move(origin[LATITUDE], origin[LONGITUDE], shrink * step[0], shrink * step[1])
+    shrink = min(1.0, _MAX_STEP_KM / size_km)
+    previous = start.hypocentre
+    hypocentre = np.empty(4)
+    rays = start.rays.copy()
+    latitude, longitude = move(previous[LATITUDE], previous[LONGITUDE], shrink * step[0], shrink * step[1])
     hypocentre[LATITUDE], hypocentre[LONGITUDE] = confine(medium, latitude, longitude)
-    hypocentre[DEPTH] = min(max(origin[DEPTH] + shrink * step[2], problem.top_km), problem.bottom_km)
-    hypocentre[ORIGIN] = origin[ORIGIN] + shrink * step[3]
+    hypocentre[DEPTH] = min(max(previous[DEPTH] + shrink * step[2], problem.top_km), problem.bottom_km)
+    hypocentre[ORIGIN] = previous[ORIGIN] + shrink * step[3]
     if size_km < linear_km and hypocentre[LATITUDE] == latitude and abs(hypocentre[LONGITUDE] - longitude) < 1e-9:
         for row in range(len(rays)):
             for axis in range(3):
@@ -70,15 +78,16 @@ def take_step(medium: Medium, problem: Problem, loss: int, start: Trial, step: F
 
 @kernel
 def descend(medium: Medium, problem: Problem, loss: int, start: Trial, tolerance_km: float) -> Trial:
-    """Geiger's (1912) iteration with Levenberg's damping, down to the nearest minimum.
+    """Geiger's (1912) iteration with Levenberg's damping: repeat (JᵀWJ + λI) δ = JᵀWr down to the nearest minimum.
 
-    The misfit has a crease wherever a layer boundary or a change of ray type is crossed. A failed step therefore
-    shortens the reach in depth first, so that the epicentre can still converge along the crease.
+    The misfit has a kink wherever the source crosses a layer boundary or a ray changes type. A failed step therefore
+    first limits the change of depth, so that the epicentre can still converge along the kink.
     """
     step = np.zeros(4)
     best = Trial(start.hypocentre, start.rays, misfit(problem, loss, start.rays, start.hypocentre[ORIGIN], step))
-    damping, reach_km = 0.0, 30.0
-    for _ in range(60):
+    damping = 0.0
+    reach_km = 30.0
+    for _ in range(_MAX_ITERATIONS):
         depth = best.hypocentre[DEPTH]
         up, down = max(problem.top_km - depth, -reach_km), min(problem.bottom_km - depth, reach_km)
         step = np.zeros(4)
@@ -86,10 +95,13 @@ def descend(medium: Medium, problem: Problem, loss: int, start: Trial, tolerance
         size_km = math.sqrt(step[0] ** 2 + step[1] ** 2 + step[2] ** 2)
         trial = take_step(medium, problem, loss, best, step, tolerance_km)
         if trial.misfit < best.misfit:
-            best, damping, reach_km = trial, damping / 5.0, min(1.5 * reach_km, 100.0)
+            best = trial
+            damping = damping / 5.0
+            reach_km = min(1.5 * reach_km, 100.0)
         else:
             reach_km = max(abs(step[2]) / 4.0, 0.25 * tolerance_km)
-            if abs(step[2]) < 0.7 * size_km:
+            mostly_horizontal = abs(step[2]) < 0.7 * size_km
+            if mostly_horizontal:
                 damping = max(8.0 * damping, 2e-3)
         if size_km < tolerance_km and abs(step[3]) < tolerance_km:
             break
@@ -100,26 +112,31 @@ def descend(medium: Medium, problem: Problem, loss: int, start: Trial, tolerance
 def scan_depths(
     medium: Medium, problem: Problem, loss: int, best: Trial, first_km: float, margin: float, patience: int
 ) -> Trial:
-    """Probe ever wider depth intervals above and below a minimum, and descend in those that promise a lower one.
+    """Probe ever wider depth intervals above and below a minimum, and descend in those that promise a lower misfit.
 
-    A direction is given up after `patience` intervals in a row that miss the best by more than `margin`.
+    A direction is given up after `patience` intervals in a row whose misfit exceeds the best by more than `margin`.
     """
     centre = best
     for direction in (-1.0, 1.0):
-        probe, width_km, hopeless = centre, first_km, 0
+        probe = centre
+        width_km = first_km
+        failures = 0
         edge = centre.hypocentre[DEPTH] + 0.25 * direction * first_km
-        while hopeless < patience and (edge > problem.top_km if direction < 0 else edge < problem.bottom_km):
+        while failures < patience and (edge > problem.top_km if direction < 0 else edge < problem.bottom_km):
             far = min(max(edge + direction * width_km, problem.top_km), problem.bottom_km)
-            half_km, step = 0.5 * abs(far - edge), np.zeros(4)
+            half_km = 0.5 * abs(far - edge)
+            step = np.zeros(4)
             down = 0.5 * (edge + far) - probe.hypocentre[DEPTH]
             linear_step(problem, loss, probe.rays, probe.hypocentre[ORIGIN], 1e-4, down, down, step)
-            probe, step = take_step(medium, problem, loss, probe, step, 0.0), np.zeros(4)
+            probe = take_step(medium, problem, loss, probe, step, 0.0)
+            step = np.zeros(4)
             linear_step(problem, loss, probe.rays, probe.hypocentre[ORIGIN], 0.0, -half_km, half_km, step)
-            promise = misfit(problem, loss, probe.rays, probe.hypocentre[ORIGIN], step)
-            if promise < best.misfit - 1e-3:
+            predicted_misfit = misfit(problem, loss, probe.rays, probe.hypocentre[ORIGIN], step)
+            if predicted_misfit < best.misfit - 1e-3:
                 trial = descend(medium, problem, loss, probe, COARSE_KM)
                 if trial.misfit < best.misfit:
                     best = trial
-            hopeless = hopeless + 1 if promise > best.misfit + margin else 0
-            edge, width_km = far, 1.6 * width_km
+            failures = failures + 1 if predicted_misfit > best.misfit + margin else 0
+            edge = far
+            width_km = 1.6 * width_km
     return best

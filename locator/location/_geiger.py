@@ -6,12 +6,24 @@ import numpy as np
 
 from locator._geodesy import move
 from locator._jit import Fields, kernel
-from locator.location._blunders import judge, soundness, unmask
 from locator.location._descent import COARSE_KM, FINE_KM, Trial, descend, median, scan_depths, start_at, take_step
 from locator.location._misfit import ABSOLUTE, DEPTH, MIXTURE, SQUARED, Problem, with_sigmas
-from locator.location._results import Location, Measures, Picks, azimuthal_gap_deg, describe, measure, pose
+from locator.location._outliers import choose_model_error, inlier_probabilities, refit_without_suspects
+from locator.location._parameters import DEFAULT_OUTLIERS, OutlierParameters, OutlierRules
+from locator.location._results import (
+    Location,
+    Measures,
+    Picks,
+    azimuthal_gap_deg,
+    measure_solution,
+    pose_problem,
+    to_location,
+)
 from locator.traveltime import TravelTimes
 from locator.traveltime._medium import Medium
+
+_FEW_PICKS = 12
+_MIN_INLIER_PROBABILITY = 1e-4  # below this, a pick is left out of the last descent
 
 
 def locate_geiger(
@@ -21,33 +33,46 @@ def locate_geiger(
     robust: bool = True,
     min_depth_km: float | None = None,
     max_depth_km: float | None = None,
+    parameters: OutlierParameters = DEFAULT_OUTLIERS,
 ) -> Location:
-    """The hypocentre that best fits the picks. Raises LocationError if there is none.
+    """The hypocentre that best fits the picks, by Geiger's (1912) method: repeat (JᵀWJ + λI) δ = JᵀWr.
 
-    `robust` rejects blunders and allows for model error; without it this is plain weighted least squares. The depth
-    stays below the highest station unless `min_depth_km` says otherwise. Equal limits fix the depth.
+    r holds the residuals, J their derivatives by the hypocentre and origin time, W the weights and λ Levenberg's
+    damping. No starting point is needed. With `robust`, outliers are rejected and a model error is allowed for, as
+    `parameters` describes. Without it, this is plain weighted least squares.
+
+    Depths are in km below sea level. The source stays below the highest station and above 700 km, unless `min_depth_km`
+    or `max_depth_km` says otherwise. Equal limits fix the depth. Raises LocationError if there is no location.
     """
-    problem, reference_s = pose(times, picks, min_depth_km, max_depth_km)
-    return describe(times._medium, problem, reference_s, _locate(tuple(times._medium), tuple(problem), robust))
+    problem, reference_s = pose_problem(times, picks, min_depth_km, max_depth_km, parameters)
+    measures = _locate(tuple(times._medium), tuple(problem), parameters._rule_fields, robust)
+    return to_location(times._medium, problem, reference_s, measures)
 
 
 @kernel
-def _locate(medium_fields: Fields, problem_fields: Fields, robust: bool) -> Measures:
-    medium, problem = Medium(*medium_fields), Problem(*problem_fields)
+def _locate(medium_fields: Fields, problem_fields: Fields, rule_fields: Fields, robust: bool) -> Measures:
+    medium = Medium(*medium_fields)
+    problem = Problem(*problem_fields)
     loss = ABSOLUTE if robust else SQUARED
-    start = search(medium, problem, loss)
+    start = coarse_search(medium, problem, loss)
     if robust:
-        verdict = unmask(medium, problem, start, judge(medium, problem, start, COARSE_KM))
-        problem, start, loss = verdict.problem, verdict.trial, MIXTURE
-        return measure(medium, problem, loss, polish(medium, problem, loss, start), verdict.model_error_s)
-    return measure(medium, problem, loss, polish(medium, problem, loss, start), 0.0)
+        rules = OutlierRules(*rule_fields)
+        fit = choose_model_error(medium, problem, rules, start, COARSE_KM)
+        fit = refit_without_suspects(medium, problem, rules, start, fit)
+        problem = fit.problem
+        start = fit.trial
+        loss = MIXTURE
+        return measure_solution(medium, problem, loss, refine(medium, problem, loss, start), fit.model_error_s)
+    return measure_solution(medium, problem, loss, refine(medium, problem, loss, start), 0.0)
 
 
 @kernel
-def search(medium: Medium, problem: Problem, loss: int) -> Trial:
+def coarse_search(medium: Medium, problem: Problem, loss: int) -> Trial:
     """Descend from beneath the first station to record the event, then from around the network, then scan in depth."""
     first = problem.paths[problem.times_s.argmin()] // 2
-    latitude, longitude, surface_km = medium.stations[first, 0], medium.stations[first, 1], medium.stations[first, 2]
+    latitude = medium.stations[first, 0]
+    longitude = medium.stations[first, 1]
+    surface_km = medium.stations[first, 2]
     distances_km = np.zeros(len(problem.paths))
     for row, path in enumerate(problem.paths):
         for axis in range(3, 6):
@@ -57,9 +82,10 @@ def search(medium: Medium, problem: Problem, loss: int) -> Trial:
     best = descend(medium, problem, loss, start_at(medium, problem, loss, latitude, longitude, depth_km), COARSE_KM)
 
     # A source that is not surrounded, or has few picks, often has a second minimum across the network.
-    if len(problem.paths) < 12 or azimuthal_gap_deg(best.rays, problem.sigmas_s) > 180.0:
+    if len(problem.paths) < _FEW_PICKS or azimuthal_gap_deg(best.rays, problem.sigmas_s) > 180.0:
         for index in range(6):
-            reach_km, angle = aperture_km * (1.0 + 2.0 * (index % 2)), index * math.pi / 3.0
+            reach_km = aperture_km * (1.0 + 2.0 * (index % 2))
+            angle = index * math.pi / 3.0
             outside = move(latitude, longitude, reach_km * math.sin(angle), reach_km * math.cos(angle))
             start = start_at(medium, problem, loss, outside[0], outside[1], depth_km + 0.2 * reach_km)
             trial = descend(medium, problem, loss, start, COARSE_KM)
@@ -69,8 +95,8 @@ def search(medium: Medium, problem: Problem, loss: int) -> Trial:
 
 
 @kernel
-def polish(medium: Medium, problem: Problem, loss: int, start: Trial) -> Trial:
-    """From a coarse minimum, look just across the nearest creases in the misfit, and converge fully."""
+def refine(medium: Medium, problem: Problem, loss: int, start: Trial) -> Trial:
+    """From a coarse minimum, look just across the nearest kinks in the misfit, and then converge fully."""
     top_km, bottom_km = start.hypocentre[DEPTH] - 2.5, start.hypocentre[DEPTH] + 2.5
     near = Problem(
         problem.paths,
@@ -78,13 +104,16 @@ def polish(medium: Medium, problem: Problem, loss: int, start: Trial) -> Trial:
         problem.sigmas_s,
         max(problem.top_km, top_km),
         min(problem.bottom_km, bottom_km),
-        problem.blunder_share,
+        problem.outlier_probability,
+        problem.min_outlier_width_s,
+        problem.outlier_width_sigmas,
     )
     best = scan_depths(medium, near, loss, start, 1.0, 0.5, 1)
-    if loss == MIXTURE:  # even the faint pull of a sure blunder goes
-        sigmas_s, shares = problem.sigmas_s.copy(), soundness(problem, best)
-        for row in range(len(shares)):
-            sigmas_s[row] = sigmas_s[row] if shares[row] > 1e-4 else math.inf
-        problem = with_sigmas(problem, sigmas_s)
+    if loss == MIXTURE:  # a clear outlier still pulls faintly, so it is left out altogether
+        sigmas_s = problem.sigmas_s.copy()
+        probabilities = inlier_probabilities(problem, best)
+        for row in range(len(probabilities)):
+            sigmas_s[row] = sigmas_s[row] if probabilities[row] > _MIN_INLIER_PROBABILITY else math.inf
+        problem = with_sigmas(problem, sigmas_s, problem.outlier_probability)
     traced = take_step(medium, problem, loss, best, np.zeros(4), 0.0)  # its rays may have been extrapolated
     return descend(medium, problem, loss, traced, FINE_KM)

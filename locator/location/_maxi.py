@@ -7,34 +7,51 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from locator._jit import Floats, Integers
-from locator.location._blunders import judge
+from locator.arrays import Floats, Integers
 from locator.location._cells import Cells, crossings, search_box, tile
 from locator.location._descent import COARSE_KM, descend, start_at
-from locator.location._geiger import polish
+from locator.location._geiger import refine
 from locator.location._misfit import ABSOLUTE, MIXTURE, Problem
-from locator.location._results import Location, Picks, describe, measure, pose
+from locator.location._outliers import choose_model_error
+from locator.location._parameters import DEFAULT_OUTLIERS, OutlierParameters, OutlierRules
+from locator.location._results import Location, Picks, measure_solution, pose_problem, to_location
+from locator.messages import Message
 from locator.traveltime import TravelTimes
 from locator.traveltime._medium import TIME, Medium
 
-_REFINEMENT = 4
-_BEAM = 12
+_REFINEMENT = 4  # the second search divides the spacing and TERR by this
+_BEAM = 12  # how many cells the first, greedy descent splits at each level
 
 # Cells are not split further once a level would hold more than this. The nodes are then wider apart.
-_MOST_CELLS, _MOST_REFINED_CELLS = 12_000, 2_000
+_MAX_CELLS = 12_000
+_MAX_REFINED_CELLS = 2_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class MaxiLocation:
+    """A location by MAXI, with the measures of its quality that Fuentes (2015) defines.
+
+    PRED are the nodes that lie in the most volumes for one TERR, and SPRED sums their counts over all TERR.
+    """
+
     location: Location
-    is_in: NDArray[np.bool_]  # for each pick: IN, or else OUT
-    q_edt: float  # the share of all volumes, over all TERR, that hold the best SPRED node
-    intersections: int  # their number
-    v1_v3_distance_km: float  # between the barycentres
-    v1_km: tuple[float, float, float]  # sides: east, north, down
+    """The hypocentre that minimises the residuals of the IN picks."""
+    is_in: NDArray[np.bool_]
+    """For each pick, True if it is IN and False if it is OUT."""
+    q_edt: float
+    """The share of all volumes, over all TERR, that contain the best SPRED node, from 0 to 1."""
+    intersections: int
+    """The number of those volumes."""
+    v1_v3_distance_km: float
+    """The distance between the barycentres of V1 and V3, in km."""
+    v1_km: tuple[float, float, float]
+    """The sides of V1, the box around all PRED nodes: east, north and down, in km."""
     v2_km: tuple[float, float, float]
+    """The sides of V2, the box around the nodes whose score is within `v2_margin` of the best, in km."""
     v3_km: tuple[float, float, float]
+    """The sides of V3, the box around the nodes with the best score, in km."""
     v4_km: tuple[float, float, float]
+    """The sides of V4, which is V2 with a margin and is searched again with the IN picks, in km."""
 
 
 def locate_maxi(
@@ -46,21 +63,28 @@ def locate_maxi(
     v2_margin: float = 0.25,
     min_depth_km: float | None = None,
     max_depth_km: float | None = None,
+    parameters: OutlierParameters = DEFAULT_OUTLIERS,
 ) -> MaxiLocation:
-    """Locate by the most intersections of equal-differential-time volumes. Raises LocationError if there is none.
+    """Locate by the maximum intersection method (Font and others, 2004), as Fuentes (2015) gives it.
 
-    `terr_s` are the volumes' half-thicknesses. Nodes are by default as far apart as P travels in the least of them, at
-    5 km/s. V2 holds the nodes whose score is within `v2_margin` of the best.
+    Two picks a and b define the volume |(ta - Ta) - (tb - Tb)| ≤ TERR, and the source is sought where most volumes
+    intersect. `terr_s` lists the values of TERR, in s. By default, the nodes are as far apart as a wave of 5 km/s
+    travels in the smallest TERR. V2 holds the nodes whose score is within the share `v2_margin` of the best. The depth
+    limits are as in `locate_geiger`, and `parameters` applies to the last step, which minimises the residuals of the IN
+    picks. Raises LocationError if there is no location.
     """
-    (problem, reference_s), medium = pose(times, picks, min_depth_km, max_depth_km), times._medium
+    problem, reference_s = pose_problem(times, picks, min_depth_km, max_depth_km, parameters)
+    medium = times._medium
     tolerances_s = np.array(terr_s, dtype=float)
     if not len(tolerances_s) or not tolerances_s.min() > 0:
-        raise ValueError("TERR needs at least one value, all above zero")
-    spacing_km, (low, high) = node_spacing_km or 5 * float(tolerances_s.min()), search_box(medium, problem)
+        raise ValueError(Message("TERR needs at least one value, all above zero"))
+    spacing_km = node_spacing_km or 5 * float(tolerances_s.min())
+    low, high = search_box(medium, problem)
 
-    v1, counts, scores = spred(medium, problem, low, high, spacing_km, tolerances_s, _MOST_CELLS)
+    v1, counts, scores = spred(medium, problem, low, high, spacing_km, tolerances_s, _MAX_CELLS)
     v2, v3 = (v1.centres[scores >= (1 - margin) * scores.max()] for margin in (v2_margin, 0))
-    v3_middle, best = v3.mean(axis=0), np.flatnonzero(scores == scores.max())
+    v3_middle = v3.mean(axis=0)
+    best = np.flatnonzero(scores == scores.max())
     best_node = best[np.linalg.norm((v3 - v3_middle) * v1.km, axis=1).argmin()]
     widening = 2 * v1.half * (1, 1, 2)
     v4 = np.maximum(v2.min(axis=0) - widening, low), np.minimum(v2.max(axis=0) + widening, high)
@@ -70,7 +94,7 @@ def locate_maxi(
         paths=problem.paths[is_in], times_s=problem.times_s[is_in], sigmas_s=problem.sigmas_s[is_in]
     )
     fine, _, fine_scores = spred(
-        medium, clean, *v4, spacing_km / _REFINEMENT, tolerances_s / _REFINEMENT, _MOST_REFINED_CELLS
+        medium, clean, *v4, spacing_km / _REFINEMENT, tolerances_s / _REFINEMENT, _MAX_REFINED_CELLS
     )
     v5_middle = fine.centres[fine_scores == fine_scores.max()].mean(axis=0)
 
@@ -80,7 +104,7 @@ def locate_maxi(
 
     intersections = int(counts[best_node].sum())
     return MaxiLocation(
-        location=_minimise(medium, problem, reference_s, is_in, v5_middle),
+        location=_minimise(medium, problem, OutlierRules(*parameters._rule_fields), reference_s, is_in, v5_middle),
         is_in=is_in,
         q_edt=intersections / (len(tolerances_s) * math.comb(len(is_in), 2)),
         intersections=intersections,
@@ -99,53 +123,63 @@ def spred(
     high: Floats,
     spacing_km: float,
     tolerances_s: Floats,
-    most_cells: int,
+    max_cells: int,
 ) -> tuple[Cells, Integers, Integers]:
-    """The nodes that are PRED for some TERR, their intersections for each, and their summed scores.
+    """The nodes that are PRED for some TERR, their intersections for each TERR, and their summed scores (SPRED).
 
-    PRED are the nodes that most volumes hold. Instead of visiting every node, this drops each cell that too few volumes
-    can touch to rival a node already found.
+    PRED are the nodes that lie in the most volumes. The search is by branch and bound: it drops each cell that too few
+    volumes can touch for it to match a node that has already been found.
     """
     widest_km = float(((high - low) * tile(low, high, math.inf).km).max())
     levels = max(0, math.ceil(math.log2(max(widest_km / spacing_km / 10, 1))))
     roots = tile(low, high, spacing_km * 2**levels)
     root_bounds = crossings(medium, problem, roots, tolerances_s, levels > 0)
 
-    cells, bounds = roots, root_bounds
+    cells = roots
+    bounds = root_bounds
     for level in range(levels):
         cells = cells.split(np.argsort(-bounds.sum(axis=1), kind="stable")[:_BEAM])
         bounds = crossings(medium, problem, cells, tolerances_s, level < levels - 1)
-    rival = bounds.max(axis=0)
+    best_counts = bounds.max(axis=0)
 
-    cells, bounds = roots, root_bounds
+    cells = roots
+    bounds = root_bounds
     for level in range(levels):
-        keep = np.flatnonzero((bounds >= np.minimum(rival, bounds.max(axis=0))).any(axis=1))
-        if 8 * len(keep) > most_cells:
+        keep = np.flatnonzero((bounds >= np.minimum(best_counts, bounds.max(axis=0))).any(axis=1))
+        if 8 * len(keep) > max_cells:
             cells = Cells(cells.centres[keep], cells.half)
             bounds = crossings(medium, problem, cells, tolerances_s, False)
             break
         cells = cells.split(keep)
         bounds = crossings(medium, problem, cells, tolerances_s, level < levels - 1)
     pred = bounds == bounds.max(axis=0)
-    some = pred.any(axis=1)
-    return Cells(cells.centres[some], cells.half), bounds[some], (bounds * pred).sum(axis=1)[some]
+    is_pred = pred.any(axis=1)
+    return Cells(cells.centres[is_pred], cells.half), bounds[is_pred], (bounds * pred).sum(axis=1)[is_pred]
 
 
 def _classify(medium: Medium, problem: Problem, node: Floats, tolerances_s: Floats) -> NDArray[np.bool_]:
-    """A pick is OUT if under half as many of its volumes hold the node as of the best pick's. No origin time enters."""
-    implied = problem.times_s - start_at(medium, problem, ABSOLUTE, *node).rays[:, TIME]
-    held = (np.abs(implied[:, None] - implied)[..., None] <= tolerances_s).sum(axis=(1, 2)) - len(tolerances_s)
-    fewest = min(4, len(held))
-    return np.asarray(held >= min(held.max() / 2, np.sort(held)[-fewest]))
+    """Which picks are IN. No origin time enters.
+
+    A pick is OUT if the node lies in fewer than half as many of its volumes as of the best pick's. Four picks stay IN
+    in any case.
+    """
+    origins_s = problem.times_s - start_at(medium, problem, ABSOLUTE, *node).rays[:, TIME]
+    counts_held = (np.abs(origins_s[:, None] - origins_s)[..., None] <= tolerances_s).sum(axis=(1, 2)) - len(
+        tolerances_s
+    )
+    min_picks = min(4, len(counts_held))
+    return np.asarray(counts_held >= min(counts_held.max() / 2, np.sort(counts_held)[-min_picks]))
 
 
 def _minimise(
-    medium: Medium, problem: Problem, reference_s: float, is_in: NDArray[np.bool_], start: Floats
+    medium: Medium, problem: Problem, rules: OutlierRules, reference_s: float, is_in: NDArray[np.bool_], start: Floats
 ) -> Location:
     """The last step leaves the lattice, by minimising the residuals of the IN picks."""
     problem = problem._replace(sigmas_s=np.where(is_in, problem.sigmas_s, math.inf))
     first = start_at(medium, problem, ABSOLUTE, start[0], (start[1] + 180) % 360 - 180, start[2])
-    verdict = judge(medium, problem, descend(medium, problem, ABSOLUTE, first, COARSE_KM), COARSE_KM)
-    problem = verdict.problem
-    trial = polish(medium, problem, MIXTURE, verdict.trial)
-    return describe(medium, problem, reference_s, measure(medium, problem, MIXTURE, trial, verdict.model_error_s))
+    fit = choose_model_error(medium, problem, rules, descend(medium, problem, ABSOLUTE, first, COARSE_KM), COARSE_KM)
+    problem = fit.problem
+    trial = refine(medium, problem, MIXTURE, fit.trial)
+    return to_location(
+        medium, problem, reference_s, measure_solution(medium, problem, MIXTURE, trial, fit.model_error_s)
+    )

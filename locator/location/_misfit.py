@@ -1,62 +1,74 @@
-"""How badly a residual counts, and the linearised least-squares step that lowers the sum."""
+"""How much each residual adds to the misfit, and the linearised least-squares step that lowers the misfit."""
 
 import math
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from locator._jit import Floats, Integers, inner, kernel
+from locator._jit import inner, kernel
+from locator.arrays import Floats, Integers
+from locator.location._parameters import DEFAULT_OUTLIERS
 from locator.traveltime._medium import BY_DEPTH, BY_EAST, BY_NORTH, TIME
 
-# As numpy integers: numba would compile every kernel once more for each literal.
+# The loss functions. They are numpy integers, since numba would compile every kernel once more for each literal.
 SQUARED, ABSOLUTE, MIXTURE = cast(list[int], list(np.arange(3)))
 
-# In the mixture, a blunder's residual follows a Cauchy law at least this wide.
-BLUNDER_WIDTH_S = 1.5
-
 # A vague prior on each coordinate keeps the normal equations regular when the picks leave a direction free.
-VAGUE_KM = 200.0
+PRIOR_WIDTH_KM = 200.0
 
-# The places in a hypocentre array. A step is in km east, north and down, and seconds.
+# The indices into a hypocentre array. A step is in km east, north and down, and in seconds.
 LATITUDE, LONGITUDE, DEPTH, ORIGIN = range(4)
 
 
 class Problem(NamedTuple):
-    """One event's picks and depth limits. A pick with infinite sigma is ignored."""
+    """One event's picks and depth limits, and the distribution of its outliers. A pick of infinite sigma is ignored."""
 
     paths: Integers
     times_s: Floats
     sigmas_s: Floats
     top_km: float
     bottom_km: float
-    blunder_share: float = 0.05  # the prior probability that a pick is one
+    outlier_probability: float = DEFAULT_OUTLIERS.probability
+    min_outlier_width_s: float = DEFAULT_OUTLIERS.min_width_s
+    outlier_width_sigmas: float = DEFAULT_OUTLIERS.width_sigmas
 
 
 @kernel
-def with_sigmas(problem: Problem, sigmas_s: Floats) -> Problem:
-    return Problem(problem.paths, problem.times_s, sigmas_s, problem.top_km, problem.bottom_km, problem.blunder_share)
+def with_sigmas(problem: Problem, sigmas_s: Floats, outlier_probability: float) -> Problem:
+    """The same problem with other errors. Kernels cannot call `_replace`."""
+    return Problem(
+        problem.paths,
+        problem.times_s,
+        sigmas_s,
+        problem.top_km,
+        problem.bottom_km,
+        outlier_probability,
+        problem.min_outlier_width_s,
+        problem.outlier_width_sigmas,
+    )
 
 
 @inner
-def mixture(residual_s: float, sigma_s: float, share: float) -> tuple[float, float, float]:
-    """The residual's density as a sound pick and as a blunder, each times its prior, and the blunder's weight."""
-    width = max(BLUNDER_WIDTH_S, 5.0 * sigma_s)
+def mixture(problem: Problem, residual_s: float, sigma_s: float) -> tuple[float, float, float]:
+    """The two terms of the density (1 - ε) Normal(r; σ) + ε Cauchy(r; w), and an outlier's weight, 2 / (w² + r²)."""
+    prior = problem.outlier_probability
+    width = max(problem.min_outlier_width_s, problem.outlier_width_sigmas * sigma_s)
     tail = 1.0 / (width * width + residual_s * residual_s)
-    sound = (1.0 - share) / math.sqrt(2.0 * math.pi) / sigma_s * math.exp(-0.5 * (residual_s / sigma_s) ** 2)
-    return sound, share / math.pi * width * tail, 2.0 * tail
+    inlier = (1.0 - prior) / math.sqrt(2.0 * math.pi) / sigma_s * math.exp(-0.5 * (residual_s / sigma_s) ** 2)
+    return inlier, prior / math.pi * width * tail, 2.0 * tail
 
 
 @inner
-def weigh(residual_s: float, sigma_s: float, share: float, loss: int) -> float:
-    """The weight that makes least squares descend the loss: its slope divided by the residual."""
+def residual_weight(problem: Problem, residual_s: float, sigma_s: float, loss: int) -> float:
+    """The weight with which least squares minimises the loss: the loss's slope divided by the residual."""
     if sigma_s == math.inf:
         return 0.0
     if loss == SQUARED:
         return 1.0 / (sigma_s * sigma_s)
     if loss == ABSOLUTE:
         return 1.0 / (sigma_s * math.sqrt(sigma_s * sigma_s + residual_s * residual_s))
-    sound, blunder, tail = mixture(residual_s, sigma_s, share)
-    return (sound / (sigma_s * sigma_s) + blunder * tail) / (sound + blunder)
+    inlier, outlier, tail = mixture(problem, residual_s, sigma_s)
+    return (inlier / (sigma_s * sigma_s) + outlier * tail) / (inlier + outlier)
 
 
 @inner
@@ -69,9 +81,11 @@ def residual(problem: Problem, rays: Floats, row: int, origin_s: float, step: Fl
 @inner
 def misfit(problem: Problem, loss: int, rays: Floats, origin_s: float, step: Floats) -> float:
     """The negative log likelihood after a step, to first order. ABSOLUTE is |r|/σ, rounded off within one σ."""
-    total, product = 0.0, 1.0
+    total = 0.0
+    product = 1.0
     for row in range(len(rays)):
-        r, sigma = residual(problem, rays, row, origin_s, step), problem.sigmas_s[row]
+        r = residual(problem, rays, row, origin_s, step)
+        sigma = problem.sigmas_s[row]
         if sigma == math.inf:
             continue
         if loss == SQUARED:
@@ -79,10 +93,11 @@ def misfit(problem: Problem, loss: int, rays: Floats, origin_s: float, step: Flo
         elif loss == ABSOLUTE:
             total += math.sqrt(1.0 + (r / sigma) ** 2) - 1.0
         else:
-            sound, blunder, _ = mixture(r, sigma, problem.blunder_share)
-            product *= sound + blunder
-            if not 1e-200 < product < 1e200:
-                total, product = total - math.log(product), 1.0
+            inlier, outlier, _ = mixture(problem, r, sigma)
+            product *= inlier + outlier
+            if not 1e-200 < product < 1e200:  # one logarithm serves many picks, as long as their product is in range
+                total -= math.log(product)
+                product = 1.0
     return total - math.log(product)
 
 
@@ -91,13 +106,16 @@ def normal_equations(problem: Problem, loss: int, rays: Floats, origin_s: float,
     """Fill the 4 x 5 system [JᵀWJ | JᵀWr], with the weights that the residuals have after a step."""
     ee = en = ez = et = nn = nz = nt = zz = zt = tt = er = nr = zr = tr = 0.0
     for row in range(len(rays)):
-        w = weigh(residual(problem, rays, row, origin_s, step), problem.sigmas_s[row], problem.blunder_share, loss)
-        e, n, z = rays[row, BY_EAST], rays[row, BY_NORTH], rays[row, BY_DEPTH]
+        w = residual_weight(problem, residual(problem, rays, row, origin_s, step), problem.sigmas_s[row], loss)
+        e = rays[row, BY_EAST]
+        n = rays[row, BY_NORTH]
+        z = rays[row, BY_DEPTH]
         r = problem.times_s[row] - origin_s - rays[row, TIME]
+        # One line for each row of the symmetric system: east, north, and then down with time.
         ee, en, ez, et, er = ee + w * e * e, en + w * e * n, ez + w * e * z, et + w * e, er + w * e * r
         nn, nz, nt, nr = nn + w * n * n, nz + w * n * z, nt + w * n, nr + w * n * r
         zz, zt, zr, tt, tr = zz + w * z * z, zt + w * z, zr + w * z * r, tt + w, tr + w * r
-    vague = 1.0 / VAGUE_KM**2
+    vague = 1.0 / PRIOR_WIDTH_KM**2
     system[0, 0], system[0, 1], system[0, 2], system[0, 3], system[0, 4] = ee + vague, en, ez, et, er
     system[1, 0], system[1, 1], system[1, 2], system[1, 3], system[1, 4] = en, nn + vague, nz, nt, nr
     system[2, 0], system[2, 1], system[2, 2], system[2, 3], system[2, 4] = ez, nz, zz + vague, zt, zr
@@ -129,11 +147,14 @@ def linear_step(
     down_km: float,
     step: Floats,
 ) -> float:
-    """Improve `step` by reweighted least squares, with its depth between `up_km` and `down_km`.
+    """Gauss-Newton step with Levenberg's damping: (JᵀWJ + λI) δ = JᵀWr, with the weights W taken at δ.
 
-    Returns the log determinant of the normal matrix, over the coordinates that are free to move.
+    J holds the derivatives of the arrival times by the hypocentre, and λ is `damping` times the spatial trace of JᵀWJ.
+    `step` comes in as a guess at δ and is overwritten. Its depth is kept between `up_km` and `down_km`. Returns the log
+    determinant of the normal matrix, over the coordinates that are free to move.
     """
-    system, determinant = np.empty((4, 5)), 1.0
+    system = np.empty((4, 5))
+    determinant = 1.0
     for _ in range(1 if loss == SQUARED else 2):
         normal_equations(problem, loss, rays, origin_s, step, system)
         determinant = eliminate(system, 3)

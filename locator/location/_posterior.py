@@ -9,13 +9,15 @@ import numpy as np
 from scipy.special import gammaincinv, ndtri
 
 from locator._geodesy import move, offset_km
-from locator._jit import Fields, Floats, kernel
+from locator._jit import Fields, kernel
+from locator.arrays import Floats
 from locator.location._descent import Trial
 from locator.location._misfit import DEPTH, LATITUDE, LONGITUDE, MIXTURE, ORIGIN, Problem, inverse_normal, misfit
 from locator.traveltime._medium import Medium, confine, trace
 
 CLOUD_SIZE = 200
-_DRAWS, _FREEDOM = 256, 5.0
+_DRAWS = 256
+_FREEDOM = 5.0  # the degrees of freedom of the proposal, a Student's t distribution
 
 
 class Mode(NamedTuple):
@@ -37,16 +39,17 @@ def _standard_draws() -> Floats:
 def sample(medium: Medium, problem: Problem, modes: Sequence[Mode]) -> tuple[Floats, Floats]:
     """Steps (east, north, down, time) from the first mode, and their weights, which sum to 1."""
     best = modes[0].trial
-    parts = [(_step_to(best, mode.trial), _laplace(problem, mode.trial), mode.share) for mode in modes]
-    steps, weights = _round(medium, problem, best, parts)
+    parts = [(_step_to(best, mode.trial), _laplace_covariance(problem, mode.trial), mode.share) for mode in modes]
+    steps, weights = _sample_once(medium, problem, best, parts)
     for _ in range(2):
-        if 1 / (weights @ weights) > 0.6 * _DRAWS:
+        effective_draws = 1 / (weights @ weights)
+        if effective_draws > 0.6 * _DRAWS:
             break
         mean = weights @ steps
         scatter = (steps - mean).T * weights @ (steps - mean)
         trust = min(1.0, 0.05 / float(weights @ weights))
         fitted = (mean, trust * scatter + max(1 - trust, 0.02) * parts[0][1], 1.5)
-        steps, weights = _round(medium, problem, best, [*parts, fitted])
+        steps, weights = _sample_once(medium, problem, best, [*parts, fitted])
     return steps, weights
 
 
@@ -54,19 +57,20 @@ def _step_to(start: Trial, end: Trial) -> Floats:
     return np.array([*offset_km(*start.hypocentre[:2], *end.hypocentre[:2]), *(end.hypocentre - start.hypocentre)[2:]])
 
 
-def _laplace(problem: Problem, trial: Trial) -> Floats:
+def _laplace_covariance(problem: Problem, trial: Trial) -> Floats:
     """The linearised covariance, no wider in depth than the limits allow. A fixed depth gets a token variance."""
     covariance = inverse_normal(problem, MIXTURE, trial.rays, trial.hypocentre[ORIGIN])
-    room = (problem.bottom_km - problem.top_km) ** 2 / 4
-    if room:
-        covariance -= np.outer(covariance[2], covariance[2]) / (covariance[2, 2] + room)
-    return (covariance + covariance.T) / 2 + np.diag([1e-10, 1e-10, 1e-10 if room else 1e-24, 1e-12])
+    max_variance = (problem.bottom_km - problem.top_km) ** 2 / 4
+    if max_variance:
+        covariance -= np.outer(covariance[2], covariance[2]) / (covariance[2, 2] + max_variance)
+    return (covariance + covariance.T) / 2 + np.diag([1e-10, 1e-10, 1e-10 if max_variance else 1e-24, 1e-12])
 
 
-def _round(
+def _sample_once(
     medium: Medium, problem: Problem, best: Trial, parts: list[tuple[Floats, Floats, float]]
 ) -> tuple[Floats, Floats]:
-    shares = np.sqrt([share for _, _, share in parts])  # evener than the masses, so that a minor mode is still seen
+    """Draw from a mixture of t distributions, each a (mean, covariance, mass). The weights are posterior / proposal."""
+    shares = np.sqrt([share for _, _, share in parts])  # more even than the masses, so a minor mode is sampled
     edges = np.r_[0, 2 * np.round(np.cumsum(shares) / shares.sum() * _DRAWS / 2).astype(int)]
     roots = [np.linalg.cholesky(covariance) for _, covariance, _ in parts]
     spans = list(zip(parts, roots, edges[:-1], edges[1:], strict=True))
@@ -77,27 +81,29 @@ def _round(
         proposal += (stop - first) / root.diagonal().prod() * (1 + squares / _FREEDOM) ** (-(_FREEDOM + 4) / 2)
     if problem.top_km == problem.bottom_km:
         steps[:, 2] = 0
-    logs = -_misfits(tuple(medium), tuple(problem), best.hypocentre, best.rays, steps) - np.log(proposal)
-    weights = np.exp(logs - logs.max()) if np.isfinite(logs.max()) else np.ones(_DRAWS)
+    log_weights = -_misfits(tuple(medium), tuple(problem), best.hypocentre, best.rays, steps) - np.log(proposal)
+    weights = np.exp(log_weights - log_weights.max()) if np.isfinite(log_weights.max()) else np.ones(_DRAWS)
     return steps, weights / weights.sum()
 
 
 @kernel
 def _misfits(medium_fields: Fields, problem_fields: Fields, origin: Floats, near_rays: Floats, steps: Floats) -> Floats:
-    medium, problem = Medium(*medium_fields), Problem(*problem_fields)
-    values, rays, still = np.full(len(steps), math.inf), near_rays.copy(), np.zeros(4)
+    medium = Medium(*medium_fields)
+    problem = Problem(*problem_fields)
+    values = np.full(len(steps), math.inf)
+    rays = near_rays.copy()
+    no_step = np.zeros(4)
     for index in range(len(steps)):
         latitude, longitude = move(origin[LATITUDE], origin[LONGITUDE], steps[index, 0], steps[index, 1])
-        depth_km, allowed = origin[DEPTH] + steps[index, 2], confine(medium, latitude, longitude)
-        if (
-            problem.top_km <= depth_km <= problem.bottom_km
-            and abs(allowed[0] - latitude) + abs(allowed[1] - longitude) < 1e-9
-        ):
+        depth_km = origin[DEPTH] + steps[index, 2]
+        allowed = confine(medium, latitude, longitude)
+        within_model = abs(allowed[0] - latitude) + abs(allowed[1] - longitude) < 1e-9
+        if problem.top_km <= depth_km <= problem.bottom_km and within_model:
             trace(medium, problem.paths, latitude, longitude, depth_km, rays)
-            values[index] = misfit(problem, MIXTURE, rays, origin[ORIGIN] + steps[index, 3], still)
+            values[index] = misfit(problem, MIXTURE, rays, origin[ORIGIN] + steps[index, 3], no_step)
     return values
 
 
 def resampled(steps: Floats, weights: Floats) -> Floats:
-    """Draws of equal weight."""
+    """Turn weighted draws into draws of equal weight, by systematic resampling."""
     return steps[np.searchsorted(np.cumsum(weights), (np.arange(CLOUD_SIZE) + 0.5) / CLOUD_SIZE), :3]

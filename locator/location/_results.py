@@ -5,17 +5,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locator._jit import Floats, Integers, kernel
-from locator.location._blunders import soundness
+from locator._jit import kernel
+from locator.arrays import Floats, Integers
 from locator.location._descent import Trial
 from locator.location._misfit import DEPTH, MIXTURE, ORIGIN, SQUARED, Problem, inverse_normal, with_sigmas
+from locator.location._outliers import inlier_probabilities
+from locator.location._parameters import DEFAULT_OUTLIERS, OutlierParameters
+from locator.messages import Message
 from locator.traveltime import TravelTimes
 from locator.traveltime._medium import DISTANCE, TIME, TO_EAST, TO_NORTH, Medium, ray_angles
 
-DEEPEST_KM = 700.0
+MAX_DEPTH_KM = 700.0
 _CHI_SQUARED_2D_68 = 2.279
+_MIN_STATIONS = 3
 
-# The hypocentre; a row for each pick; the covariance; RMS, gap, nearest station and model error; the picks in use.
+_DEPTH_FIXED = Message("depth fixed")
+_DEPTH_AT_LIMIT = Message("depth at its limit")
+_ON_MODEL_EDGE = Message("on the model's edge")
+_NO_SPARE_PICKS = Message("no spare picks")
+
+# What `measure_solution` returns:
+# - the hypocentre;
+# - a row for each pick, of azimuth, take-off angle, residual, weight and distance;
+# - the covariance over east, north, down and time;
+# - the RMS, the gap, the distance to the nearest station and the model error;
+# - the number of picks in use.
 Measures = tuple[Floats, Floats, Floats, tuple[float, float, float, float], int]
 
 
@@ -25,12 +39,16 @@ class LocationError(ValueError):
 
 @dataclass(frozen=True)
 class Picks:
-    """One event's first arrivals. Times are in seconds from any fixed instant."""
+    """One event's first arrivals. Each array has an entry for each pick."""
 
     station_index: Integers
+    """The index of its station, among the stations of the travel times."""
     wave: Integers
+    """`P` (0) or `S` (1)."""
     time_s: Floats
+    """Its time, in s from any fixed instant."""
     uncertainty_s: Floats
+    """The standard deviation of that time, in s."""
 
 
 @dataclass(frozen=True)
@@ -38,8 +56,11 @@ class Ellipse:
     """The region that holds the epicentre with 68% probability."""
 
     major_km: float
+    """The semi-major axis, in km."""
     minor_km: float
+    """The semi-minor axis, in km."""
     azimuth_deg: float
+    """The azimuth of the major axis, in degrees clockwise from north, from 0 to 180."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,28 +68,50 @@ class Location:
     """A hypocentre with its uncertainty. The arrays follow the order of the picks."""
 
     latitude: float
+    """In degrees north, on WGS84."""
     longitude: float
+    """In degrees east, from -180 to 180."""
     depth_km: float
+    """In km below sea level, and negative above it."""
     time_s: float
-    covariance_km2: Floats  # 3 x 3: east, north, down
+    """The origin time in s, on the same scale as the picks' times."""
+    covariance_km2: Floats
+    """The 3 x 3 covariance of the hypocentre over east, north and down, in km²."""
     time_error_s: float
-    rms_s: float  # weighted
+    """The standard deviation of the origin time, in s."""
+    rms_s: float
+    """The weighted RMS of the residuals r, √(Σ w² r² / Σ w²), in s, where w is `weight`."""
     gap_deg: float
+    """The azimuthal gap: the widest angle between neighbouring stations whose picks are in use, in degrees."""
     nearest_km: float
+    """The epicentral distance to the nearest station with a pick in use, in km."""
     model_error_s: float
+    """The model error m that was added to the picks' uncertainties, in s. See `OutlierParameters`."""
     residual_s: Floats
-    weight: Floats  # relative to the best pick's; 0 for a pick that was rejected
+    """For each pick, the observed time minus the predicted time, in s."""
+    weight: Floats
+    """For each pick, its weight relative to the best pick's, from 0 to 1. An outlier has 0."""
     distance_km: Floats
+    """For each pick, the epicentral distance to its station, in km."""
     azimuth_deg: Floats
+    """For each pick, the azimuth from the epicentre to its station, in degrees clockwise from north."""
     takeoff_deg: Floats
+    """For each pick, the take-off angle of its ray, in degrees from straight down."""
     flags: tuple[str, ...] = ()
-    cloud_km: Floats | None = None  # draws from the posterior: east, north and down from the hypocentre
+    """Reasons for caution, such as "depth at its limit". docs/location.md lists them."""
+    cloud_km: Floats | None = None
+    """From `locate_edt` only: 200 draws from the posterior, in km east, north and down from the hypocentre."""
 
 
 def error_ellipse(covariance_km2: Floats) -> Ellipse:
-    """The horizontal 68% ellipse of a covariance over east, north and down."""
+    """The horizontal 68% ellipse of a covariance in km² over east, north and down.
+
+    Each semi-axis is √(2.279 λ), where λ is an eigenvalue of the horizontal covariance, and 2.279 is the 68% point of
+    χ² with two degrees of freedom.
+    """
     east, cross, north = covariance_km2[0, 0], covariance_km2[0, 1], covariance_km2[1, 1]
-    mean, half_difference = (east + north) / 2, math.hypot((north - east) / 2, cross)
+    mean = (east + north) / 2
+    half_difference = math.hypot((north - east) / 2, cross)
     return Ellipse(
         math.sqrt(_CHI_SQUARED_2D_68 * max(mean + half_difference, 0.0)),
         math.sqrt(_CHI_SQUARED_2D_68 * max(mean - half_difference, 0.0)),
@@ -76,41 +119,60 @@ def error_ellipse(covariance_km2: Floats) -> Ellipse:
     )
 
 
-def pose(
-    times: TravelTimes, picks: Picks, min_depth_km: float | None, max_depth_km: float | None
+def pose_problem(
+    times: TravelTimes,
+    picks: Picks,
+    min_depth_km: float | None,
+    max_depth_km: float | None,
+    parameters: OutlierParameters = DEFAULT_OUTLIERS,
 ) -> tuple[Problem, float]:
     """Check the picks and set the depth limits. Returns the problem and the instant from which its times count."""
     indices = np.asarray(picks.station_index, dtype=np.int64), np.asarray(picks.wave, dtype=np.int64)
     figures = np.asarray(picks.time_s, dtype=float), np.asarray(picks.uncertainty_s, dtype=float)
     paths, seconds, sigmas, reference_s, station_count = _checked(*indices, *figures, len(times.stations))
     top = times._top_km if min_depth_km is None else float(min_depth_km)
-    bottom = DEEPEST_KM if max_depth_km is None else float(max_depth_km)
+    bottom = MAX_DEPTH_KM if max_depth_km is None else float(max_depth_km)
     top, bottom = max(top, times._medium.bounds[4]), min(bottom, times._medium.bounds[5])
     if top > bottom:
-        raise LocationError(f"no depth is allowed: it must be below {top:g} km and above {bottom:g} km")
+        raise LocationError(
+            Message("no depth is allowed: it must be below {top:g} km and above {bottom:g} km", top=top, bottom=bottom)
+        )
     needed = 3 if top == bottom else 4
-    if len(paths) < needed or station_count < 3:
-        has = f"{len(paths)} at {station_count}" if len(paths) else "none"
-        raise LocationError(f"needs {needed} picks at 3 stations, and has {has}")
-    if times._error_s:
+    if not len(paths):
+        raise LocationError(Message("needs {needed} picks at 3 stations, and has none", needed=needed))
+    if len(paths) < needed or station_count < _MIN_STATIONS:
+        raise LocationError(
+            Message(
+                "needs {needed} picks at 3 stations, and has {picks} at {stations}",
+                needed=needed,
+                picks=len(paths),
+                stations=station_count,
+            )
+        )
+    if times._error_s:  # that of the travel-time grids, which is 1.75 times as large for S as for P
         sigmas = np.hypot(sigmas, times._error_s * (1 + 0.75 * indices[1]))
-    return Problem(paths, seconds, sigmas, top, bottom), reference_s
+    outliers = float(parameters.probability), float(parameters.min_width_s), float(parameters.width_sigmas)
+    return Problem(paths, seconds, sigmas, top, bottom, *outliers), reference_s
 
 
 @kernel
 def _checked(
     stations: Integers, waves: Integers, times_s: Floats, sigmas_s: Floats, station_count: int
 ) -> tuple[Integers, Floats, Floats, float, int]:
-    """Paths, times from the first, uncertainties, the first time, and how many stations there are among the picks."""
+    """Check the picks. Returns their paths, times from the first, uncertainties, first time and number of stations."""
     if not len(stations) == len(waves) == len(times_s) == len(sigmas_s):
         raise ValueError("every pick needs a station, a wave, a time and an uncertainty")
-    paths, seen, first_s = np.empty(len(stations), np.int64), np.zeros(station_count, np.int64), math.inf
+    paths = np.empty(len(stations), np.int64)
+    seen = np.zeros(station_count, np.int64)
+    first_s = math.inf
     for row in range(len(paths)):
         if not (0 <= stations[row] < station_count and 0 <= waves[row] <= 1):
             raise ValueError("each station index must point into the stations, and each wave must be P or S")
         if not (math.isfinite(times_s[row]) and 0.0 < sigmas_s[row] < math.inf):
             raise ValueError("pick times must be finite, and uncertainties finite and above zero")
-        paths[row], seen[stations[row]], first_s = 2 * stations[row] + waves[row], 1, min(first_s, times_s[row])
+        paths[row] = 2 * stations[row] + waves[row]
+        seen[stations[row]] = 1
+        first_s = min(first_s, times_s[row])
     return paths, times_s - first_s, sigmas_s.copy(), first_s, seen.sum()
 
 
@@ -133,25 +195,37 @@ def azimuthal_gap_deg(rays: Floats, weights: Floats) -> float:
 
 
 @kernel
-def measure(medium: Medium, problem: Problem, loss: int, trial: Trial, model_error_s: float) -> Measures:
+def measure_solution(medium: Medium, problem: Problem, loss: int, trial: Trial, model_error_s: float) -> Measures:
     """Everything that is reported of a solution. Under plain least squares, the covariance grows by the reduced χ²."""
-    sigmas_s, count, origin_s = problem.sigmas_s, len(problem.paths), trial.hypocentre[ORIGIN]
-    shares = soundness(problem, trial) if loss == MIXTURE else np.ones(count)
-    table, effective = np.empty((count, 5)), np.empty(count)
-    squares, total, most, nearest_km, used = 0.0, 0.0, 0.0, math.inf, 0
+    sigmas_s = problem.sigmas_s
+    count = len(problem.paths)
+    origin_s = trial.hypocentre[ORIGIN]
+    probabilities = inlier_probabilities(problem, trial) if loss == MIXTURE else np.ones(count)
+    table = np.empty((count, 5))
+    effective_sigmas_s = np.empty(count)
+    squares = 0.0
+    total = 0.0
+    max_weight = 0.0
+    nearest_km = math.inf
+    used = 0
     for row in range(count):
-        weight = shares[row] / sigmas_s[row] ** 2 if shares[row] >= 0.5 else 0.0
-        effective[row] = 1.0 / math.sqrt(weight)
+        weight = probabilities[row] / sigmas_s[row] ** 2 if probabilities[row] >= 0.5 else 0.0
+        effective_sigmas_s[row] = 1.0 / math.sqrt(weight)
         table[row, 2] = problem.times_s[row] - origin_s - trial.rays[row, TIME]
         table[row, 3], table[row, 4] = weight, trial.rays[row, DISTANCE]
-        squares, total, most = squares + weight * table[row, 2] ** 2, total + weight, max(most, weight)
+        squares += weight * table[row, 2] ** 2
+        total += weight
+        max_weight = max(max_weight, weight)
         if weight > 0.0:
-            nearest_km, used = min(nearest_km, table[row, 4]), used + 1
+            nearest_km = min(nearest_km, table[row, 4])
+            used += 1
     weights = np.empty(count)
     for row in range(count):
-        table[row, 3] = weights[row] = math.sqrt(table[row, 3] / most)
+        table[row, 3] = weights[row] = math.sqrt(table[row, 3] / max_weight)
     ray_angles(trial.rays, medium.curvature, trial.hypocentre[DEPTH], table)
-    inverse = inverse_normal(with_sigmas(problem, effective), SQUARED, trial.rays, origin_s)
+    inverse = inverse_normal(
+        with_sigmas(problem, effective_sigmas_s, problem.outlier_probability), SQUARED, trial.rays, origin_s
+    )
     freedom = used - (3 if problem.top_km == problem.bottom_km else 4)
     widening = squares / freedom if loss == SQUARED and squares > freedom > 0 else 1.0
     if model_error_s > 0.0:  # it was estimated from these few picks, so the errors follow Student's t
@@ -162,30 +236,24 @@ def measure(medium: Medium, problem: Problem, loss: int, trial: Trial, model_err
     return trial.hypocentre, table, inverse, figures, used
 
 
-def describe(medium: Medium, problem: Problem, reference_s: float, measures: Measures) -> Location:
+def to_location(medium: Medium, problem: Problem, reference_s: float, measures: Measures) -> Location:
+    """Turn the figures of a solution into a `Location` with its flags. Raises LocationError if they are not finite."""
     hypocentre, table, inverse, (rms_s, gap_deg, nearest_km, model_error_s), used = measures
     if not math.isfinite(rms_s + inverse[3, 3]) or used < 3:
-        raise LocationError("the picks agree on no hypocentre")
+        raise LocationError(Message("the picks agree on no hypocentre"))
     latitude, longitude, depth_km, origin_s = hypocentre.tolist()
+    depth_is_fixed = problem.top_km == problem.bottom_km
+    unknown_count = 3 if depth_is_fixed else 4
     flags = []
-    if problem.top_km == problem.bottom_km:
-        flags.append("depth fixed")
+    if depth_is_fixed:
+        flags.append(_DEPTH_FIXED)
     elif min(depth_km - problem.top_km, problem.bottom_km - depth_km) < 0.005:
-        flags.append("depth at its limit")
-    south, north, west, east, _, bottom_km = medium.bounds
-    sides = (
-        latitude - south,
-        north - latitude,
-        *(((longitude - west) % 360, (east - longitude) % 360) if east < math.inf else ()),
-    )
-    if (
-        min(sides) < 1e-3
-        or max(sides[2:], default=0) > 359.999
-        or (depth_km > bottom_km - 0.1 and problem.top_km < problem.bottom_km)
-    ):
-        flags.append("on the model's edge")
-    if used <= (3 if problem.top_km == problem.bottom_km else 4):
-        flags.append("no spare picks")
+        flags.append(_DEPTH_AT_LIMIT)
+    at_model_bottom = not depth_is_fixed and depth_km > medium.bounds[5] - 0.1
+    if at_model_bottom or _is_on_side_of_model(medium, latitude, longitude):
+        flags.append(_ON_MODEL_EDGE)
+    if used <= unknown_count:
+        flags.append(_NO_SPARE_PICKS)
     return Location(
         latitude=latitude,
         longitude=longitude,
@@ -204,3 +272,12 @@ def describe(medium: Medium, problem: Problem, reference_s: float, measures: Mea
         distance_km=table[:, 4],
         flags=tuple(flags),
     )
+
+
+def _is_on_side_of_model(medium: Medium, latitude: float, longitude: float) -> bool:
+    """Whether an epicentre is within 0.001° of a side of the travel-time grids. A layered model has no sides."""
+    south, north, west, east, _, _ = medium.bounds
+    if east == math.inf:
+        return False
+    from_sides_deg = (latitude - south, north - latitude, (longitude - west) % 360, (east - longitude) % 360)
+    return min(from_sides_deg) < 1e-3 or max(from_sides_deg) > 359.999

@@ -7,55 +7,84 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locator._geodesy import earth_fixed_km
-from locator._jit import Floats, kernel
+from locator._jit import kernel
+from locator.arrays import Floats
+from locator.messages import Message
 
 Indices = NDArray[np.integer]
 
-# A hypoDD weight w stands for an uncertainty of this over |w|.
 UNIT_WEIGHT_S = 0.05
+"""The uncertainty in s that a hypoDD weight of 1 stands for. A weight w stands for this divided by |w|."""
 
 
 @dataclass(frozen=True)
 class Hypocentres:
+    """The hypocentres of many events. Each array has an entry for each event."""
+
     latitude: Floats
+    """In degrees north, on WGS84."""
     longitude: Floats
+    """In degrees east."""
     depth_km: Floats
+    """In km below sea level."""
     time_s: Floats
+    """The origin time in s, on the same scale as the picks' times."""
 
 
 @dataclass(frozen=True)
 class PickTable:
-    """First arrivals of many events, at most one for each event, station and wave."""
+    """The first arrivals of many events, at most one for each event, station and wave.
+
+    Each array has an entry for each pick.
+    """
 
     event_index: Indices
+    """The index of its event, among the hypocentres."""
     station_index: Indices
+    """The index of its station."""
     wave: Indices
+    """`P` (0) or `S` (1)."""
     time_s: Floats
+    """Its arrival time, in s from any fixed instant."""
     uncertainty_s: Floats
-    essential: NDArray[np.bool_] | None = None  # paired whatever its weight and however many nearer picks there are
+    """The standard deviation of that time, in s."""
+    essential: NDArray[np.bool_] | None = None
+    """Where True, the pick is paired whatever its weight, and however many nearer stations there are."""
 
 
 @dataclass(frozen=True)
 class DifferentialTimes:
-    """The first event's travel time less the second's, each counted from its starting origin time."""
+    """Differences between two events' travel times to one station. Each array has an entry for each difference.
+
+    `len` counts the differences, and indexing with a slice, a mask or indices selects some of them.
+    """
 
     first_index: Indices
+    """The index of the first event."""
     second_index: Indices
+    """The index of the second event."""
     station_index: Indices
+    """The index of the station."""
     wave: Indices
+    """`P` (0) or `S` (1)."""
     time_s: NDArray[np.floating]
+    """The first event's travel time minus the second's, in s. Each counts from its event's starting origin time."""
     first_uncertainty_s: NDArray[np.floating]
+    """The standard deviation of the first event's time, in s."""
     second_uncertainty_s: NDArray[np.floating]
+    """The standard deviation of the second event's time, in s."""
 
     def __len__(self) -> int:
         return len(self.time_s)
 
     def __getitem__(self, rows: Any) -> Self:
-        return type(self)(*(getattr(self, each.name)[rows] for each in fields(self)))
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     @classmethod
     def none(cls) -> Self:
-        whole, real = np.zeros(0, np.int32), np.zeros(0)
+        """A set with no differences in it."""
+        whole = np.zeros(0, np.int32)
+        real = np.zeros(0)
         return cls(whole, whole, whole, whole, real, real, real)
 
 
@@ -65,12 +94,12 @@ def as_table(hypocentres: Hypocentres) -> Floats:
         [hypocentres.latitude, hypocentres.longitude, hypocentres.depth_km, np.zeros(len(hypocentres.time_s))]
     )
     if not np.isfinite(table).all():
-        raise ValueError("every event needs a finite starting hypocentre")
+        raise ValueError(Message("every event needs a finite starting hypocentre"))
     return table
 
 
 def check_indices(indices: Indices, count: int, what: str) -> None:
-    """Kernels do not check bounds."""
+    """Raise ValueError unless every index lies in range(count). Kernels do not check bounds."""
     if len(indices) and not 0 <= indices.min() <= indices.max() < count:
         raise ValueError(f"an index points outside the {what}")
 

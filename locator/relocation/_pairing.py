@@ -11,7 +11,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from locator._jit import Floats, Integers, inner, kernel
+from locator._jit import inner, kernel
+from locator.arrays import Floats, Integers
 from locator.relocation._data import (
     UNIT_WEIGHT_S,
     DifferentialTimes,
@@ -23,21 +24,33 @@ from locator.relocation._data import (
 )
 from locator.traveltime import Station
 
-_SLOWEST_KM_S = (4.0, 2.3)  # of P and S between two neighbours
-_MOST_CANDIDATES = 2000  # bounds the search for an event that shares picks with none
+_MIN_VELOCITIES_KM_S = (4.0, 2.3)  # the lowest P and S velocities that are assumed between two neighbours
+_MAX_CANDIDATES = 2000  # bounds the search for an event that shares picks with none
 _CHUNK = 2_000_000
+
+_Limits = tuple[float, float, float]  # max_distance_km, slack_s and max_observations of a `Pairing`
 
 
 @dataclass(frozen=True, kw_only=True)
 class Pairing:
-    min_weight: float = 0.0  # MINWGHT
-    max_distance_km: float = math.inf  # MAXDIST: from a pair to a station
-    max_separation_km: float = 10.0  # MAXSEP
-    max_neighbours: int = 10  # MAXNGH: those with at least `min_links`
-    min_links: int = 8  # MINLNK
-    min_observations: int = 8  # MINOBS: a pair with fewer is dropped
-    max_observations: int = 50  # MAXOBS: the nearest stations are kept
-    slack_s: float = 0.5  # a time is dropped if it exceeds what the separation allows by more than this
+    """The controls of pairing. Each has the meaning of the ph2dt control that it names (Waldhauser, 2001)."""
+
+    min_weight: float = 0.0
+    """MINWGHT: a pick with a lower weight is left out. Its weight is `UNIT_WEIGHT_S` divided by its uncertainty."""
+    max_distance_km: float = math.inf
+    """MAXDIST: the maximum distance from a pair of events to a station, in km."""
+    max_separation_km: float = 10.0
+    """MAXSEP: the maximum distance between the two events of a pair, in km."""
+    max_neighbours: int = 10
+    """MAXNGH: the search around an event ends once it has this many neighbours with `min_links` links."""
+    min_links: int = 8
+    """MINLNK: the number of differential times that a pair needs for its events to count as neighbours."""
+    min_observations: int = 8
+    """MINOBS: a pair with fewer differential times is dropped."""
+    max_observations: int = 50
+    """MAXOBS: a pair keeps at most this many differential times, from its nearest stations."""
+    slack_s: float = 0.5
+    """A differential time is dropped if it exceeds what the pair's separation allows by more than this, in s."""
 
 
 class _Picks(NamedTuple):
@@ -53,11 +66,17 @@ class _Picks(NamedTuple):
 
 
 def station_points(stations: Sequence[Station]) -> Floats:
-    return points_km(np.array([(each.latitude, each.longitude, 0.0) for each in stations], dtype=float).reshape(-1, 3))
+    return points_km(
+        np.array([(station.latitude, station.longitude, 0.0) for station in stations], dtype=float).reshape(-1, 3)
+    )
 
 
 def choose_pairing(start: Hypocentres, picks: PickTable, stations: Sequence[Station]) -> Pairing:
-    """Generous controls that keep nearly every event. The inversion finds for itself how far to trust distant pairs."""
+    """Controls that keep nearly every event. `relocate` finds for itself how far to trust distant pairs.
+
+    The maximum separation is twice the distance within which 95% of the events have ten neighbours, or half the median
+    distance from an event to its stations if that is more.
+    """
     points = points_km(as_table(start))
     if len(points) < 2 or not len(picks.time_s):
         return Pairing()
@@ -76,7 +95,11 @@ def choose_pairing(start: Hypocentres, picks: PickTable, stations: Sequence[Stat
 def pair_picks(
     start: Hypocentres, picks: PickTable, stations: Sequence[Station], pairing: Pairing
 ) -> DifferentialTimes:
-    """Link each event to its nearest neighbours, outward until enough of them share enough picks."""
+    """Catalogue differential times, (t1 - o1) - (t2 - o2) in s, for picks t and starting origin times o.
+
+    As in ph2dt (Waldhauser, 2001), each event is linked to its nearest neighbours, outward until enough of them share
+    enough picks with it.
+    """
     check_indices(picks.event_index, len(start.time_s), "events")
     check_indices(picks.station_index, len(stations), "stations")
     check_indices(picks.wave, 2, "waves")
@@ -84,8 +107,10 @@ def pair_picks(
     paths = 2 * picks.station_index.astype(np.int64) + picks.wave
     order = np.lexsort((paths, picks.event_index))
     order = order[(essential | (UNIT_WEIGHT_S / picks.uncertainty_s >= pairing.min_weight - 1e-9))[order]]
-    events, table = picks.event_index[order].astype(np.int32), as_table(start)
-    travel_s, starts = picks.time_s[order] - start.time_s[events], np.searchsorted(events, np.arange(len(table) + 1))
+    events = picks.event_index[order].astype(np.int32)
+    table = as_table(start)
+    travel_s = picks.time_s[order] - start.time_s[events]
+    starts = np.searchsorted(events, np.arange(len(table) + 1))
     ordered = _Picks(
         starts,
         paths[order],
@@ -97,33 +122,41 @@ def pair_picks(
     )
 
     limits = float(pairing.max_distance_km), float(pairing.slack_s), float(pairing.max_observations)
-    first, second = _match(ordered, _neighbours(ordered, pairing, limits), limits)
-    sigmas_s, used = picks.uncertainty_s[order].astype(np.float32), ordered.paths[first].astype(np.int32)
+    first, second = _match_picks(ordered, _neighbours(ordered, pairing, limits), limits)
+    sigmas_s = picks.uncertainty_s[order].astype(np.float32)
+    used = ordered.paths[first].astype(np.int32)
     times_s = travel_s[first] - travel_s[second]
     return DifferentialTimes(
         events[first], events[second], used >> 1, (used & 1).astype(np.int8), times_s, sigmas_s[first], sigmas_s[second]
     )
 
 
-def _neighbours(picks: _Picks, pairing: Pairing, limits: tuple[float, float, float]) -> Integers:
+def _neighbours(picks: _Picks, pairing: Pairing, limits: _Limits) -> Integers:
     """Rows of (first event, second event, links). The search widens only for the events that need it."""
-    count, found = len(picks.events_km), [np.zeros((0, 3), np.int64)]
-    able = np.flatnonzero(np.diff(picks.starts) >= max(pairing.min_observations, 1))
-    tree, waiting, reach = KDTree(picks.events_km[able]), able, 2 * pairing.max_neighbours + 1
+    count = len(picks.events_km)
+    found = [np.zeros((0, 3), np.int64)]
+    eligible = np.flatnonzero(np.diff(picks.starts) >= max(pairing.min_observations, 1))
+    tree = KDTree(picks.events_km[eligible])
+    waiting = eligible
+    candidate_count = 2 * pairing.max_neighbours + 1
     while len(waiting):
-        reach, unsatisfied = min(reach, len(able)), []
-        last = reach >= min(len(able), max(_MOST_CANDIDATES, 4 * pairing.max_neighbours))
-        for events in np.array_split(waiting, len(waiting) * reach // _CHUNK + 1):
+        candidate_count = min(candidate_count, len(eligible))
+        unsatisfied = []
+        is_last_round = candidate_count >= min(len(eligible), max(_MAX_CANDIDATES, 4 * pairing.max_neighbours))
+        for events in np.array_split(waiting, len(waiting) * candidate_count // _CHUNK + 1):
             ranked = tree.query(
-                picks.events_km[events], np.arange(1, reach + 1), distance_upper_bound=pairing.max_separation_km
+                picks.events_km[events],
+                np.arange(1, candidate_count + 1),
+                distance_upper_bound=pairing.max_separation_km,
             )[1]
-            ranked = np.ascontiguousarray(np.r_[able, -1][ranked])
-            links, done = _walk(picks, events, ranked, limits, pairing.min_links, pairing.max_neighbours)
-            rows, columns = np.nonzero((links >= max(pairing.min_observations, 1)) & (done | last)[:, None])
+            ranked = np.ascontiguousarray(np.r_[eligible, -1][ranked])
+            links, done = _count_links(picks, events, ranked, limits, pairing.min_links, pairing.max_neighbours)
+            rows, columns = np.nonzero((links >= max(pairing.min_observations, 1)) & (done | is_last_round)[:, None])
             ends = np.sort(np.c_[events[rows], ranked[rows, columns]], axis=1)
             found.append(np.c_[ends, links[rows, columns]])
-            unsatisfied.append(events[~(done | last)])
-        waiting, reach = np.concatenate(unsatisfied), 4 * reach
+            unsatisfied.append(events[~(done | is_last_round)])
+        waiting = np.concatenate(unsatisfied)
+        candidate_count = 4 * candidate_count
     pairs = np.concatenate(found)
     return pairs[np.unique(pairs[:, 0] * count + pairs[:, 1], return_index=True)[1]]
 
@@ -134,9 +167,11 @@ def _distance(a: Floats, row: int, b: Floats, other: int) -> float:
 
 
 @inner
-def _common(picks: _Picks, one: int, other: int, limits: tuple[float, float, float], found: Floats) -> int:
+def _common_picks(picks: _Picks, one: int, other: int, limits: _Limits, found: Floats) -> int:
     """Fill rows of (pick of one, pick of the other, rank by distance) for the usable paths that both events have."""
-    a, b, count = picks.starts[one], picks.starts[other], 0
+    a = picks.starts[one]
+    b = picks.starts[other]
+    count = 0
     separation_km = _distance(picks.events_km, one, picks.events_km, other)
     while a < picks.starts[one + 1] and b < picks.starts[other + 1]:
         path = picks.paths[a]
@@ -145,7 +180,7 @@ def _common(picks: _Picks, one: int, other: int, limits: tuple[float, float, flo
                 _distance(picks.epicentres_km, one, picks.stations_km, path >> 1)
                 + _distance(picks.epicentres_km, other, picks.stations_km, path >> 1)
             )
-            allowed_s = separation_km / _SLOWEST_KM_S[path & 1] + limits[1]
+            allowed_s = separation_km / _MIN_VELOCITIES_KM_S[path & 1] + limits[1]
             if distance_km <= limits[0] and abs(picks.travel_s[a] - picks.travel_s[b]) <= allowed_s:
                 found[count, 0], found[count, 1] = a, b
                 found[count, 2] = 0.0 if picks.essential[a] or picks.essential[b] else distance_km
@@ -155,23 +190,24 @@ def _common(picks: _Picks, one: int, other: int, limits: tuple[float, float, flo
 
 
 @kernel
-def _walk(
+def _count_links(
     picks: _Picks,
     events: Integers,
     ranked: Integers,
-    limits: tuple[float, float, float],
+    limits: _Limits,
     min_links: int,
     max_neighbours: int,
 ) -> tuple[Integers, NDArray[np.bool_]]:
     """The links to each candidate that an event's search reaches, and whether that search has ended."""
-    links, done = np.zeros(ranked.shape, np.int64), np.zeros(len(events), np.bool_)
+    links = np.zeros(ranked.shape, np.int64)
+    done = np.zeros(len(events), np.bool_)
     scratch = np.empty((2 * len(picks.stations_km), 3))
     for row in range(len(events)):
         strong = 0
         for column in range(ranked.shape[1]):
             if ranked[row, column] >= 0 and ranked[row, column] != events[row]:
                 links[row, column] = min(
-                    _common(picks, events[row], ranked[row, column], limits, scratch), int(limits[2])
+                    _common_picks(picks, events[row], ranked[row, column], limits, scratch), int(limits[2])
                 )
                 strong += links[row, column] >= min_links
             if ranked[row, column] < 0 or strong >= max_neighbours:
@@ -181,27 +217,31 @@ def _walk(
 
 
 @kernel
-def _match(
-    picks: _Picks, pairs: Integers, limits: tuple[float, float, float]
-) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+def _match_picks(picks: _Picks, pairs: Integers, limits: _Limits) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """The two picks of every differential time."""
     first, second = np.empty(pairs[:, 2].sum(), np.int32), np.empty(pairs[:, 2].sum(), np.int32)
-    scratch, at = np.empty((2 * len(picks.stations_km), 3)), 0
+    scratch = np.empty((2 * len(picks.stations_km), 3))
+    filled = 0
     for pair in range(len(pairs)):
-        count = _common(picks, pairs[pair, 0], pairs[pair, 1], limits, scratch)
+        count = _common_picks(picks, pairs[pair, 0], pairs[pair, 1], limits, scratch)
         for row in range(count):
             nearer = 0
             for other in range(count if count > pairs[pair, 2] else 0):
                 nearer += scratch[other, 2] < scratch[row, 2] or (scratch[other, 2] == scratch[row, 2] and other < row)
             if nearer < pairs[pair, 2]:
-                first[at], second[at], at = scratch[row, 0], scratch[row, 1], at + 1
+                first[filled] = scratch[row, 0]
+                second[filled] = scratch[row, 1]
+                filled += 1
     return first, second
 
 
 def find_clusters(
     count: int, catalogue: DifferentialTimes, correlation: DifferentialTimes, min_links: int = 1
 ) -> Integers:
-    """Each event's cluster, from 1 for the largest, or 0 if no pair with `min_links` times of either kind holds it."""
+    """Number the clusters of `count` events: the groups that are joined by pairs with at least `min_links` times.
+
+    Times of both kinds count. Returns each event's cluster, from 1 for the largest, or 0 if it is linked to no other.
+    """
     links = coo_array((count, count), dtype=np.int32).tocsr()
     for times in (catalogue, correlation):
         ends = np.minimum(times.first_index, times.second_index), np.maximum(times.first_index, times.second_index)

@@ -6,38 +6,55 @@ from dataclasses import dataclass
 import numpy as np
 
 from locator._geodesy import local_axes
-from locator._jit import Floats
+from locator.arrays import Floats
+from locator.messages import Message
 from locator.relocation._data import Hypocentres, as_table, points_km
+
+_MAX_DEVIATIONS = 4  # an event farther out than this does not count
 
 
 @dataclass(frozen=True)
 class Plane:
-    """The plane dips to the right of its strike. Its extents hold the middle 95% of the events."""
+    """The plane through a cluster of events. Its three extents each hold the middle 95% of the events."""
 
     latitude: float
+    """The latitude of the centroid, in degrees north."""
     longitude: float
+    """Its longitude, in degrees east."""
     depth_km: float
+    """Its depth, in km below sea level."""
     strike_deg: float
+    """In degrees clockwise from north. The plane dips to the right of this direction."""
     dip_deg: float
-    length_km: float  # along strike
-    width_km: float  # down dip
+    """In degrees below the horizontal."""
+    length_km: float
+    """The extent along strike, in km."""
+    width_km: float
+    """The extent down dip, in km."""
     thickness_km: float
-    trend_deg: float  # of the long axis in map view, from 0 to 180
+    """The extent across the plane, in km."""
+    trend_deg: float
+    """The azimuth of the cluster's long axis in map view, in degrees from 0 to 180."""
 
 
 def fit_plane(hypocentres: Hypocentres) -> Plane:
-    """By principal axes without the events that lie far out. Raises ValueError for fewer than three."""
+    """Fit a plane by principal components: its normal is the direction in which the hypocentres vary least.
+
+    Events more than four standard deviations from the centroid do not count. With 30 events or more, parallel strands
+    that step sideways give their own orientation, not their envelope's. Raises ValueError for fewer than three events.
+    """
     table = as_table(hypocentres)
     if len(table) < 3:
-        raise ValueError("a plane needs three events")
+        raise ValueError(Message("a plane needs three events"))
     table[:, 1] -= 360 * np.round((table[:, 1] - table[0, 1]) / 360)
-    points, kept = points_km(table), np.ones(len(table), bool)
+    points = points_km(table)
+    kept = np.ones(len(table), bool)
     for _ in range(3):
         latitude, longitude, depth_km = table[kept, :3].mean(axis=0).tolist()
         local = (points - points[kept].mean(axis=0)) @ np.array(local_axes(latitude, longitude)).T  # east, north, up
         scatter = np.cov(local[kept].T)
         variances, axes = np.linalg.eigh(scatter)
-        kept = ((local @ axes) ** 2 / np.maximum(variances, 1e-12)).sum(axis=1) < 16
+        kept = ((local @ axes) ** 2 / np.maximum(variances, 1e-12)).sum(axis=1) < _MAX_DEVIATIONS**2
     normal = _strand_normal(local[kept], variances, axes[:, 0])
     normal *= math.copysign(1, normal[2])
     strike = math.atan2(normal[0], normal[1]) - math.pi / 2
@@ -65,11 +82,11 @@ def _strand_normal(points_km: Floats, variances: Floats, normal: Floats) -> Floa
 
     A single plane keeps its normal. Parallel strands that step sideways give their own, and not their envelope's.
     """
-    some = points_km[:: len(points_km) // 600 + 1]
-    first, second = np.triu_indices(len(some), 1)
-    offsets = some[first] - some[second]
+    subset = points_km[:: len(points_km) // 600 + 1]
+    first, second = np.triu_indices(len(subset), 1)
+    offsets = subset[first] - subset[second]
     nearness = np.exp(-(offsets**2).sum(axis=1) / (8 * variances[1] + 1e-12))
-    for sharpness in np.repeat((2, 6), 15 if len(some) >= 30 else 0):
+    for sharpness in np.repeat((2, 6), 15 if len(subset) >= 30 else 0):
         weights = nearness * np.exp(-sharpness * (offsets @ normal) ** 2 / max(variances[0], 1e-12))
         normal = np.linalg.eigh(offsets.T * weights @ offsets)[1][:, 0]
     return normal.copy()

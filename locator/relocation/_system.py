@@ -10,19 +10,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locator._geodesy import move, offset_km
-from locator._jit import Fields, Floats, Integers, inner, kernel
+from locator._jit import Fields, inner, kernel
+from locator.arrays import Floats, Integers
 from locator.relocation._data import DifferentialTimes
 from locator.traveltime._medium import BY_EAST, RAY_COLUMNS, TIME, Medium, confine, trace
 
-Small = NDArray[np.int32]
-Singles = NDArray[np.float32]
+Int32s = NDArray[np.int32]
+Float32s = NDArray[np.float32]
+
+_MAX_STEPS = 120  # of conjugate gradients
+_TOLERANCE = 1e-4  # they end when the preconditioned squared residual has fallen by this factor
 
 
 class Rays(NamedTuple):
     """Every distinct (event, path), sorted by event. Each is traced once, however many times use it."""
 
     starts: Integers  # [event]
-    events: Small
+    events: Int32s
     paths: Integers
     table: Floats
 
@@ -30,21 +34,26 @@ class Rays(NamedTuple):
 class Links(NamedTuple):
     """Differential times of one kind, sorted by pair."""
 
-    pairs: Small  # [pair]: first and second event
+    pairs: Int32s  # [pair]: first and second event
     starts: Integers  # [pair]
-    first: Small  # the ray
-    second: Small
+
+    first: Int32s  # [time]: the ray of the first event
+    second: Int32s
     time_s: Floats
-    first_sigma_s: Singles
-    second_sigma_s: Singles
+    first_sigma_s: Float32s
+    second_sigma_s: Float32s
 
 
 def arrange(kinds: list[DifferentialTimes], event_count: int, path_count: int) -> tuple[Rays, list[Links]]:
+    """List the distinct rays, and sort each kind of differential times by pair."""
+
     def keys(times: DifferentialTimes, events: NDArray[np.integer]) -> Integers:
         return events.astype(np.int64) * path_count + 2 * times.station_index + times.wave
 
     distinct = np.unique(
-        np.concatenate([np.unique(keys(each, end)) for each in kinds for end in (each.first_index, each.second_index)])
+        np.concatenate(
+            [np.unique(keys(times, end)) for times in kinds for end in (times.first_index, times.second_index)]
+        )
     )
     events = (distinct // path_count).astype(np.int32)
     rays = Rays(
@@ -58,7 +67,8 @@ def arrange(kinds: list[DifferentialTimes], event_count: int, path_count: int) -
         pair = times.first_index.astype(np.int64) * event_count + times.second_index
         if (np.diff(pair) < 0).any():
             order = np.argsort(pair, kind="stable")
-            times, pair = times[order], pair[order]
+            times = times[order]
+            pair = pair[order]
         starts = np.flatnonzero(np.diff(pair, prepend=-1))
         first, second = (
             np.searchsorted(distinct, keys(times, end)).astype(np.int32)
@@ -66,7 +76,8 @@ def arrange(kinds: list[DifferentialTimes], event_count: int, path_count: int) -
         )
         pairs = np.column_stack([times.first_index[starts], times.second_index[starts]]).astype(np.int32)
         sigmas = (
-            np.ascontiguousarray(each, np.float32) for each in (times.first_uncertainty_s, times.second_uncertainty_s)
+            np.ascontiguousarray(uncertainty_s, np.float32)
+            for uncertainty_s in (times.first_uncertainty_s, times.second_uncertainty_s)
         )
         arranged.append(
             Links(pairs, np.r_[starts, len(times)], first, second, np.ascontiguousarray(times.time_s, float), *sigmas)
@@ -94,7 +105,7 @@ def trace_all(medium_fields: Fields, table: Floats, rays: Rays) -> None:
 
 
 @kernel
-def residuals_s(links: Links, rays: Rays) -> Singles:
+def residuals_s(links: Links, rays: Rays) -> Float32s:
     values = np.empty(len(links.time_s), np.float32)
     for row in range(len(values)):
         values[row] = links.time_s[row] - rays.table[links.first[row], TIME] + rays.table[links.second[row], TIME]
@@ -103,15 +114,19 @@ def residuals_s(links: Links, rays: Rays) -> Singles:
 
 @kernel
 def accumulate(
-    links: Links, rays: Rays, weights: Singles, residuals: Singles, diagonal: Floats, right: Floats
-) -> Singles:
+    links: Links, rays: Rays, weights: Float32s, residuals: Float32s, diagonal: Floats, right: Floats
+) -> Float32s:
     """Add to the events' blocks and right-hand sides. Returns the pairs' blocks, Σ w gi gjᵀ."""
-    blocks, sums = np.zeros((len(links.pairs), 4, 4), np.float32), np.zeros((len(rays.table), 2))
-    table, block = rays.table, np.empty((4, 4))
+    blocks = np.zeros((len(links.pairs), 4, 4), np.float32)
+    sums = np.zeros((len(rays.table), 2))
+    table = rays.table
+    block = np.empty((4, 4))
     for pair in range(len(links.pairs)):
         block[:] = 0.0
         for row in range(links.starts[pair], links.starts[pair + 1]):
-            a, b, weight = links.first[row], links.second[row], weights[row]
+            a = links.first[row]
+            b = links.second[row]
+            weight = weights[row]
             sums[a, 0], sums[b, 0] = sums[a, 0] + weight, sums[b, 0] + weight
             sums[a, 1], sums[b, 1] = sums[a, 1] + weight * residuals[row], sums[b, 1] - weight * residuals[row]
             ga, gb = _slopes(table, a), _slopes(table, b)
@@ -121,7 +136,8 @@ def accumulate(
         for i in range(16):
             blocks[pair, i >> 2, i & 3] = block[i >> 2, i & 3]
     for ray in range(len(table)):
-        event, g = rays.events[ray], _slopes(table, ray)
+        event = rays.events[ray]
+        g = _slopes(table, ray)
         for i in range(4):
             right[event, i] += sums[ray, 1] * g[i]
             for j in range(4):
@@ -145,7 +161,8 @@ def _multiply(blocks: Floats, vectors: Floats) -> Floats:
 
 
 @kernel
-def _couple(pairs: Small, blocks: Singles, vectors: Floats, product: Floats) -> None:
+def _couple(pairs: Int32s, blocks: Float32s, vectors: Floats, product: Floats) -> None:
+    """Add the pairs' blocks times `vectors` to `product`. They enter the normal matrix with a minus sign."""
     for pair in range(len(pairs)):
         a, b = np.uint64(pairs[pair, 0]), np.uint64(pairs[pair, 1])
         for i in range(4):
@@ -157,13 +174,18 @@ def _couple(pairs: Small, blocks: Singles, vectors: Floats, product: Floats) -> 
             product[b, i] -= backward
 
 
-def solve(diagonal: Floats, couplings: list[tuple[Small, Singles]], right: Floats) -> Floats:
-    """Conjugate gradients, preconditioned by each event's own block."""
+def solve(diagonal: Floats, couplings: list[tuple[Int32s, Float32s]], right: Floats) -> Floats:
+    """Solve the normal equations (GᵀWG + C⁻¹) δ = b by conjugate gradients, preconditioned by each event's own block.
+
+    `diagonal` holds the events' blocks, with the prior C and the damping, and `couplings` holds the pairs' blocks.
+    """
     inverse = np.asarray(np.linalg.inv(diagonal), dtype=np.float64)
-    step, residual, direction = np.zeros(right.shape), right, _multiply(inverse, right)
+    step = np.zeros(right.shape)
+    residual = right
+    direction = _multiply(inverse, right)
     size = first_size = np.vdot(residual, direction)
-    for _ in range(120):
-        if not size > 1e-4 * first_size:
+    for _ in range(_MAX_STEPS):
+        if not size > _TOLERANCE * first_size:
             break
         product = _multiply(diagonal, direction)
         for pairs, blocks in couplings:
@@ -173,14 +195,17 @@ def solve(diagonal: Floats, couplings: list[tuple[Small, Singles]], right: Float
         step += size / curvature * direction
         residual = residual - size / curvature * product
         preconditioned = _multiply(inverse, residual)
-        size, old_size = np.vdot(residual, preconditioned), size
+        old_size = size
+        size = np.vdot(residual, preconditioned)
         direction = preconditioned + size / old_size * direction
     return step
 
 
 @kernel
 def moved(medium_fields: Fields, table: Floats, step: Floats, top_km: float) -> Floats:
-    medium, after = Medium(*medium_fields), np.empty(table.shape)
+    """The table of hypocentres after a step, kept within the model and below `top_km`."""
+    medium = Medium(*medium_fields)
+    after = np.empty(table.shape)
     for event in range(len(table)):
         latitude, longitude = move(table[event, 0], table[event, 1], step[event, 0], step[event, 1])
         after[event, 0], after[event, 1] = confine(medium, latitude, longitude)

@@ -1,45 +1,61 @@
-"""What a signal is like, in the terms by which volcanic events are classed."""
+"""The spectrum and duration of a signal, by which volcanic events are classified."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
-from locator._jit import Floats
+from locator.arrays import Floats
 from locator.signal._filter import causal_band
 
-_LOWEST_HZ = 0.04
-_QUIET_S = 3.0
+_MIN_FREQUENCY_HZ = 0.04
+_MIN_PAUSE_S = 3.0  # a shorter pause does not end a signal
+_MIN_POWER_RATIO = 6  # a frequency belongs to the signal if its power is this multiple of the noise's
+_LOUD_ENERGY_RATIO = 4  # twice the noise's amplitude
 
 
 @dataclass(frozen=True)
 class Character:
-    dominant_hz: float  # the peak of the spectrum, less the noise's
-    bandwidth_hz: float  # the span of the middle 90% of that power
-    duration_s: float  # until the amplitude stays under twice the noise's
-    ended: bool  # if not, it lasts beyond the record
+    """The spectral features and the duration of a signal."""
+
+    dominant_hz: float
+    """The frequency at which the signal's power most exceeds the noise's, in Hz."""
+    bandwidth_hz: float
+    """The width of the band that holds the middle 90% of that excess power, in Hz."""
+    duration_s: float
+    """The time from the onset until the amplitude stays below twice the noise's, in s."""
+    ended: bool
+    """False if the signal lasts beyond the record, so that `duration_s` is a lower bound."""
 
 
 def characterise(samples: Floats, rate_hz: float, onset_s: float) -> Character | None:
-    """Of the signal that begins at `onset_s`. None if there is no noise before it, or it does not rise above that."""
-    at, values = round(onset_s * rate_hz), np.asarray(samples, float)
-    if at < 2 * rate_hz or len(values) - at < 2 * rate_hz:
+    """Measure the signal that begins `onset_s` seconds after the first sample of one trace, which may be in any unit.
+
+    The spectrum is Welch's estimate of the signal's power, minus that of the noise before the onset. Returns None if
+    there are under 2 s of record on either side of the onset, or if the signal does not rise above the noise.
+    """
+    onset = round(onset_s * rate_hz)
+    values = np.asarray(samples, float)
+    if onset < 2 * rate_hz or len(values) - onset < 2 * rate_hz:
         return None
-    noise = values[: at - round(0.2 * rate_hz)]
-    # The band that stands out first tells the duration, and the duration tells what the spectrum is taken of.
-    first = _spectrum(values[at : at + round(20 * rate_hz)], noise, rate_hz)
-    if not first:
+    noise = values[: onset - round(0.2 * rate_hz)]
+    # The first 20 s give a rough band. The duration is measured in that band, and the spectrum over that duration.
+    rough = _spectrum(values[onset : onset + round(20 * rate_hz)], noise, rate_hz)
+    if not rough:
         return None
-    band_hz = max(first[1] / 1.5, _LOWEST_HZ), 1.5 * first[2]
+    rough_peak_hz, rough_low_hz, rough_high_hz = rough
+    band_hz = max(rough_low_hz / 1.5, _MIN_FREQUENCY_HZ), 1.5 * rough_high_hz
     energy = causal_band(values, rate_hz, *band_hz) ** 2
-    level = scipy.ndimage.uniform_filter1d(energy, round(max(1.0, 2 / first[0]) * rate_hz))[at:]
-    loud = np.flatnonzero(level > 4 * energy[len(noise) // 4 : len(noise)].mean())
+    level = scipy.ndimage.uniform_filter1d(energy, round(max(1.0, 2 / rough_peak_hz) * rate_hz))[onset:]
+    loud = np.flatnonzero(level > _LOUD_ENERGY_RATIO * energy[len(noise) // 4 : len(noise)].mean())
     if not len(loud):
         return None
-    quiet = max(_QUIET_S, 2 / first[0]) * rate_hz
-    lulls = np.flatnonzero(np.diff(loud) > np.maximum(quiet, 0.25 * loud[:-1]))
-    last = int(loud[lulls[0]] if len(lulls) else loud[-1])
-    dominant_hz, low_hz, high_hz = _spectrum(values[at : at + max(last, round(2 * rate_hz))], noise, rate_hz) or first
+    quiet = max(_MIN_PAUSE_S, 2 / rough_peak_hz) * rate_hz
+    pauses = np.flatnonzero(np.diff(loud) > np.maximum(quiet, 0.25 * loud[:-1]))
+    last = int(loud[pauses[0]] if len(pauses) else loud[-1])
+    dominant_hz, low_hz, high_hz = (
+        _spectrum(values[onset : onset + max(last, round(2 * rate_hz))], noise, rate_hz) or rough
+    )
     return Character(dominant_hz, high_hz - low_hz, last / rate_hz, last < len(level) - quiet)
 
 
@@ -47,8 +63,8 @@ def _spectrum(signal: Floats, noise: Floats, rate_hz: float) -> tuple[float, flo
     """The peak of the power that exceeds the noise's, and the frequencies below which lie 5% and 95% of it."""
     length = min(len(signal), round(40 * rate_hz))
     hertz = np.fft.rfftfreq(2 * length, 1 / rate_hz)
-    power, floor = (_smoothed(_power(each, min(length, len(each)), 2 * length)) for each in (signal, noise))
-    excess = np.where((power > 6 * floor) & (hertz >= _LOWEST_HZ), power - floor, 0)
+    power, floor = (_smoothed(_power(window, min(length, len(window)), 2 * length)) for window in (signal, noise))
+    excess = np.where((power > _MIN_POWER_RATIO * floor) & (hertz >= _MIN_FREQUENCY_HZ), power - floor, 0)
     if excess.sum() <= 0:
         return None
     low_hz, high_hz = np.interp([0.05, 0.95], np.cumsum(excess) / excess.sum(), hertz)
@@ -56,16 +72,18 @@ def _spectrum(signal: Floats, noise: Floats, rate_hz: float) -> tuple[float, flo
 
 
 def _power(samples: Floats, length: int, padded: int) -> Floats:
-    """Welch's mean over half-overlapping windows, each less its trend. SciPy takes milliseconds for each."""
+    """Welch's power spectrum, from detrended windows that overlap by half. SciPy's takes milliseconds a call."""
     windows = np.lib.stride_tricks.sliding_window_view(samples, length)[:: length - length // 2]
-    ramp, taper = np.arange(length) - (length - 1) / 2, scipy.signal.windows.tukey(length, 0.1, sym=False)
+    ramp = np.arange(length) - (length - 1) / 2
+    taper = scipy.signal.windows.tukey(length, 0.1, sym=False)
     level = windows - windows.mean(1, keepdims=True) - np.outer(windows @ ramp / (ramp @ ramp), ramp)
     return np.asarray((np.abs(np.fft.rfft(level * taper, padded)) ** 2).mean(0) / (taper @ taper))
 
 
 def _smoothed(power: Floats) -> Floats:
-    """Over 5% of each frequency on either side, and at least two lines."""
-    lines, sums = np.arange(len(power)), np.r_[0, np.cumsum(power)]
+    """The running mean over 5% of each frequency on either side, and over at least two spectral lines."""
+    lines = np.arange(len(power))
+    sums = np.r_[0, np.cumsum(power)]
     reach = np.maximum(lines // 20, 2)
     low, high = np.maximum(lines - reach, 0), np.minimum(lines + reach + 1, len(power))
     return np.asarray((sums[high] - sums[low]) / (high - low))

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from locator._jit import Floats
+from locator.arrays import Floats
 
 _TAPS = 8  # on each side, of the interpolating kernel
 
@@ -20,41 +20,49 @@ def _sections(rate_hz: float, low_hz: float, high_hz: float) -> Floats:
 
 
 def band_passed(samples: ArrayLike, rate_hz: float, low_hz: float, high_hz: float) -> Floats:
-    """Without any shift of phase, so that traces of different sample rates keep the same timing."""
+    """A Butterworth band-pass of order 3 between two corners in Hz, run forward and backward along the last axis.
+
+    It shifts no phase, so traces of different sample rates keep the same timing. If `high_hz` is within 4% of the
+    Nyquist frequency or above it, the filter is a high-pass. The result has the unit of the samples.
+    """
     from scipy.signal import sosfilt
 
-    values, sections = np.asarray(samples, dtype=float), _sections(rate_hz, low_hz, high_hz)
+    values = np.asarray(samples, dtype=float)
+    sections = _sections(rate_hz, low_hz, high_hz)
     return np.asarray(sosfilt(sections, sosfilt(sections, values - values[..., :1])[..., ::-1])[..., ::-1])
 
 
 def cut_window(samples: Floats, rate_hz: float, from_s: float, count: int, to_rate_hz: float) -> Floats | None:
-    """`count` values at another rate, from exactly `from_s` after the first sample, by Lanczos interpolation.
+    """Resample a window: `count` values at `to_rate_hz`, starting exactly `from_s` seconds after the first sample.
 
-    None if the samples do not reach that far.
+    This is Lanczos interpolation, x(t) = Σ x[i] sinc(t - i) sinc((t - i) / 8), with t in samples. Returns None unless
+    the samples reach eight beyond each end of the window.
     """
-    places = (from_s + np.arange(count) / to_rate_hz) * rate_hz
-    indices = np.floor(places).astype(int)[:, None] + np.arange(1 - _TAPS, _TAPS + 1)
+    positions = (from_s + np.arange(count) / to_rate_hz) * rate_hz
+    indices = np.floor(positions).astype(int)[:, None] + np.arange(1 - _TAPS, _TAPS + 1)
     if indices[0, 0] < 0 or indices[-1, -1] >= samples.shape[-1]:
         return None
-    away = places[:, None] - indices
-    return np.asarray(np.einsum("...ij,ij->...i", samples[..., indices], np.sinc(away) * np.sinc(away / _TAPS)))
+    offsets = positions[:, None] - indices
+    return np.asarray(np.einsum("...ij,ij->...i", samples[..., indices], np.sinc(offsets) * np.sinc(offsets / _TAPS)))
 
 
 def best_lags(first: Floats, second: Floats, margin: int) -> tuple[Floats, Floats]:
     """How many samples later the signal comes in `first` than in `second`, and their correlation coefficient there.
 
-    Both are [pair, component, sample]. The middle of one, less `margin` samples at each end, slides over the other.
-    Doing so both ways round makes the answer antisymmetric. Where the two disagree, or the best fit is at the end of
-    the range, the coefficient is 0.
+    The coefficient is Σ xy / √(Σ x² Σ y²) over all components, and its peak is refined by a parabola. Both arrays are
+    [pair, component, sample]. The middle of one, without `margin` samples at each end, slides over the other. This is
+    done both ways round, which makes the lag antisymmetric. The coefficient is 0 where the two ways disagree by a
+    sample or more, or where the best fit is at the end of the range.
     """
     forward, forward_peak = _slide(first, second, margin)
     backward, backward_peak = _slide(second, first, margin)
-    sound = (np.abs(forward + backward) < 1) & (np.maximum(np.abs(forward), np.abs(backward)) < margin - 0.5)
-    return (forward - backward) / 2, np.where(sound, np.clip((forward_peak + backward_peak) / 2, 0, 1), 0.0)
+    reliable = (np.abs(forward + backward) < 1) & (np.maximum(np.abs(forward), np.abs(backward)) < margin - 0.5)
+    return (forward - backward) / 2, np.where(reliable, np.clip((forward_peak + backward_peak) / 2, 0, 1), 0.0)
 
 
 def _slide(whole: Floats, moving: Floats, margin: int) -> tuple[Floats, Floats]:
-    template, lags = moving[..., margin:-margin], 2 * margin + 1
+    template = moving[..., margin:-margin]
+    lags = 2 * margin + 1
     length = scipy.fft.next_fast_len(whole.shape[-1], real=True)
     products = scipy.fft.irfft(
         (scipy.fft.rfft(whole, length) * scipy.fft.rfft(template, length).conj()).sum(axis=1), length

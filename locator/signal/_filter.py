@@ -1,4 +1,4 @@
-"""A causal band-pass and running means, which are quick on short windows and free the GIL on long ones."""
+"""A causal band-pass and running means. They are quick on short windows, and release the GIL on long ones."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from locator._jit import Floats, inner, kernel
+from locator._jit import inner, kernel
+from locator.arrays import Floats
 
 State = tuple[float, float, float, float, float, float]
 
@@ -22,7 +23,10 @@ def _sections(rate_hz: float, low_hz: float, high_hz: float, order: int) -> Floa
 
 
 def causal_band(samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float, order: int = 2) -> Floats:
-    """A causal filter puts nothing before an onset. It starts from the first sample's level, and so does not ring."""
+    """A causal Butterworth band-pass, which puts nothing before an onset.
+
+    The filter starts from the first sample's level, so that an offset does not make it ring.
+    """
     values = np.array(samples, float, order="C")
     _cascade(_sections(rate_hz, low_hz, high_hz, order), values.reshape(-1, max(values.shape[-1], 1)))
     return values
@@ -34,14 +38,15 @@ def band_energies(samples: NDArray[Any], rate_hz: float, bands_hz: Sequence[tupl
     energies = np.zeros((len(bands_hz), rows.shape[1] // step))
     for first in range(0, len(bands_hz), 2):
         second = min(first + 1, len(bands_hz) - 1)
-        one, other = (_sections(rate_hz, *bands_hz[at], 3) for at in (first, second))
-        others = energies[second] if second > first else np.zeros_like(energies[first])
-        _add_energies(one, other, rows, step, energies[first], others)
+        one, other = (_sections(rate_hz, *bands_hz[band], 3) for band in (first, second))
+        other_energies = energies[second] if second > first else np.zeros_like(energies[first])
+        _add_energies(one, other, rows, step, energies[first], other_energies)
     return energies
 
 
 @inner
 def _advance(sections: Floats, value: float, state: State) -> tuple[float, State]:
+    """Pass one sample through three second-order sections. Returns the output and the new state."""
     first = sections[0, 0] * value + state[0]
     second = sections[1, 0] * first + state[2]
     third = sections[2, 0] * second + state[4]
@@ -56,45 +61,53 @@ def _advance(sections: Floats, value: float, state: State) -> tuple[float, State
 
 
 @kernel
-def _add_energies(one: Floats, other: Floats, rows: NDArray[Any], step: int, ones: Floats, others: Floats) -> None:
-    """Two filters at once take little longer than one, since each mostly waits for its own last result."""
+def _add_energies(
+    one: Floats, other: Floats, rows: NDArray[Any], step: int, energies: Floats, other_energies: Floats
+) -> None:
+    """Filter with two bands at once. That takes little longer than one, since each mostly waits for its last result."""
     for row in rows:
-        state = its_state = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-        for block in range(len(ones)):
-            total = its_total = 0.0
-            for at in range(block * step, (block + 1) * step):
-                value = float(row[at]) - float(row[0]) or 1e-30
+        state = other_state = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        for block in range(len(energies)):
+            total = other_total = 0.0
+            for sample in range(block * step, (block + 1) * step):
+                value = float(row[sample]) - float(row[0]) or 1e-30
                 out, state = _advance(one, value, state)
-                its_out, its_state = _advance(other, value, its_state)
-                total, its_total = total + out * out, its_total + its_out * its_out
-            ones[block] += total
-            others[block] += its_total
+                other_out, other_state = _advance(other, value, other_state)
+                total += out * out
+                other_total += other_out * other_out
+            energies[block] += total
+            other_energies[block] += other_total
 
 
 @kernel
 def _cascade(sections: Floats, rows: Floats) -> None:
     for row in rows:
-        state, level = np.zeros((len(sections), 2)), row[0]
-        for at in range(len(row)):
-            value = row[at] - level + 1e-30  # so that a dead stretch never decays into slow denormal numbers
+        state = np.zeros((len(sections), 2))
+        level = row[0]
+        for sample in range(len(row)):
+            value = row[sample] - level + 1e-30  # so that a dead stretch never decays into slow denormal numbers
             for index in range(len(sections)):
                 out = sections[index, 0] * value + state[index, 0]
                 state[index, 0] = sections[index, 1] * value - sections[index, 4] * out + state[index, 1]
                 state[index, 1] = sections[index, 2] * value - sections[index, 5] * out
                 value = out
-            row[at] = value
+            row[sample] = value
 
 
 @kernel
 def energy_ratios(energy: Floats, ahead: int, behind: int) -> Floats:
-    """At each sample, the mean of so many samples from it on over that of so many before it."""
+    """At each sample, the mean of `ahead` samples from it onward, divided by the mean of `behind` samples before it."""
     count = len(energy)
-    sums, ratios = np.zeros(count + 1), np.empty(count)
-    for at in range(count):
-        sums[at + 1] = sums[at] + energy[at]
+    sums = np.zeros(count + 1)
+    ratios = np.empty(count)
+    for sample in range(count):
+        sums[sample + 1] = sums[sample] + energy[sample]
     floor = 1e-12 * sums[count] / count + 1e-300
-    for at in range(count):
-        last, first = min(at + ahead, count), max(at - behind, 0)
-        after, before = (sums[last] - sums[at]) / (last - at), (sums[at] - sums[first]) / max(at - first, 1)
-        ratios[at] = (after + floor) / (before + floor)
+    for sample in range(count):
+        last, first = min(sample + ahead, count), max(sample - behind, 0)
+        after, before = (
+            (sums[last] - sums[sample]) / (last - sample),
+            (sums[sample] - sums[first]) / max(sample - first, 1),
+        )
+        ratios[sample] = (after + floor) / (before + floor)
     return ratios

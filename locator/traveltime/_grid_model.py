@@ -7,54 +7,79 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from locator._jit import Floats
-from locator.traveltime._models import FASTEST_KM_S, SLOWEST_KM_S, LayeredModel, P, S, column_km_s
+from locator.arrays import Floats
+from locator.messages import Message
+from locator.traveltime._models import MAX_VELOCITY_KM_S, MIN_VELOCITY_KM_S, LayeredModel, P, S, column_km_s
 
 # A discontinuity between nodes is a ramp of twice this thickness.
 HALF_STEP_KM = 0.01
 
+_BAD_AXIS = {
+    "depth_km": Message("depth needs at least two values, all rising"),
+    "latitude": Message("latitude needs at least two values, all rising"),
+    "longitude": Message("longitude needs at least two values, all rising"),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class GridModel:
-    """Velocities on (depth, latitude, longitude). The axes rise, and may be uneven; longitude may pass 180.
+    """A 3D velocity model on a grid of depth, latitude and longitude. The values at its edges continue outward.
 
-    Velocity is trilinear between nodes or, with `blocks`, that of the nearest node. Edge values continue outward.
+    Each axis must rise, and may be uneven. Raises ValueError unless the velocities are between 0.05 and 15 km/s, and Vs
+    is less than Vp.
     """
 
     depth_km: Floats
+    """The depths of the nodes, in km below sea level."""
     latitude: Floats
+    """Their latitudes, in degrees north."""
     longitude: Floats
+    """Their longitudes, in degrees east. They may pass 180, to cross the date line."""
     vp_km_s: NDArray[np.floating]
+    """The P velocities in km/s, as [depth, latitude, longitude]."""
     vs_km_s: NDArray[np.floating] | None = None
+    """The S velocities in km/s, likewise. With None, a solver's `vp_vs` gives them."""
     blocks: bool = False
+    """If True, a point has the velocity of its nearest node. Otherwise velocity is trilinear between the nodes."""
 
     def __post_init__(self) -> None:
-        for name in ("depth_km", "latitude", "longitude"):
+        for name, fault in _BAD_AXIS.items():
             axis = _frozen(getattr(self, name), np.float64)
             if axis.ndim != 1 or len(axis) < 2 or not np.isfinite(axis).all() or (np.diff(axis) <= 0).any():
-                raise ValueError(f"{name.removesuffix('_km')} needs at least two values, all rising")
+                raise ValueError(fault)
             object.__setattr__(self, name, axis)
         if np.abs(self.latitude).max() > 90 or np.ptp(self.longitude) > 360 or np.abs(self.depth_km).max() > 6400:
-            raise ValueError("latitude and longitude must be in degrees, and depth in km")
+            raise ValueError(Message("latitude and longitude must be in degrees, and depth in km"))
         for name in ("vp_km_s", "vs_km_s") if self.vs_km_s is not None else ("vp_km_s",):
             speeds = _frozen(getattr(self, name), np.float32)
             if speeds.shape != tuple(map(len, self.axes)):
-                raise ValueError("the velocities need a value for every depth, latitude and longitude, in that order")
-            if not SLOWEST_KM_S <= speeds.min() <= speeds.max() <= FASTEST_KM_S:
-                raise ValueError(f"velocities of {speeds.min():g} to {speeds.max():g} are not all plausible in km/s")
+                raise ValueError(
+                    Message("the velocities need a value for every depth, latitude and longitude, in that order")
+                )
+            if not MIN_VELOCITY_KM_S <= speeds.min() <= speeds.max() <= MAX_VELOCITY_KM_S:
+                raise ValueError(
+                    Message(
+                        "velocities of {minimum:g} to {maximum:g} are not all plausible in km/s",
+                        minimum=speeds.min(),
+                        maximum=speeds.max(),
+                    )
+                )
             object.__setattr__(self, name, speeds)
         if self.vs_km_s is not None and (self.vs_km_s >= self.vp_km_s).any():
-            raise ValueError("Vs is not less than Vp everywhere")
+            raise ValueError(Message("Vs is not less than Vp everywhere"))
 
     @property
     def axes(self) -> tuple[Floats, Floats, Floats]:
+        """The depths in km, and the latitudes and longitudes in degrees, in the order of the velocities' axes."""
         return self.depth_km, self.latitude, self.longitude
 
     @cached_property
     def _digests(self) -> tuple[str, str]:
+        """A hash of the P model and one of the S model, by which their travel-time grids are cached."""
         shape = repr((self.blocks, self.vp_km_s.shape)).encode() + np.concatenate(self.axes).tobytes()
         p, s = (
-            hashlib.sha256(shape + (b"" if each is None else each.tobytes())) for each in (self.vp_km_s, self.vs_km_s)
+            hashlib.sha256(shape + (b"" if speeds is None else speeds.tobytes()))
+            for speeds in (self.vp_km_s, self.vs_km_s)
         )
         return p.hexdigest(), s.hexdigest()
 
@@ -65,10 +90,10 @@ class GridModel:
         return float(ratios.mean(dtype=np.float64)) if self.vs_km_s is not None and np.ptp(ratios) < 2e-4 else None
 
     def sample(self, wave: int, depth_km: ArrayLike, latitude: ArrayLike, longitude: ArrayLike) -> NDArray[np.floating]:
-        """One wave's velocities at every combination of the depths, latitudes and longitudes."""
+        """One wave's velocities in km/s at every combination of the given values, as [depth, latitude, longitude]."""
         speeds = self.vs_km_s if wave == S else self.vp_km_s
         if speeds is None:
-            raise ValueError("the model has no Vs")
+            raise ValueError(Message("the model has no Vs"))
         wanted = (depth_km, latitude, self._near(longitude))
         for dimension in (2, 1, 0):
             axis = self.axes[dimension]
@@ -76,7 +101,7 @@ class GridModel:
             below = np.minimum(places.astype(int), len(axis) - 2)
             share = (np.round(places - below) if self.blocks else places - below).astype(np.float32)
             lower, upper = np.take(speeds, below, dimension), np.take(speeds, below + 1, dimension)
-            speeds = lower + (upper - lower) * share.reshape([-1 if each == dimension else 1 for each in range(3)])
+            speeds = lower + (upper - lower) * share.reshape([-1 if other == dimension else 1 for other in range(3)])
         return speeds
 
     def _near(self, longitude: ArrayLike) -> Floats:
@@ -92,8 +117,12 @@ def _frozen(values: ArrayLike, kind: type[np.floating]) -> NDArray[np.floating]:
 
 
 def grid_from_layers(model: LayeredModel, depth_km: ArrayLike, latitude: ArrayLike, longitude: ArrayLike) -> GridModel:
-    """A 1D model on nodes. A pair of nodes is added at each discontinuity, so that it stays sharp."""
-    depths, tops = np.asarray(depth_km, dtype=float), np.array(model.depth_km)
+    """A 1D model as a 3D one, on nodes at the given depths in km and latitudes and longitudes in degrees.
+
+    A node is added 10 m above and below each discontinuity, so that it stays sharp.
+    """
+    depths = np.asarray(depth_km, dtype=float)
+    tops = np.array(model.depth_km)
     jumps = tops[1:][np.diff(tops) == 0] if model.gradient else tops[1:]
     added = np.r_[jumps - HALF_STEP_KM, jumps + HALF_STEP_KM, np.setdiff1d(tops, jumps) if model.gradient else []]
     added = added[(added > depths[0]) & (added < depths[-1])]

@@ -11,9 +11,10 @@ from weakref import ref
 import numpy as np
 
 from locator._geodesy import MEAN_RADIUS_KM
-from locator._jit import Floats, core_count, spread
+from locator.arrays import Floats
+from locator.parallel import core_count, parallel_map
 from locator.traveltime import _eikonal
-from locator.traveltime._eikonal import Singles, apparent_slowness
+from locator.traveltime._eikonal import Float32s, apparent_slowness
 from locator.traveltime._grid_model import GridModel
 from locator.traveltime._medium import NO_LAYERS, Medium
 from locator.traveltime._models import P, S, Station
@@ -22,27 +23,31 @@ from locator.traveltime._times import DEFAULT_VP_VS, TravelTimes, delay_table, s
 
 # Part of every key, so that no grid outlives the solver that made it.
 _SOLVER_VERSION = hashlib.sha256(Path(_eikonal.__file__).read_bytes()).digest()
-_WORKING_BYTES_A_NODE = 40
+_WORKING_BYTES_PER_NODE = 40
 
 # The scatter of P times about those of a much finer grid, for each km of spacing, in a model of a subduction zone.
 _ERROR_S_KM = 0.005
 
 # Given a key that names a grid's content and a function that builds it, a store returns the grid.
-Store = Callable[[str, Callable[[], Singles]], Singles]
+Store = Callable[[str, Callable[[], Float32s]], Float32s]
 
 
 @dataclass(frozen=True)
 class GridEstimate:
-    """What grids will take, known before any is built."""
+    """The size of a set of travel-time grids, known before any is built."""
 
     grids: int
+    """The number of distinct grids."""
     nodes: int
+    """The number of nodes in all of them."""
     stored_bytes: int
-    working_bytes: int  # while they are being built
+    """The memory or disk space that they take once built, in bytes."""
+    working_bytes: int
+    """The further memory that building them on all cores takes, in bytes."""
 
 
 @dataclass(frozen=True)
-class _Recipe:
+class _GridPlan:
     wave: int
     axes: tuple[Floats, Floats, Floats]
     source: tuple[int, int, int]
@@ -57,42 +62,44 @@ class _Recipe:
 def _layout(
     reference: "ref[GridModel]", volume: Volume, station: Station
 ) -> tuple[tuple[Floats, Floats, Floats], list[int]]:
-    """A station's axes and its own indices on them. They are kept, since the picker asks after every pick."""
+    """A station's axes, and its own indices on them. They are cached, since the picker asks after every pick."""
     model = cast(GridModel, reference())
     axes = station_axes(model, volume, station)
     place = -station.elevation_m / 1000, station.latitude, float(model._near(station.longitude))
     return axes, [int(np.abs(axis - value).argmin()) for axis, value in zip(axes, place, strict=True)]
 
 
-def _recipes(
+def _grid_plans(
     model: GridModel, stations: Sequence[Station], volume: Volume, waves: Sequence[int]
-) -> tuple[dict[str, _Recipe], list[str]]:
+) -> tuple[dict[str, _GridPlan], list[str]]:
     """The distinct grids by key, and the key that serves each path."""
-    own_s = S in waves and model.vs_km_s is not None and not model._constant_ratio
-    recipes, keys = {}, []
+    s_has_grids = S in waves and model.vs_km_s is not None and not model._constant_ratio
+    plans = {}
+    keys = []
     for station in stations:
         axes, (k, j, i) = _layout(
             ref(model), volume, Station(station.code, station.latitude, station.longitude, station.elevation_m)
         )
-        for wave in (P, S if own_s else P):
+        for wave in (P, S if s_has_grids else P):
             content = model._digests[wave].encode() + np.concatenate([*axes, (k, j, i)]).tobytes() + _SOLVER_VERSION
             keys.append(hashlib.sha256(content).hexdigest())
-            recipes[keys[-1]] = _Recipe(wave, axes, (k, j, i))
-    return recipes, keys
+            plans[keys[-1]] = _GridPlan(wave, axes, (k, j, i))
+    return plans, keys
 
 
 def estimate_grids(
     model: GridModel, stations: Sequence[Station], volume: Volume, *, waves: Sequence[int] = (P, S)
 ) -> GridEstimate:
-    sizes = [int(np.prod(recipe.shape)) for recipe in _recipes(model, stations, volume, waves)[0].values()]
+    """How many grids `grid_times` would build with the same arguments, and how many bytes they would take."""
+    sizes = [int(np.prod(plan.shape)) for plan in _grid_plans(model, stations, volume, waves)[0].values()]
     return GridEstimate(
-        len(sizes), sum(sizes), 4 * sum(sizes), _WORKING_BYTES_A_NODE * sum(sorted(sizes)[-core_count() :])
+        len(sizes), sum(sizes), 4 * sum(sizes), _WORKING_BYTES_PER_NODE * sum(sorted(sizes)[-core_count() :])
     )
 
 
-def _build(model: GridModel, recipe: _Recipe) -> Singles:
+def _build(model: GridModel, plan: _GridPlan) -> Float32s:
     return apparent_slowness(
-        (1 / model.sample(recipe.wave, *recipe.axes)).astype(np.float32, copy=False), recipe.axes, recipe.source
+        (1 / model.sample(plan.wave, *plan.axes)).astype(np.float32, copy=False), plan.axes, plan.source
     )
 
 
@@ -106,31 +113,35 @@ def grid_times(
     store: Store | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> TravelTimes:
-    """First arrivals in a 3D model. Grids are built on all cores, unless `store` already has them.
+    """Travel times in a 3D model, by fast marching on the factored eikonal equation (Treister and Haber, 2016).
+
+    |∇T| = 1/v is solved once for each station and wave, over `volume`, which is by default that of `plan_volume`. The
+    grids are built on all cores. `store(key, build)` may return a cached grid in place of calling `build()`.
+    `progress` is called with the share of the grids that are ready.
 
     S needs no grids of its own where Vp/Vs is constant, where the model has no Vs, or where `waves` leaves it out. Its
-    times are then P's, times the model's ratio or else `vp_vs`.
+    times are then those of P multiplied by the model's Vp/Vs, or else by `vp_vs`.
     """
     volume = volume or plan_volume(model, stations)
-    recipes, keys = _recipes(model, stations, volume, waves)
+    plans, keys = _grid_plans(model, stations, volume, waves)
 
-    def fetch(key: str) -> Singles:
-        build = partial(_build, model, recipes[key])
+    def fetch(key: str) -> Float32s:
+        build = partial(_build, model, plans[key])
         grid = store(key, build) if store else build()
-        if grid.shape != recipes[key].shape or grid.dtype != np.float32 or not grid.flags.c_contiguous:
+        if grid.shape != plans[key].shape or grid.dtype != np.float32 or not grid.flags.c_contiguous:
             raise ValueError("the store returned something other than the grid that it was given")
         return grid
 
-    grids, rows, start = [], {}, 0
-    for key, grid in zip(recipes, spread(fetch, list(recipes)), strict=True):
-        rows[key] = (grid.ctypes.data, *np.cumsum([start, *map(len, recipes[key].axes)]))
+    grids = []
+    rows = {}
+    start = 0
+    for key, grid in zip(plans, parallel_map(fetch, list(plans)), strict=True):
+        rows[key] = (grid.ctypes.data, *np.cumsum([start, *map(len, plans[key].axes)]))
         grids.append(grid)
         start = rows[key][-1]
         if progress:
-            progress(len(grids) / len(recipes))
-    scales = [
-        (model._constant_ratio or vp_vs) if path % 2 != recipes[key].wave else 1.0 for path, key in enumerate(keys)
-    ]
+            progress(len(grids) / len(plans))
+    scales = [(model._constant_ratio or vp_vs) if path % 2 != plans[key].wave else 1.0 for path, key in enumerate(keys)]
     medium = Medium(
         1 / MEAN_RADIUS_KM,
         (volume.south, volume.north, volume.west, volume.east, volume.top_km, volume.bottom_km),
@@ -138,7 +149,7 @@ def grid_times(
         delay_table(stations),
         *NO_LAYERS,
         np.array([rows[key] for key in keys], dtype=np.int64).reshape(-1, 5),
-        np.concatenate([np.zeros(0), *(axis for recipe in recipes.values() for axis in recipe.axes)]),
+        np.concatenate([np.zeros(0), *(axis for plan in plans.values() for axis in plan.axes)]),
         np.array(scales, dtype=float),
     )
     return TravelTimes(stations, medium, keep=grids, error_s=_ERROR_S_KM * volume.horizontal_km)

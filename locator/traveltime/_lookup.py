@@ -7,7 +7,8 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from locator._jit import Floats, Integers, inner
+from locator._jit import inner
+from locator.arrays import Floats, Integers
 
 # A grid's row in the medium: the address of its float32 values, where its three axes start, and where they end.
 ADDRESS, DEPTHS, LATITUDES, LONGITUDES, END = range(5)
@@ -27,7 +28,8 @@ def _load(context: Any, address: Any, index: Any) -> Any:
 @inner
 def _cell(axes: Floats, start: int, stop: int, value: float) -> tuple[int, float, float]:
     """The cell of an axis that holds a value, the share of the way across it, and that share's derivative."""
-    low, size = start, stop - start - 1
+    low = start
+    size = stop - start - 1
     while size > 1:
         half = size >> 1
         low = low + half if axes[np.uint64(low + half)] <= value else low
@@ -54,7 +56,10 @@ def interpolate(
         for di in range(2):
             at = (j + dj) * row + (i + di) * levels + k
             upper, lower = _load(grid[ADDRESS], at), _load(grid[ADDRESS], at + 1)
-            here, along, across = upper + w * (lower - upper), u if di else 1.0 - u, v if dj else 1.0 - v
-            value, down = value + along * across * here, down + along * across * (lower - upper)
+            here = upper + w * (lower - upper)
+            along = u if di else 1.0 - u
+            across = v if dj else 1.0 - v
+            value += along * across * here
+            down += along * across * (lower - upper)
             east, north = east + (2 * di - 1) * across * here, north + (2 * dj - 1) * along * here
     return value, east * by_longitude, north * by_latitude, down * by_depth

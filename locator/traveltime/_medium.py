@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from locator._geodesy import arc_km, dot, earth_fixed_km, local_axes, radii_km
-from locator._jit import Floats, Integers, inner, kernel
+from locator._jit import inner, kernel
+from locator.arrays import Floats, Integers
 from locator.traveltime._lookup import interpolate
 from locator.traveltime._rays import LANES, direct_ray, head_wave, legs_from, slice_shells
 
 # The columns of a table of rays. Derivatives are by the source's position, in s/km along the surface and down.
+# TO_EAST and TO_NORTH are the unit vector toward the station. HINT is a first guess for the next `direct_ray`.
 TIME, BY_EAST, BY_NORTH, BY_DEPTH, DISTANCE, TO_EAST, TO_NORTH, HINT = range(8)
 RAY_COLUMNS = 8
 
@@ -20,7 +22,7 @@ class Medium(NamedTuple):
 
     curvature: float
     bounds: tuple[float, float, float, float, float, float]  # of sources: south, north, west, east, top, bottom
-    stations: Floats  # [station]: latitude, longitude, depth; then Earth-fixed, the surface there and the sensor
+    stations: Floats  # [station]: latitude, longitude, depth; Earth-fixed x, y, z of the surface, then of the sensor
     delays_s: Floats  # [path]
     profiles: Integers  # [path]: which stack of layers serves it
     layer_counts: Integers  # [profile]
@@ -74,8 +76,8 @@ def trace(medium: Medium, paths: Integers, latitude: float, longitude: float, de
     if len(medium.grids):
         _trace_grids(medium, paths, latitude, longitude, depth_km, rays)
     else:
-        most = medium.tops_km.shape[1]
-        _trace_layers(medium, paths, depth_km, np.empty((most, 5)), np.empty((4, most + LANES)), rays)
+        max_layers = medium.tops_km.shape[1]
+        _trace_layers(medium, paths, depth_km, np.empty((max_layers, 5)), np.empty((4, max_layers + LANES)), rays)
 
 
 @inner
@@ -87,7 +89,8 @@ def _trace_grids(
     x, y, z = earth_fixed_km(latitude, longitude, depth_km)
     east_radius, north_radius = radii_km(latitude)
     east_degrees, north_degrees = math.degrees(1.0 / (east_radius * north[2])), math.degrees(1.0 / north_radius)
-    stations, shrink = medium.stations, 1.0 - medium.curvature * depth_km
+    stations = medium.stations
+    shrink = 1.0 - medium.curvature * depth_km
     for row in range(len(paths)):
         path = paths[row]
         away = (x - stations[path // 2, 6], y - stations[path // 2, 7], z - stations[path // 2, 8])
@@ -95,7 +98,8 @@ def _trace_grids(
         apparent, by_longitude, by_latitude, by_depth = interpolate(
             medium.grids[path], medium.grid_axes, latitude, longitude, depth_km
         )
-        radial, reach = medium.grid_scales[path] * apparent / distance, medium.grid_scales[path] * distance
+        radial = medium.grid_scales[path] * apparent / distance
+        reach = medium.grid_scales[path] * distance
         rays[row, TIME] = apparent * reach + medium.delays_s[path]
         rays[row, BY_EAST] = radial * shrink * dot(away, east) + reach * by_longitude * east_degrees
         rays[row, BY_NORTH] = radial * shrink * dot(away, north) + reach * by_latitude * north_degrees
@@ -107,10 +111,15 @@ def _trace_layers(medium: Medium, paths: Integers, depth_km: float, legs: Floats
     curvature = medium.curvature
     radius = 1.0 - curvature * depth_km
     for profile in range(len(medium.layer_counts)):
-        tops, speeds, count = medium.tops_km[profile], medium.speeds_km_s[profile], medium.layer_counts[profile]
-        below, receiver_km, cut = -1, math.nan, (0, 0.0, 0.0, 0.0, 0.0)
+        tops = medium.tops_km[profile]
+        speeds = medium.speeds_km_s[profile]
+        count = medium.layer_counts[profile]
+        below = -1
+        receiver_km = math.nan
+        cut = (0, 0.0, 0.0, 0.0, 0.0)
         for row in range(len(paths)):
-            path, distance = paths[row], rays[row, DISTANCE]
+            path = paths[row]
+            distance = rays[row, DISTANCE]
             if medium.profiles[path] != profile:
                 continue
             if below < 0:
@@ -124,7 +133,9 @@ def _trace_layers(medium: Medium, paths: Integers, depth_km: float, legs: Floats
                 shells, cut, curvature, distance, rays[row, HINT], time
             )
             if direct <= time:
-                time, slowness, speed = direct, p, speeds[below - 1]
+                time = direct
+                slowness = p
+                speed = speeds[below - 1]
                 if depth_km == cut[2]:
                     by_depth = q_bottom / (radius * cut[3])
                 elif depth_km == cut[1]:

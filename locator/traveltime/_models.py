@@ -7,59 +7,88 @@ from itertools import pairwise
 
 import numpy as np
 
-from locator._jit import Floats
+from locator.arrays import Floats
+from locator.messages import Message
 
-P, S = 0, 1
+P = 0
+"""The index of the P wave, in every `wave` argument and along every axis of waves."""
+
+S = 1
+"""The index of the S wave."""
+
 DEFAULT_VP_VS = 1.73
-SLOWEST_KM_S, FASTEST_KM_S = 0.05, 15.0
+"""The Vp/Vs that gives Vs where a model has none. It is √3 to two decimals, the ratio of a Poisson solid."""
+
+MIN_VELOCITY_KM_S, MAX_VELOCITY_KM_S = 0.05, 15.0
 
 # A gradient is traced as thin layers. With steps of this size, times stay within 2 ms of the closed form.
 _GRADIENT_STEP = 0.002
-_MOST_THIN_LAYERS = 400
+_MAX_THIN_LAYERS = 400
 
 
 @dataclass(frozen=True)
 class Station:
-    """Where a sensor is. Elevation is negative on the sea floor. Delays are added to predicted times."""
+    """The position of a sensor, and its station corrections."""
 
     code: str
+    """The station's name, by which `LayeredModel.station_models` knows it."""
     latitude: float
+    """In degrees north, on WGS84."""
     longitude: float
+    """In degrees east."""
     elevation_m: float = 0.0
+    """In m above sea level, and negative on the sea floor."""
     p_delay_s: float = 0.0
+    """The correction that is added to predicted P times, in s."""
     s_delay_s: float = 0.0
+    """The correction that is added to predicted S times, in s."""
 
 
 @dataclass(frozen=True)
 class LayeredModel:
-    """Velocities by depth below sea level. The first continue upward and the last downward.
+    """A 1D velocity model. Its first velocities continue upward, and its last downward.
 
-    Each row is the top of a constant layer or, with `gradient`, a node: velocities are then linear between nodes,
-    and a depth given twice is a discontinuity. `station_models` replace this model for the stations they name.
+    Raises ValueError unless the depths increase, the velocities are between 0.05 and 15 km/s, and Vs is less than Vp.
     """
 
     depth_km: tuple[float, ...]
+    """The top of each layer or, with `gradient`, the depth of each node, in km below sea level."""
     vp_km_s: tuple[float, ...]
+    """The P velocity at each depth, in km/s."""
     vs_km_s: tuple[float, ...] | None = None
+    """The S velocity at each depth, in km/s. With None, a solver's `vp_vs` gives it."""
     gradient: bool = False
+    """Whether velocities are linear between the depths. A depth that is given twice is then a discontinuity."""
     station_models: Mapping[str, "LayeredModel"] = field(default_factory=dict)
+    """By station code, models that replace this one for the rays to that station."""
 
     def __post_init__(self) -> None:
         if not self.depth_km:
-            raise ValueError("a model needs at least one layer")
+            raise ValueError(Message("a model needs at least one layer"))
         if any(len(column) != len(self.depth_km) for column in (self.vp_km_s, self.vs_km_s or self.vp_km_s)):
-            raise ValueError("every layer needs a depth, a Vp and, if any layer has one, a Vs")
+            raise ValueError(Message("every layer needs a depth, a Vp and, if any layer has one, a Vs"))
         if not all(abs(depth) < 3000 for depth in self.depth_km):
-            raise ValueError("layer depths must be in km, and less than 3000")
+            raise ValueError(Message("layer depths must be in km, and less than 3000"))
         for above, below in pairwise(self.depth_km):
             if below < above or (below == above and not self.gradient):
-                raise ValueError(f"depths must increase, but {below:g} km follows {above:g} km")
+                raise ValueError(
+                    Message("depths must increase, but {below:g} km follows {above:g} km", below=below, above=above)
+                )
         for speed in (*self.vp_km_s, *(self.vs_km_s or ())):
-            if not SLOWEST_KM_S <= speed <= FASTEST_KM_S:
-                raise ValueError(f"a velocity of {speed:g} is not between {SLOWEST_KM_S} and {FASTEST_KM_S:g} km/s")
+            if not MIN_VELOCITY_KM_S <= speed <= MAX_VELOCITY_KM_S:
+                raise ValueError(
+                    Message(
+                        "a velocity of {velocity:g} is not between {minimum:g} and {maximum:g} km/s",
+                        velocity=speed,
+                        minimum=MIN_VELOCITY_KM_S,
+                        maximum=MAX_VELOCITY_KM_S,
+                    )
+                )
         for depth, vp, vs in zip(self.depth_km, self.vp_km_s, self.vs_km_s or (), strict=False):
             if vs >= vp:
-                raise ValueError(f"Vs ({vs:g}) is not less than Vp ({vp:g}) at {depth:g} km")
+                raise ValueError(
+                    Message("Vs ({vs:g}) is not less than Vp ({vp:g}) at {depth:g} km", vs=vs, vp=vp, depth=depth)
+                )
 
 
 def column_km_s(model: LayeredModel, wave: int, vp_vs: float) -> Floats:
@@ -70,7 +99,7 @@ def column_km_s(model: LayeredModel, wave: int, vp_vs: float) -> Floats:
 
 
 def constant_layers(model: LayeredModel, wave: int, vp_vs: float) -> tuple[Floats, Floats]:
-    """Tops and velocities of constant layers, no two neighbours alike, that stand for the model."""
+    """The tops and velocities of constant layers that stand for the model. Neighbours of equal velocity are merged."""
     tops, speeds = np.array(model.depth_km, dtype=float), column_km_s(model, wave, vp_vs)
     if model.gradient:
         tops, speeds = _thin_layers(tops, speeds)
@@ -80,7 +109,7 @@ def constant_layers(model: LayeredModel, wave: int, vp_vs: float) -> tuple[Float
 
 def _thin_layers(depths_km: Floats, speeds_km_s: Floats) -> tuple[Floats, Floats]:
     changes = np.abs(np.diff(np.log(speeds_km_s))) * (np.diff(depths_km) > 0)
-    step = max(_GRADIENT_STEP, changes.sum() / _MOST_THIN_LAYERS)
+    step = max(_GRADIENT_STEP, changes.sum() / _MAX_THIN_LAYERS)
     tops, speeds = [depths_km[0] - 1.0], [speeds_km_s[0]]
     for index, change in enumerate(changes):
         if depths_km[index + 1] > depths_km[index]:
@@ -99,7 +128,9 @@ def mean_layers(model: LayeredModel, tops_km: Sequence[float] | None, vp_vs: flo
     tops = np.unique(np.array(model.depth_km if tops_km is None else tops_km, float))
     depths_km = tops[:, None] + np.diff(tops, append=tops[-1] + 1)[:, None] * np.linspace(0.005, 0.995, 100)
     stacks = (constant_layers(model, wave, vp_vs) for wave in (P, S))
-    slowness = [(1 / speeds[np.maximum(np.searchsorted(own, depths_km) - 1, 0)]).mean(1) for own, speeds in stacks]
+    slowness = [
+        (1 / speeds[np.maximum(np.searchsorted(own_tops, depths_km) - 1, 0)]).mean(1) for own_tops, speeds in stacks
+    ]
     return tops, np.log(slowness).ravel()
 
 

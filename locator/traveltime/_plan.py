@@ -8,46 +8,60 @@ from itertools import pairwise
 import numpy as np
 
 from locator._geodesy import KM_PER_DEGREE
-from locator._jit import Floats
-from locator.traveltime._eikonal import MOST_NODES
+from locator.arrays import Floats
+from locator.messages import Message
+from locator.traveltime._eikonal import MAX_NODES
 from locator.traveltime._grid_model import HALF_STEP_KM, GridModel
 from locator.traveltime._models import Station
 
-# Rays bend most near the station, so the spacing starts there at this share of the vertical one, and grows so.
-_FINEST_SHARE, _GROWTH = 0.25, 0.2
-_MOST_MODEL_LEVELS = 160
+# Rays bend most near the station, so the spacing is finest there.
+_FINEST_SHARE = 0.25  # of the vertical spacing
+_GROWTH = 0.2  # of the spacing, for each km from the station
+_MAX_MODEL_LEVELS = 160
 
 
 @dataclass(frozen=True)
 class Volume:
-    """Where sources may lie, and the grids' spacing away from their stations. East may pass 180."""
+    """The volume in which sources may lie, and the spacing of the travel-time grids away from their stations."""
 
     south: float
+    """The southern side, in degrees north."""
     north: float
+    """The northern side, in degrees north."""
     west: float
+    """The western side, in degrees east."""
     east: float
+    """The eastern side, in degrees east. It may pass 180."""
     top_km: float
+    """The top, in km below sea level."""
     bottom_km: float
+    """The bottom, in km below sea level."""
     horizontal_km: float
+    """The horizontal spacing of the nodes, in km."""
     vertical_km: float
+    """Their vertical spacing, in km."""
 
 
 def plan_volume(model: GridModel, stations: Sequence[Station], spacing_km: float | None = None) -> Volume:
-    """The part of the model within half the network's width of its stations, and as deep as that is wide."""
+    """Choose the volume of the travel-time grids: the part of the model around the stations.
+
+    It reaches half the network's width beyond them, and at least 15 km, and is as deep as it is wide. Unless
+    `spacing_km` is given, the spacing follows the model's own, within 60 to 120 nodes across.
+    """
     places = np.array(
-        [(each.latitude, float(model._near(each.longitude)), -each.elevation_m / 1000) for each in stations]
+        [(station.latitude, float(model._near(station.longitude)), -station.elevation_m / 1000) for station in stations]
     ).reshape(-1, 3)
     low, high = (np.array([model.latitude[end], model.longitude[end]]) for end in (0, -1))
-    low[0], high[0] = max(low[0], -89.0), min(high[0], 89.0)
+    low[0] = max(low[0], -89.0)
+    high[0] = min(high[0], 89.0)
     inside = places[((places[:, :2] >= low) & (places[:, :2] <= high)).all(axis=1)]
     km = KM_PER_DEGREE * np.array(
         [1, math.cos(math.radians(inside[:, 0].mean() if len(inside) else (low[0] + high[0]) / 2))]
     )
     if len(inside) >= 3:
         margin_km = max(0.5 * float((np.ptp(inside[:, :2], axis=0) * km).max()), 15.0)
-        step = 2.0 ** math.floor(
-            math.log2(margin_km / KM_PER_DEGREE / 2)
-        )  # rounded, so that one more station seldom moves it
+        # The sides are rounded outward to this step, so that one more station seldom moves them.
+        step = 2.0 ** math.floor(math.log2(margin_km / KM_PER_DEGREE / 2))
         low = np.maximum(low, np.floor((inside[:, :2].min(0) - margin_km / km) / step) * step)
         high = np.minimum(high, np.ceil((inside[:, :2].max(0) + margin_km / km) / step) * step)
     km[1] = KM_PER_DEGREE * math.cos(math.radians((low[0] + high[0]) / 2))
@@ -68,7 +82,8 @@ def plan_volume(model: GridModel, stations: Sequence[Station], spacing_km: float
 
 def station_axes(model: GridModel, volume: Volume, station: Station) -> tuple[Floats, Floats, Floats]:
     """Depth, latitude and longitude of a grid that covers the volume and has a node at the station."""
-    finest_km, depth_km = _FINEST_SHARE * volume.vertical_km, -station.elevation_m / 1000
+    finest_km = _FINEST_SHARE * volume.vertical_km
+    depth_km = -station.elevation_m / 1000
     east_km = KM_PER_DEGREE * math.cos(math.radians((volume.south + volume.north) / 2))
     longitude = float(model._near(station.longitude))
     axes = (
@@ -82,8 +97,14 @@ def station_axes(model: GridModel, volume: Volume, station: Station) -> tuple[Fl
         ),
         _axis(longitude, volume.west, volume.east, finest_km / east_km, volume.horizontal_km / east_km),
     )
-    if max(map(len, axes)) > MOST_NODES:
-        raise ValueError(f"the grid of {station.code} would be over {MOST_NODES} nodes wide; use a wider spacing")
+    if max(map(len, axes)) > MAX_NODES:
+        raise ValueError(
+            Message(
+                "the grid of {station} would be over {maximum} nodes wide; use a wider spacing",
+                station=station.code,
+                maximum=MAX_NODES,
+            )
+        )
     return axes
 
 
@@ -93,7 +114,7 @@ def _levels_km(model: GridModel, volume: Volume) -> Floats:
     if model.blocks:
         levels = np.add.outer((levels[1:] + levels[:-1]) / 2, (-HALF_STEP_KM, HALF_STEP_KM)).ravel()
     levels = levels[(levels > volume.top_km) & (levels < volume.bottom_km)]
-    return levels if len(levels) <= _MOST_MODEL_LEVELS else levels[:0]
+    return levels if len(levels) <= _MAX_MODEL_LEVELS else levels[:0]
 
 
 def _axis(

@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from locator._jit import Floats, inner
+from locator._jit import inner
+from locator.arrays import Floats
 
 # Shells are padded to a multiple of this, so that the sum over them runs wholly in vector registers.
 LANES = 4
@@ -44,7 +45,9 @@ def cross_shell(top_km: float, bottom_km: float, b: float, curvature: float) -> 
 @inner
 def chord(top_km: float, bottom_km: float, advance_km: float, curvature: float) -> tuple[float, float, float, float]:
     """The straight line across a shell: its length, b, and q at each end (negative below if it has turned upward)."""
-    upper, lower, thickness = 1.0 - curvature * top_km, 1.0 - curvature * bottom_km, bottom_km - top_km
+    upper = 1.0 - curvature * top_km
+    lower = 1.0 - curvature * bottom_km
+    thickness = bottom_km - top_km
     angle_squared = (curvature * advance_km) ** 2
     across = advance_km * (1.0 - angle_squared * (1.0 / 24.0 - angle_squared / 1920.0))
     sine = advance_km * (1.0 - angle_squared * (1.0 / 6.0 - angle_squared / 120.0))
@@ -75,21 +78,20 @@ def slice_shells(
     """
     last = layer_of(tops_km, count, deep_km)
     first = min(layer_of(tops_km, count, shallow_km + 1e-12), last)
-    fast_top, fast_bottom, fast_speed, moment, others = 0.0, 0.0, 0.0, 1e-300, -1
+    fast_top = 0.0
+    fast_bottom = 0.0
+    fast_speed = 0.0
+    moment = 1e-300
+    others = -1
     for layer in range(first, last + 1):
         top = shallow_km if layer == first else tops_km[layer]
         bottom = deep_km if layer == last else tops_km[layer + 1]
         speed = speeds_km_s[layer]
         moment += (bottom - top) * speed
         if speed * (1.0 - curvature * fast_bottom) > fast_speed * (1.0 - curvature * bottom):
-            fast_top, fast_bottom, fast_speed, top, bottom, speed = (
-                top,
-                bottom,
-                speed,
-                fast_top,
-                fast_bottom,
-                fast_speed,
-            )
+            fast_top, top = top, fast_top
+            fast_bottom, bottom = bottom, fast_bottom
+            fast_speed, speed = speed, fast_speed
         if others >= 0:
             shells[0, others], shells[1, others], shells[2, others] = top, bottom, speed
             shells[3, others] = 1.0 / speed
@@ -102,12 +104,14 @@ def slice_shells(
 @inner
 def _cross_shells(shells: Floats, count: int, slowness: float, curvature: float) -> tuple[float, float, float]:
     """Time, advance, and the advance's derivative by slowness, summed over shells."""
-    time = advance = spread = 0.0
+    time = advance = advance_rate = 0.0
     for index in range(np.uint64(LANES * ((count + LANES - 1) // LANES))):
         speed = shells[2, index]
         length, step, rate = cross_shell(shells[0, index], shells[1, index], slowness * speed, curvature)
-        time, advance, spread = time + length * shells[3, index], advance + step, spread + rate * speed
-    return time, advance, spread
+        time += length * shells[3, index]
+        advance += step
+        advance_rate += rate * speed
+    return time, advance, advance_rate
 
 
 @inner
@@ -117,33 +121,36 @@ def direct_ray(
     curvature: float,
     distance_km: float,
     slow_share: float,
-    rival_s: float,
+    time_to_beat_s: float,
 ) -> tuple[float, float, float, float, float]:
-    """The ray through the shells that `slice_shells` cut, or a time above `rival_s` as soon as it cannot beat that.
+    """The ray through the shells that `slice_shells` cut. Its time is infinite if it cannot beat `time_to_beat_s`.
 
     Returns time, slowness, q at the top and bottom of the fastest shell, and the share of the distance covered in the
     others. `slow_share` is a guess at that share, or 0. The unknown is the advance within the fastest shell: the
     distance is nearly linear in it even at grazing incidence, so Newton's method needs few steps.
     """
     others, top_km, bottom_km, speed, steep_share = cut
-    fast_slowness, low, high = 1.0 / speed, 0.0, distance_km
+    fast_slowness = 1.0 / speed
+    low = 0.0
+    high = distance_km
     advance = distance_km * (max(1.0 - slow_share, steep_share) if slow_share > 0.0 else steep_share)
     length, b, q_top, q_bottom = chord(top_km, bottom_km, advance, curvature)
     time = length * fast_slowness
     for _ in range(60 if others else 0):
         slowness = b * fast_slowness
-        slow_time, slow_advance, spread = _cross_shells(shells, others, slowness, curvature)
+        slow_time, slow_advance, advance_rate = _cross_shells(shells, others, slowness, curvature)
         miss = distance_km - advance - slow_advance
         time = length * fast_slowness + slow_time
-        if time + slowness * miss > rival_s and q_bottom > 0.0:  # τ(p) + pX is a lower bound for every p
+        if time + slowness * miss > time_to_beat_s and q_bottom > 0.0:  # τ(p) + pX is a lower bound for every p
             return math.inf, 0.0, 0.0, 0.0, slow_advance / (distance_km + 1e-12)
         low, high = (advance, high) if miss > 0.0 else (low, advance)
-        advance += miss * length / max(length + spread * fast_slowness * q_top * q_bottom, 0.1 * length)
+        advance += miss * length / max(length + advance_rate * fast_slowness * q_top * q_bottom, 0.1 * length)
         if not low <= advance <= high:
             advance = 0.5 * (low + high)
         length, b, q_top, q_bottom = chord(top_km, bottom_km, advance, curvature)
         time += 0.5 * (slowness + b * fast_slowness) * miss  # dT = p dX closes the last gap, to third order
-        if abs(miss) <= (0.02 if slow_share > 0.0 else 0.002) * distance_km:  # a guess comes from a solver on its way
+        tolerance = 0.02 if slow_share > 0.0 else 0.002  # a guess comes from an iteration that will trace again
+        if abs(miss) <= tolerance * distance_km:
             break
     return time, b * fast_slowness, q_top, q_bottom, 1.0 - advance / (distance_km + 1e-12)
 
@@ -152,7 +159,7 @@ def direct_ray(
 def tabulate_legs(tops_km: Floats, speeds_km_s: Floats, count: int, curvature: float, table: Floats) -> None:
     """Fill table[j, k] with the time and advance of the critical ray from the top of layer j down to layer k.
 
-    Entries that no critical ray joins are left as they come, infinite.
+    The table must be filled with infinity, which stays wherever no critical ray joins two layers.
     """
     for refractor in range(1, count):
         slowness = (1.0 - curvature * tops_km[refractor]) / speeds_km_s[refractor]
@@ -170,11 +177,13 @@ def tabulate_legs(tops_km: Floats, speeds_km_s: Floats, count: int, curvature: f
 def legs_from(
     tops_km: Floats, speeds_km_s: Floats, count: int, curvature: float, table: Floats, depth_km: float, legs: Floats
 ) -> int:
-    """Fill legs[k] for the critical ray from a depth down to each layer k: time, advance, their derivatives by depth,
-    and the ray's slowness. Returns the first layer below the depth.
+    """Fill legs[k] for the critical ray from a depth down to each layer k. Returns the first layer below the depth.
+
+    A row holds the time, the advance, their derivatives by depth, and the ray's slowness.
     """
     layer = layer_of(tops_km, count, depth_km)
-    speed, radius = speeds_km_s[layer], 1.0 - curvature * depth_km
+    speed = speeds_km_s[layer]
+    radius = 1.0 - curvature * depth_km
     for refractor in range(count):
         legs[refractor, 0] = legs[refractor, 1] = math.inf
         b = speed * (1.0 - curvature * tops_km[refractor]) / speeds_km_s[refractor]
@@ -197,7 +206,9 @@ def head_wave(
 
     On a sphere it cuts the chord just beneath its boundary.
     """
-    best, refractor, run = math.inf, -1, 0.0
+    best = math.inf
+    refractor = -1
+    run = 0.0
     for layer in range(first, count):
         advance = distance_km - source_legs[layer, 1] - receiver_legs[layer, 1]
         if advance >= 0.0:
@@ -205,7 +216,9 @@ def head_wave(
             along = advance * (1.0 - angle_squared * (1.0 / 24.0 - angle_squared / 1920.0))
             time = source_legs[layer, 0] + receiver_legs[layer, 0] + along * source_legs[layer, 4]
             if time < best:
-                best, refractor, run = time, layer, advance
+                best = time
+                refractor = layer
+                run = advance
     if refractor < 0:
         return best, 0.0, 0.0
     angle_squared = (curvature * run) ** 2

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from locator._geodesy import MEAN_RADIUS_KM, earth_fixed_km
-from locator._jit import Floats, Integers
+from locator.arrays import Floats, Integers
 from locator.traveltime._medium import (
     BY_DEPTH,
     BY_EAST,
@@ -26,36 +26,55 @@ from locator.traveltime._rays import legs_from, tabulate_legs
 
 @dataclass(frozen=True)
 class Prediction:
-    """First arrivals, a row for each station and wave asked for."""
+    """Predicted first arrivals. Each array has a row for each pair of a station and a wave that was asked for."""
 
     time_s: Floats
-    gradient_s_km: Floats  # derivatives of the time by the source's position: east, north, down
+    """The travel time in s, with the station's delay added."""
+    gradient_s_km: Floats
+    """The derivatives of that time by the source's position east, north and down, in s/km."""
     distance_km: Floats
+    """The epicentral distance along the surface, in km."""
     azimuth_deg: Floats
+    """The azimuth from the epicentre to the station, in degrees clockwise from north."""
     takeoff_deg: Floats
+    """The take-off angle at the source, in degrees from straight down."""
 
 
 class TravelTimes:
     """A velocity model made ready for a set of stations. Get one from `layered_times` or `grid_times`."""
 
+    stations: tuple[Station, ...]
+    """The stations. Every `station_index` points into this tuple."""
+
     def __init__(self, stations: Sequence[Station], medium: Medium, keep: object = None, error_s: float = 0.0) -> None:
         self.stations = tuple(stations)
-        self._medium, self._keep = medium, keep  # the medium points into grids, which must outlive it
-        self._error_s = error_s  # of a P time, by the way that it is computed
+        self._medium = medium  # the medium points into grids, which must outlive it
+        self._keep = keep
+        self._error_s = error_s  # the numerical error of a P time
         self._top_km = float(medium.stations[:, 2].min(initial=np.inf))
+
+    @property
+    def aperture_km(self) -> float:
+        """The size of the network in km: the diagonal of the box around its sensors, in Earth-fixed coordinates."""
+        sensors_km = self._medium.stations[:, 6:]
+        return float(np.linalg.norm(np.ptp(sensors_km, axis=0))) if len(sensors_km) else 0.0
 
     def predict(
         self, latitude: float, longitude: float, depth_km: float, station_index: ArrayLike, wave: ArrayLike
     ) -> Prediction:
-        """First arrivals of `wave` (P or S) at the stations of `station_index`, delays included."""
+        """The first arrivals from a source, given in degrees and in km below sea level.
+
+        `station_index` and `wave` (`P` or `S`) are arrays of one length, or either is a single value.
+        """
         paths = self._paths(station_index, wave)
-        rays, angles = np.zeros((len(paths), RAY_COLUMNS)), np.empty((len(paths), 2))
+        rays = np.zeros((len(paths), RAY_COLUMNS))
+        angles = np.empty((len(paths), 2))
         trace(self._medium, paths, float(latitude), float(longitude), float(depth_km), rays)
         ray_angles(rays, self._medium.curvature, float(depth_km), angles)
         return Prediction(rays[:, TIME], rays[:, BY_EAST : BY_DEPTH + 1], rays[:, DISTANCE], *angles.T)
 
     def _paths(self, station_index: ArrayLike, wave: ArrayLike) -> Integers:
-        """Kernels do not check bounds."""
+        """The path numbers, 2 * station + wave. They are checked here, because kernels do not check bounds."""
         waves = np.asarray(wave, dtype=np.int64)
         paths = np.ravel(2 * np.asarray(station_index, dtype=np.int64) + waves)
         if (waves >> 1).any() or (paths.view(np.uint64) >= 2 * len(self.stations)).any():
@@ -66,23 +85,30 @@ class TravelTimes:
 def layered_times(
     model: LayeredModel, stations: Sequence[Station], *, flat: bool = False, vp_vs: float = DEFAULT_VP_VS
 ) -> TravelTimes:
-    """Direct and head waves in a 1D model, on a sphere unless `flat`. `vp_vs` gives Vs where the model has none."""
+    """Travel times in a 1D model: the earlier of the direct ray and the head waves.
+
+    The layers are spherical shells, in which a ray keeps r sin(i) / v constant (Snell's law), or are flat with `flat`.
+    Stations and sources sit at their true heights. `vp_vs` gives Vs where the model has none.
+    """
     curvature = 0.0 if flat else 1.0 / MEAN_RADIUS_KM
-    own = [code for code in model.station_models if any(station.code == code for station in stations)]
-    models = [model, *(model.station_models[code] for code in own)]
-    stacks = [constant_layers(each, wave, vp_vs) for each in models for wave in (P, S)]
+    codes_with_models = [code for code in model.station_models if any(station.code == code for station in stations)]
+    models = [model, *(model.station_models[code] for code in codes_with_models)]
+    stacks = [constant_layers(layers, wave, vp_vs) for layers in models for wave in (P, S)]
     counts = np.array([len(tops) for tops, _ in stacks], dtype=np.int64)
-    most = int(counts.max())
-    tops_km, speeds_km_s = np.zeros((2, len(stacks), most))
-    tables = np.full((len(stacks), most, most, 2), np.inf)
+    max_layers = int(counts.max())
+    tops_km, speeds_km_s = np.zeros((2, len(stacks), max_layers))
+    tables = np.full((len(stacks), max_layers, max_layers, 2), np.inf)
     for index, (tops, speeds) in enumerate(stacks):
-        tops_km[index, : len(tops)], speeds_km_s[index, : len(tops)] = tops, speeds
+        tops_km[index, : len(tops)] = tops
+        speeds_km_s[index, : len(tops)] = speeds
         tabulate_legs(tops_km[index], speeds_km_s[index], len(tops), curvature, tables[index])
 
-    model_of = {code: index + 1 for index, code in enumerate(own)}
-    profiles = np.array([2 * model_of.get(each.code, 0) + wave for each in stations for wave in (P, S)], dtype=np.int64)
+    model_of = {code: index + 1 for index, code in enumerate(codes_with_models)}
+    profiles = np.array(
+        [2 * model_of.get(station.code, 0) + wave for station in stations for wave in (P, S)], dtype=np.int64
+    )
     positions = station_table(stations)
-    legs = np.full((len(profiles), most, 5), np.inf)
+    legs = np.full((len(profiles), max_layers, 5), np.inf)
     for path, index in enumerate(profiles):
         depth_km = positions[path // 2, 2]
         legs_from(tops_km[index], speeds_km_s[index], counts[index], curvature, tables[index], depth_km, legs[path])
@@ -103,11 +129,12 @@ def layered_times(
 
 
 def station_table(stations: Sequence[Station]) -> Floats:
-    rows = [(float(each.latitude), float(each.longitude), -each.elevation_m / 1000) for each in stations]
-    return np.array([(*row, *earth_fixed_km(row[0], row[1], 0.0), *earth_fixed_km(*row)) for row in rows]).reshape(
-        -1, 9
-    )
+    """The rows of `Medium.stations`."""
+    rows = [(float(station.latitude), float(station.longitude), -station.elevation_m / 1000) for station in stations]
+    table = [(*row, *earth_fixed_km(row[0], row[1], 0.0), *earth_fixed_km(*row)) for row in rows]
+    return np.array(table).reshape(-1, 9)
 
 
 def delay_table(stations: Sequence[Station]) -> Floats:
-    return np.array([(each.p_delay_s, each.s_delay_s) for each in stations], dtype=float).ravel()
+    """The stations' delays, by path."""
+    return np.array([(station.p_delay_s, station.s_delay_s) for station in stations], dtype=float).ravel()

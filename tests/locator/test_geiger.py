@@ -42,18 +42,18 @@ def test_a_source_within_a_low_velocity_layer():
     assert miss_km(locate_geiger(times, picks_from(times, source)), source) < 0.01
 
 
-@pytest.mark.parametrize("blunder_s", [1.0, -2.5, -60.0, 3600.0])
+@pytest.mark.parametrize("outlier_s", [1.0, -2.5, -60.0, 3600.0])
 @pytest.mark.parametrize("waves", [(0, 1), (0,)])
-def test_any_one_blunder_is_rejected_and_does_not_move_the_hypocentre(times, blunder_s, waves):
+def test_any_one_outlier_is_rejected_and_does_not_move_the_hypocentre(times, outlier_s, waves):
     source = (*displaced(HOME, 3, -2), 8.0)
     picks = picks_from(times, source, waves=waves)
     for culprit in range(len(picks.time_s)):
         found = locate_geiger(
-            times, replace(picks, time_s=picks.time_s + blunder_s * (np.arange(len(picks.time_s)) == culprit))
+            times, replace(picks, time_s=picks.time_s + outlier_s * (np.arange(len(picks.time_s)) == culprit))
         )
         assert miss_km(found, source) < 0.1, culprit
         assert np.flatnonzero(found.weight == 0).tolist() == [culprit]
-        assert found.residual_s[culprit] == pytest.approx(blunder_s, abs=0.02)
+        assert found.residual_s[culprit] == pytest.approx(outlier_s, abs=0.02)
 
 
 def test_plain_weighting_keeps_every_pick(times):

@@ -133,7 +133,7 @@ def test_grids_are_estimated_beforehand_and_kept_by_content():
 
 @pytest.mark.parametrize("delay_s", [0.4, -0.08])
 @pytest.mark.parametrize("blocks", [False, True])
-def test_retiming_the_ground_delays_its_station_and_no_other(delay_s, blocks):
+def test_absorbing_a_delay_into_the_model_delays_its_station_and_no_other(delay_s, blocks):
     model, stations = replace(gradient_grid((0, 0)), blocks=blocks), [Station("A", 0, 0, 800), Station("B", 0.2, 0.2)]
     changed = absorb_station_delay(model, stations[0], delay_s).model
     before, after = (grid_times(each, stations).predict(0, 0, 15, [0, 1], P).time_s for each in (model, changed))

@@ -95,7 +95,7 @@ def test_derivatives_match_finite_differences(place, flat, depth_km):
     predicted = times.predict(*place, depth_km, index, index % 2)
     misses = np.abs(predicted.gradient_s_km - np.transpose(differences))
     figure("Layered derivatives: farthest from finite differences", misses.max(), "s/km", most=1e-4)
-    geodesics_km = [GEOD.inv(place[1], place[0], each.longitude, each.latitude)[2] / 1000 for each in stations]
+    geodesics_km = [GEOD.inv(place[1], place[0], station.longitude, station.latitude)[2] / 1000 for station in stations]
     np.testing.assert_allclose(predicted.distance_km, geodesics_km, atol=1e-3)
 
 

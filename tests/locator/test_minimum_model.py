@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from locator.inversion import minimum_model
-from locator.inversion._layers import begin, linearise
+from locator.inversion._layers import first_fit, linearise
 from locator.inversion._minimum import pose_layers
 from locator.inversion._table import tabulate
 from locator.relocation._data import as_table
@@ -20,7 +20,7 @@ def experiment(place=PLACES["south-west"], true=CRUST, waves=(0, 1), noisy=True)
     delays_s = random.normal(0, 0.15, (14, 2))
     delays_s -= delays_s[:, 0].mean()
     times = layered_times(
-        true, [replace(each, p_delay_s=p, s_delay_s=s) for each, (p, s) in zip(stations, delays_s, strict=True)]
+        true, [replace(station, p_delay_s=p, s_delay_s=s) for station, (p, s) in zip(stations, delays_s, strict=True)]
     )
     sources = scattered(place, 150, random, depths_km=(0.5, 24))
     picks = [picks_from(times, source, random if noisy else None, waves) for source in sources]
@@ -33,7 +33,7 @@ def survey():
 
 
 @pytest.mark.parametrize("place", ["north-west", "south-east", "date line"])
-def test_layers_terms_and_hypocentres_are_recovered_despite_blunders(place):
+def test_layers_terms_and_hypocentres_are_recovered_despite_outliers(place):
     stations, start, picks, sources, delays_s = experiment(PLACES[place])
     late = np.arange(len(picks.time_s)) % 23 == 0
     found = minimum_model(WRONG, stations, start, replace(picks, time_s=picks.time_s + 1.5 * late), **ONE)
@@ -41,7 +41,7 @@ def test_layers_terms_and_hypocentres_are_recovered_despite_blunders(place):
     assert np.abs(np.subtract(found.model.vs_km_s, CRUST.vs_km_s))[1:3].max() < 0.05
     assert np.std(found.delays_s - delays_s) < 0.03
     assert np.median(list(map(miss_km, found.locations, sources))) < 0.35
-    assert np.array_equal(np.concatenate([each.weight for each in found.locations]) == 0, late)
+    assert np.array_equal(np.concatenate([location.weight for location in found.locations]) == 0, late)
 
 
 def test_a_layer_without_rays_keeps_its_start_and_is_unresolved(survey):
@@ -50,7 +50,7 @@ def test_a_layer_without_rays_keeps_its_start_and_is_unresolved(survey):
     found = minimum_model(deeper, stations, start, picks, starts=3, dampings=[3, 30])
     assert found.resolved[0].tolist() == [True, True, True, False]
     assert (found.ray_counts[0, 3], found.model.vp_km_s[3]) == (0, pytest.approx(7.7))
-    assert [(each.start_index, each.damping) for each in found.family][:3] == [(0, 3), (0, 30), (1, 3)]
+    assert [(member.start_index, member.damping) for member in found.family][:3] == [(0, 3), (0, 30), (1, 3)]
     assert found.spread_km_s[0, 3] > 10 * found.spread_km_s[0, 1]
 
 
@@ -63,7 +63,9 @@ def test_a_correct_model_does_not_move():
 
 def test_a_reference_station_shifts_the_terms_and_the_origin_times_alike(survey):
     stations, start, picks = survey
-    mean, held = (minimum_model(WRONG, stations, start, picks, reference_index=each, **ONE) for each in (None, 4))
+    mean, held = (
+        minimum_model(WRONG, stations, start, picks, reference_index=reference, **ONE) for reference in (None, 4)
+    )
     assert (mean.delays_s[:, 0].mean(), held.delays_s[4, 0], held.delay_errors_s[4, 0]) == pytest.approx(
         (0, 0, 0), abs=1e-6
     )
@@ -76,8 +78,8 @@ def test_a_low_velocity_layer_is_found_only_where_it_is_allowed():
     stations, start, picks, *_ = experiment(true=true)
     plain = LayeredModel((0.0,), (5.9,))
     allowed, forbidden = (
-        minimum_model(plain, stations, start, picks, tops_km=true.depth_km, low_velocity_layers=each, **ONE)
-        for each in (True, None)
+        minimum_model(plain, stations, start, picks, tops_km=true.depth_km, low_velocity_layers=allowed, **ONE)
+        for allowed in (True, None)
     )
     assert allowed.model.vp_km_s == pytest.approx(true.vp_km_s, abs=0.1)
     assert np.diff(forbidden.model.vp_km_s).min() >= 0
@@ -95,9 +97,11 @@ def test_with_p_alone_vs_follows_vp_and_is_unresolved():
 @pytest.mark.parametrize("flat", [True, False])
 def test_the_times_in_the_layers_are_the_derivatives_of_the_travel_time(survey, flat):
     stations, start, picks = survey
-    stations = [replace(each, longitude=each.longitude + 1.5 * (index % 2)) for index, each in enumerate(stations)]
+    stations = [
+        replace(station, longitude=station.longitude + 1.5 * (index % 2)) for index, station in enumerate(stations)
+    ]
     setup, unknowns = pose_layers(CRUST, stations, table := tabulate(start, picks, 14), flat=flat)
-    fit = begin(setup, unknowns, as_table(start))
+    fit = first_fit(setup, unknowns, as_table(start))
     seconds = linearise(setup, fit).seconds
     for layer in range(4):
         slower = np.array(CRUST.vp_km_s) / np.exp(1e-4 * (np.arange(4) == layer))
@@ -105,8 +109,8 @@ def test_the_times_in_the_layers_are_the_derivatives_of_the_travel_time(survey, 
         before, after = (
             np.concatenate(
                 [
-                    layered_times(model, stations, flat=flat).predict(*each[:3], range(14), 0).time_s
-                    for each in fit.hypocentres[:30]
+                    layered_times(model, stations, flat=flat).predict(*hypocentre[:3], range(14), 0).time_s
+                    for hypocentre in fit.hypocentres[:30]
                 ]
             )
             for model in (CRUST, replace(CRUST, vp_km_s=tuple(slower)))

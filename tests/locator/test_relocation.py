@@ -78,7 +78,7 @@ def test_it_works_in_a_3d_model():
     assert np.median(misses_km(relocated(times, start, picks), truth)) < 0.02
 
 
-def test_station_errors_cancel_and_blunders_are_dropped():
+def test_station_errors_cancel_and_outliers_are_dropped():
     times, truth, start, picks = scene()
     random = np.random.default_rng(1)
     spoiled = (
@@ -109,7 +109,7 @@ def test_the_sign_of_a_correlation_time_is_first_minus_second():
 
 def test_a_cluster_in_a_wrong_model_does_not_drift():
     times, _, start, picks = scene()
-    wrong = layered_times(replace(CRUST, vp_km_s=tuple(1.15 * each for each in CRUST.vp_km_s)), times.stations)
+    wrong = layered_times(replace(CRUST, vp_km_s=tuple(1.15 * vp for vp in CRUST.vp_km_s)), times.stations)
     assert np.linalg.norm(relocated(wrong, start, picks).shift_km.mean(axis=0)) < 0.05
 
 
@@ -122,7 +122,7 @@ def test_events_that_press_on_the_surface_are_held_there():
 def test_a_weakly_linked_event_stays_and_an_unlinked_one_is_untouched():
     times, truth, start, picks = scene()
     kept = (picks.event_index > 1) | ((picks.wave == 0) & (picks.station_index < 4 - 2 * picks.event_index))
-    found = relocated(times, start, PickTable(*(each[kept] for each in list(vars(picks).values())[:5])))
+    found = relocated(times, start, PickTable(*(column[kept] for column in list(vars(picks).values())[:5])))
     assert found.cluster[:3].tolist() == [1, 0, 1]
     assert (misses_km(found, truth)[0] < 0.5, found.shift_km[1].round(9).tolist()) == (True, [0, 0, 0])
     assert np.trace(found.covariance_km2[0]) > 5 * np.trace(found.covariance_km2[2])

@@ -41,7 +41,7 @@ def anomaly(model, wave=0):
     return float(model.sample(wave, 7.0, *HOME).item()) / (4.99 / (1.75 if wave else 1)) - 1
 
 
-def test_a_slow_body_on_the_date_line_is_recovered_despite_blunders(survey, found):
+def test_a_slow_body_on_the_date_line_is_recovered_despite_outliers(survey, found):
     *_, sources, late, _ = survey
     assert anomaly(found.model) == pytest.approx(-0.1, abs=0.03)
     assert anomaly(found.model, 1) == pytest.approx(-0.15, abs=0.04)
@@ -74,7 +74,7 @@ def test_the_appraisal_tells_the_sampled_middle_from_the_corners(found):
 
 @pytest.mark.accuracy
 def test_estimated_resolution_and_errors_agree_with_the_exact(survey, coarse, found, monkeypatch):
-    monkeypatch.setattr(_appraisal, "_MOST_EXACT", 0)
+    monkeypatch.setattr(_appraisal, "_MAX_EXACT_UNKNOWNS", 0)
     exact, estimate = found.appraisal, tomography(GRADIENT, *survey[:3], nodes=coarse).appraisal
     crossed = exact.hits[0] > 0
     assert not estimate.exact

@@ -25,7 +25,7 @@ def pairs(count, random):
     return [event, station, p, s, np.full(len(event), 0.1), np.full(len(event), 0.15)]
 
 
-def test_many_events_give_an_unbiased_ratio_and_name_their_blunders():
+def test_many_events_give_an_unbiased_ratio_and_name_their_outliers():
     given = pairs(2000, np.random.default_rng(0))
     late = np.arange(16000) % 19 == 0
     given[3] = given[3] + 3.0 * late
@@ -38,7 +38,7 @@ def test_many_events_give_an_unbiased_ratio_and_name_their_blunders():
 
 def test_the_stated_error_is_the_scatter_of_the_ratio():
     fits = [fit_vp_vs(*pairs(10, np.random.default_rng(seed))) for seed in range(150)]
-    assert np.mean([each.error for each in fits]) == pytest.approx(np.std([each.vp_vs for each in fits]), rel=0.3)
+    assert np.mean([fit.error for fit in fits]) == pytest.approx(np.std([fit.vp_vs for fit in fits]), rel=0.3)
 
 
 def test_a_poisson_solid_has_a_ratio_of_a_quarter():

@@ -1,35 +1,46 @@
-"""Slowing or speeding the ground beneath one station (Fuentes, 2015, section 4.3.2)."""
+"""Changing the velocities beneath one station so that they explain its delay (Fuentes, 2015, section 4.3.2)."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
+from locator.messages import Message
 from locator.traveltime._grid_model import GridModel
 from locator.traveltime._models import P, Station
 
 _THICKNESSES_KM = (2.0, 4.0, 8.0)
-_FACTORS = (0.4, 1.35)  # beyond these, a thicker layer is changed
+_FACTORS = (0.4, 1.35)  # the limits of the change of velocity: beyond them, a thicker layer is tried
 
 
 @dataclass(frozen=True)
 class AbsorbedDelay:
+    """A 3D model whose velocities beneath one station were changed to explain its delay."""
+
     model: GridModel
-    bottom_km: float  # of the deepest node changed
-    old_vp_km_s: float  # the mean beneath the station, down to there
+    """The changed model."""
+    bottom_km: float
+    """The depth of the deepest node that was changed, in km below sea level."""
+    old_vp_km_s: float
+    """The mean Vp from the station down to that depth before the change, in km/s."""
     new_vp_km_s: float
+    """That mean after the change, in km/s."""
 
 
 def absorb_station_delay(model: GridModel, station: Station, delay_s: float) -> AbsorbedDelay:
-    """Scale the station's block and its eight neighbours, so that a vertical P ray arrives `delay_s` later.
+    """Scale the velocities beneath a station so that a vertical P ray arrives `delay_s` seconds later.
 
-    Vs is scaled alike. Raises ValueError if no plausible velocity gives that delay.
+    This follows Fuentes (2015), section 4.3.2. The station's column of nodes and its eight neighbours are scaled by one
+    factor, in Vp and Vs alike. The change reaches 2, 4 or 8 km below the station: the first for which the factor lies
+    between 0.4 and 1.35. Raises ValueError if there is none, or if the station is outside the model.
     """
     place = station.latitude, float(model._near(station.longitude))
     if not all(axis[0] <= value <= axis[-1] for axis, value in zip(model.axes[1:], place, strict=True)):
-        raise ValueError("the station lies outside the model")
+        raise ValueError(Message("the station lies outside the model"))
     j, i = (int(np.abs(axis - value).argmin()) for axis, value in zip(model.axes[1:], place, strict=True))
-    rows, columns, surface_km = slice(max(j - 1, 0), j + 2), slice(max(i - 1, 0), i + 2), -station.elevation_m / 1000
+    rows = slice(max(j - 1, 0), j + 2)
+    columns = slice(max(i - 1, 0), i + 2)
+    surface_km = -station.elevation_m / 1000
     patch = GridModel(
         model.depth_km,
         model.latitude[rows],
@@ -67,7 +78,7 @@ def absorb_station_delay(model: GridModel, station: Station, delay_s: float) -> 
             bottom_km = float(model.depth_km[levels - 1])
             old = float(patch.sample(P, np.linspace(surface_km, max(bottom_km, surface_km), 50), *place).mean())
             return AbsorbedDelay(changed, bottom_km, old, old * factor)
-    raise ValueError("no plausible velocity near the surface gives this delay")
+    raise ValueError(Message("no plausible velocity near the surface gives this delay"))
 
 
 def _vertical_time_s(

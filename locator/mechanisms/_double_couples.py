@@ -3,24 +3,37 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from locator.arrays import Floats
+from locator.messages import Message
+
+# By the steepest axis: the style of faulting, and its oblique form.
+_STYLES = {
+    "B": (Message("strike-slip"), Message("oblique strike-slip")),
+    "P": (Message("normal"), Message("oblique normal")),
+    "T": (Message("reverse"), Message("oblique reverse")),
+}
 
 
 class Plane(NamedTuple):
-    """A nodal plane, which dips to the right of its strike, and the slip of the hanging wall on it."""
+    """A nodal plane and the slip on it, in the convention of Aki and Richards."""
 
     strike_deg: float
+    """In degrees clockwise from north, from 0 to 360. The plane dips to the right of this direction."""
     dip_deg: float
+    """In degrees below the horizontal, from 0 to 90."""
     rake_deg: float
+    """The direction of the hanging wall's slip, in degrees from the strike: 90 is reverse, and -90 normal."""
 
 
 class Axis(NamedTuple):
-    """A line, by its lower end."""
+    """A line through the source, given by the direction of its lower end."""
 
     trend_deg: float
+    """In degrees clockwise from north, from 0 to 360."""
     plunge_deg: float
+    """In degrees below the horizontal, from 0 to 90."""
 
 
 def normal_and_slip(planes_deg: ArrayLike) -> tuple[Floats, Floats]:
@@ -71,9 +84,9 @@ def frames(normal: Floats, slip: Floats) -> Floats:
 
 
 def auxiliary_plane(strike_deg: float, dip_deg: float, rake_deg: float) -> Plane:
-    """The other nodal plane, whose normal is this one's slip.
+    """The other nodal plane: its normal is this plane's slip, and its slip is this plane's normal. All in degrees.
 
-    >>> [round(each, 1) for each in auxiliary_plane(320, 35, 121)]
+    >>> [round(angle, 1) for angle in auxiliary_plane(320, 35, 121)]
     [103.7, 60.6, 70.2]
     """
     normal, slip = normal_and_slip((strike_deg, dip_deg, rake_deg))
@@ -81,30 +94,46 @@ def auxiliary_plane(strike_deg: float, dip_deg: float, rake_deg: float) -> Plane
 
 
 def principal_axes(strike_deg: float, dip_deg: float, rake_deg: float) -> tuple[Axis, Axis, Axis]:
-    """The axes of pressure and tension and the null axis: P, T and B."""
+    """The pressure, tension and null axes of a double couple whose plane is given in degrees.
+
+    With the normal n and the slip s, they are P = (n - s) / √2, T = (n + s) / √2 and B = P × T.
+    """
     p, t, b = frames(*normal_and_slip((strike_deg, dip_deg, rake_deg)))
     return axis_of(p), axis_of(t), axis_of(b)
 
 
 def rotation_deg(one: Floats, other: Floats) -> Floats:
-    """The least rotation between `frames`, which a half turn about any of their axes leaves the same."""
+    """The smallest rotation between two `frames`. A half turn about any of its axes leaves a double couple the same."""
     p, t, b = np.moveaxis((one * other).sum(-1), -1, 0)
     return angle_deg((np.maximum(p + np.abs(t + b), np.abs(t - b) - p) - 1) / 2)
 
 
 def kagan_angle_deg(one_deg: ArrayLike, other_deg: ArrayLike) -> Floats:
-    """The least rotation that takes one double couple to another (Kagan, 1991), from 0 to 120°, row by row."""
+    """The smallest rotation that takes one double couple to another (Kagan, 1991), in degrees from 0 to 120.
+
+    Each argument is a strike, dip and rake in degrees, or rows of them, which are compared row by row.
+    """
     return rotation_deg(frames(*normal_and_slip(one_deg)), frames(*normal_and_slip(other_deg)))
 
 
 def p_radiation(plane_deg: ArrayLike, azimuth_deg: ArrayLike, takeoff_deg: ArrayLike) -> Floats:
-    """The P amplitude along each ray r, 2(r·n)(r·s): from -1 to 1, and positive for a push away from the source."""
-    (normal, slip), rays = normal_and_slip(plane_deg), direction(azimuth_deg, takeoff_deg)
+    """The P amplitude along each ray r, 2 (r·n)(r·s), where n is the normal of the plane and s the slip.
+
+    It runs from -1 to 1, and is positive for a compression. `plane_deg` is a strike, dip and rake. Azimuths are in
+    degrees clockwise from north, and take-off angles in degrees from straight down.
+    """
+    normal, slip = normal_and_slip(plane_deg)
+    rays = direction(azimuth_deg, takeoff_deg)
     return np.asarray(2 * (rays @ normal) * (rays @ slip))
 
 
 def faulting_style(strike_deg: float, dip_deg: float, rake_deg: float) -> str:
-    """Named for the steepest axis, and oblique if B plunges between 22.5° and 60°."""
+    """The style of faulting of a plane that is given in degrees: "normal", "reverse" or "strike-slip".
+
+    These apply where the steepest axis is P, T or B. The style begins with "oblique" if B plunges between 22.5° and
+    60°.
+    """
     p, t, b = (axis.plunge_deg for axis in principal_axes(strike_deg, dip_deg, rake_deg))
-    style = "strike-slip" if b > max(p, t) else "normal" if p > t else "reverse"
-    return f"oblique {style}" if 22.5 < b < 60 else style
+    steepest = "B" if b > max(p, t) else "P" if p > t else "T"
+    pure, oblique = _STYLES[steepest]
+    return oblique if 22.5 < b < 60 else pure

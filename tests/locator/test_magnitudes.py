@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from locator.size import (
+from locator.magnitudes import (
     GroundResponse,
     coda_end_s,
     fit_scale,

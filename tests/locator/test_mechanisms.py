@@ -2,23 +2,23 @@ import numpy as np
 import pytest
 from obspy.imaging.beachball import aux_plane
 
-from locator.source import (
+from locator.mechanisms import (
     Polarities,
     Stress,
     auxiliary_plane,
     faulting_style,
     find_mechanisms,
-    fit_of,
     invert_iteratively,
     kagan_angle_deg,
     likely_faults,
     p_radiation,
+    polarity_fit,
     pressure_share,
     principal_axes,
     right_dihedra,
 )
-from locator.source._couples import direction, planes_of
-from locator.source._search import _Grid
+from locator.mechanisms._double_couples import direction, planes_of
+from locator.mechanisms._search import _Grid
 from tests.support.data import data, rows
 from tests.support.figures import figure
 
@@ -41,7 +41,7 @@ def test_auxiliary_planes_and_axes_match_cordova(name):
     table = rows(data(f"andes-tables/{name}-mechanisms.csv"))
     assert len(table) == 10
     for row in table:
-        plane = [float(row[each]) for each in ("strike", "dip", "rake")]
+        plane = [float(row[name]) for name in ("strike", "dip", "rake")]
         if (name, row["event_id"]) == ("chachimbiro", "10"):  # the study misprints this P axis: it is in a T quadrant
             assert p_radiation(plane, float(row["p_azimuth"]), 90 - float(row["p_plunge"])) > 0.7
             row["p_azimuth"] = row["p_plunge"] = ""
@@ -70,7 +70,7 @@ def test_the_search_counts_misfits_as_the_radiation_pattern_does():
     grid, given = _Grid(13.0), rays_of((10, 60, 30), np.random.default_rng(0), 40, wrong=9)
     counted = grid.misses(direction(given.azimuth_deg, given.takeoff_deg), given.sign, np.uint8)
     planes = grid.planes_deg(np.ones(counted.shape, bool))
-    assert counted.ravel()[::11].tolist() == [round(40 * fit_of(each, given).misfit) for each in planes[::11]]
+    assert counted.ravel()[::11].tolist() == [round(40 * polarity_fit(plane, given).misfit) for plane in planes[::11]]
 
 
 def test_any_mechanism_is_recovered_despite_wrong_polarities():
