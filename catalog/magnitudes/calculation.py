@@ -10,8 +10,8 @@ from pyproj import Geod
 from catalog.magnitudes.scales import Scale
 from catalog.records import AmplitudeRecord, MagnitudeRecord, StationMagnitude, StationRecord
 from catalog.records.inventory import UNKNOWN_STATION, Inventory, sensor_elevation_m
+from locator.magnitudes import network_magnitude, station_magnitude
 from locator.messages import Message
-from locator.size import network_magnitude, station_magnitude
 
 _GEOD = Geod(ellps="WGS84")
 _MIN_VERTICAL_DIP_DEG = 60  # a channel that dips more steeply counts as vertical

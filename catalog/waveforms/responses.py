@@ -11,8 +11,8 @@ import numpy as np
 import obspy
 from numpy.typing import NDArray
 
+from locator.magnitudes import GroundResponse
 from locator.messages import Message
-from locator.size import GroundResponse
 
 _METRES = {"M": 1.0, "CM": 1e-2, "MM": 1e-3, "UM": 1e-6, "NM": 1e-9}
 _DERIVATIVES = {"": 0, "/S": 1, "/S2": 2, "/S/S": 2}

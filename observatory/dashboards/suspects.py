@@ -12,7 +12,7 @@ import numpy as np
 from catalog.importing.duplicates import likely_duplicates
 from catalog.models import Project
 from catalog.records import FirstMotion
-from locator.source import p_radiation
+from locator.mechanisms import p_radiation
 from observatory.dashboards.sample import Sample
 from observatory.methods.common.origins import BLUNDER
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from locator.source import principal_axes
+from locator.mechanisms import principal_axes
 
 _HALF_TURN = np.radians(np.arange(0, 180, 5))[:, None]
 

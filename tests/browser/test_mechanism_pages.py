@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from catalog.records import ModelRecord
-from locator.source import auxiliary_plane, kagan_angle_deg, p_radiation
+from locator.mechanisms import auxiliary_plane, kagan_angle_deg, p_radiation
 from tests.support.mechanisms import PLANES, polarised
 from tests.support.projects import fill, run_job
 from tests.support.synthetic import PLACES, gradient_grid

@@ -78,7 +78,7 @@ def test_layers_on_a_grid_agree_with_rays_through_them():
     model = grid_from_layers(CRUST, *gradient_grid((0, 0)).axes)
     grids, rays = grid_times(model, stations), layered_times(CRUST, stations)
     both = [
-        [each.predict(*source, [0, 1, 2], [P, S, P]).time_s for each in (grids, rays)]
+        [times.predict(*source, [0, 1, 2], [P, S, P]).time_s for times in (grids, rays)]
         for source in sources((0, 0), reach_km=25)
     ]
     misses_s = np.abs(np.diff(both, axis=1))
@@ -94,9 +94,9 @@ def test_derivatives_match_finite_differences(place):
         ends = [
             [
                 times.predict(*displaced((latitude, longitude), *step[:2]), depth_km + step[2], [0, 1], [P, S]).time_s
-                for step in (each, -each)
+                for step in (offset, -offset)
             ]
-            for each in step_km * np.eye(3)
+            for offset in step_km * np.eye(3)
         ]
         differences = -np.diff(ends, axis=1)[:, 0].T / (2 * step_km)
         misses = np.abs(times.predict(latitude, longitude, depth_km, [0, 1], [P, S]).gradient_s_km - differences)
@@ -126,7 +126,7 @@ def test_grids_are_estimated_beforehand_and_kept_by_content():
 
     assert build(model, stations) == 2  # Vp/Vs is constant, so S needs none
     assert estimate_grids(model, stations, volume).stored_bytes == sum(grid.nbytes for grid in kept.values())
-    assert build(replace(model), [replace(each, code="renamed", p_delay_s=1) for each in stations]) == 2
+    assert build(replace(model), [replace(station, code="renamed", p_delay_s=1) for station in stations]) == 2
     assert build(replace(model, vs_km_s=np.full(model.vp_km_s.shape, 2.0)), stations) == 4
     assert build(model, [replace(stations[0], elevation_m=1)]) == 5
 
@@ -136,7 +136,7 @@ def test_grids_are_estimated_beforehand_and_kept_by_content():
 def test_absorbing_a_delay_into_the_model_delays_its_station_and_no_other(delay_s, blocks):
     model, stations = replace(gradient_grid((0, 0)), blocks=blocks), [Station("A", 0, 0, 800), Station("B", 0.2, 0.2)]
     changed = absorb_station_delay(model, stations[0], delay_s).model
-    before, after = (grid_times(each, stations).predict(0, 0, 15, [0, 1], P).time_s for each in (model, changed))
+    before, after = (grid_times(version, stations).predict(0, 0, 15, [0, 1], P).time_s for version in (model, changed))
     assert after - before == pytest.approx([delay_s, 0], abs=0.02)
     with pytest.raises(ValueError, match="no plausible velocity"):
         absorb_station_delay(model, stations[0], -3)

@@ -21,7 +21,7 @@ HOME = PLACES["date line"]
 def survey():
     random, stations = np.random.default_rng(5), network(HOME, 18, 26.0)
     times, sources = synthetic.body_times(HOME, stations), synthetic.scattered(HOME, 160, random)
-    start, picks = synthetic.table_of(sources, [picks_from(times, each, random) for each in sources], random)
+    start, picks = synthetic.table_of(sources, [picks_from(times, source, random) for source in sources], random)
     late = np.arange(len(picks.time_s)) % 41 == 0
     return stations, start, replace(picks, time_s=picks.time_s + 1.5 * late), sources, late, times
 
@@ -46,15 +46,15 @@ def test_a_slow_body_on_the_date_line_is_recovered_despite_outliers(survey, foun
     assert anomaly(found.model) == pytest.approx(-0.1, abs=0.03)
     assert anomaly(found.model, 1) == pytest.approx(-0.15, abs=0.04)
     assert np.median(list(map(miss_km, found.locations, sources))) < 0.3
-    assert np.array_equal(np.concatenate([each.weight for each in found.locations]) == 0, late)
+    assert np.array_equal(np.concatenate([location.weight for location in found.locations]) == 0, late)
     assert found.held_out.rms_s < 0.8 * found.held_out.layered_rms_s
     assert found.arrived.all()
 
 
 def test_the_trade_off_curve_trades_fit_for_plainness(found):
-    assert (np.diff([each.data_variance_s2 for each in found.trade_off]) > 0).all()
-    assert (np.diff([each.model_variance_km2_s2 for each in found.trade_off]) < 0).all()
-    assert found.damping in [pytest.approx(each.damping) for each in found.trade_off]
+    assert (np.diff([point.data_variance_s2 for point in found.trade_off]) > 0).all()
+    assert (np.diff([point.model_variance_km2_s2 for point in found.trade_off]) < 0).all()
+    assert found.damping in [pytest.approx(point.damping) for point in found.trade_off]
 
 
 def test_the_appraisal_tells_the_sampled_middle_from_the_corners(found):
@@ -104,11 +104,11 @@ def test_differential_times_sharpen_relative_locations_even_without_their_picks(
     random = np.random.default_rng(1)
     sources = synthetic.scattered(HOME, 30, random, 0.7, (9, 10)) + synthetic.scattered(HOME, 40, random)
     picks = [
-        synthetic.some(picks_from(times, each, random, sigmas_s=(0.08, 0.16)), slice(0, 36, 2)) for each in sources
+        synthetic.some(picks_from(times, source, random, sigmas_s=(0.08, 0.16)), slice(0, 36, 2)) for source in sources
     ]
     start, table = synthetic.table_of(sources, picks, random)
     first, step, station = np.indices((27, 3, 18)).reshape(3, -1)
-    true_s = np.array([times.predict(*each, range(18), 0).time_s for each in sources])
+    true_s = np.array([times.predict(*source, range(18), 0).time_s for source in sources])
     apart_s = true_s[first, station] - true_s[first + step + 1, station] + random.normal(0, 0.002, len(first))
     sigma_s = np.full(len(first), 0.05)
     differences = DifferentialTimes(first, first + step + 1, station, 0 * first, apart_s, sigma_s, sigma_s)
@@ -123,10 +123,10 @@ def test_differential_times_sharpen_relative_locations_even_without_their_picks(
 def rays_in(model, nodes, place, reach_km):
     random, stations = np.random.default_rng(0), network(place, 9, reach_km)
     exact, sources = layered_times(model, stations), synthetic.scattered(place, 40, random, 0.6 * reach_km, (0, 25))
-    start, picks = synthetic.table_of(sources, [picks_from(exact, each) for each in sources], random)
+    start, picks = synthetic.table_of(sources, [picks_from(exact, source) for source in sources], random)
     hypocentres, speeds = as_table(start), speeds_on(nodes, model, 1.73)
     tracer = Tracer(nodes, stations, tabulate(start, picks, 9), hypocentres)
-    wanted = [exact.predict(*each[:3], picks.station_index[:18], picks.wave[:18]) for each in hypocentres]
+    wanted = [exact.predict(*hypocentre[:3], picks.station_index[:18], picks.wave[:18]) for hypocentre in hypocentres]
     return tracer, hypocentres, speeds, wanted
 
 
@@ -138,8 +138,8 @@ def test_bent_rays_match_exact_ones_in_a_gradient(place):
     tracer, hypocentres, _, wanted = rays_in(model, nodes, PLACES[place], 50.0)
     speeds = np.multiply.outer(np.outer([1, 1 / 1.73], 4.5 + 0.07 * nodes.depth_km), np.ones((21, 21)))
     rays, slopes = tracer.trace(speeds, hypocentres, search=True)
-    assert np.abs(rays[:, 0] / np.concatenate([each.time_s for each in wanted]) - 1).max() < 0.001
-    assert np.percentile(np.abs(rays[:, 1:4] - np.vstack([each.gradient_s_km for each in wanted])), 95) < 0.005
+    assert np.abs(rays[:, 0] / np.concatenate([rays.time_s for rays in wanted]) - 1).max() < 0.001
+    assert np.percentile(np.abs(rays[:, 1:4] - np.vstack([rays.gradient_s_km for rays in wanted])), 95) < 0.005
 
     change = np.random.default_rng(0).normal(0, 0.002, speeds.shape)
     later_s = tracer.trace(speeds * np.exp(-change), hypocentres)[0][:, 0] - rays[:, 0]
@@ -159,9 +159,9 @@ def test_bending_finds_the_head_waves_that_fast_marching_does():
         network((latitude, longitude), 9, 150.0),
     )
     marched = grid_times(model, stations[:3], replace(plan_volume(model, stations), horizontal_km=3, vertical_km=0.4))
-    marched_s = np.array([marched.predict(*each[:3], range(3), 0).time_s for each in hypocentres])
+    marched_s = np.array([marched.predict(*hypocentre[:3], range(3), 0).time_s for hypocentre in hypocentres])
     misses = tracer.trace(speeds, hypocentres, search=True)[0][:, 0].reshape(-1, 18)[:, :3] / marched_s - 1
-    assert np.mean([each.takeoff_deg[:3] < 60 for each in wanted]) > 0.2
+    assert np.mean([rays.takeoff_deg[:3] < 60 for rays in wanted]) > 0.2
     published(
         "Bent rays: difference from fast marching, 99th percentile",
         np.percentile(np.abs(misses), 99),
@@ -175,10 +175,10 @@ def test_planned_nodes_hold_every_ray_end_and_keep_a_strong_discontinuity(survey
     nodes = plan_nodes(CRUST, stations, start, picks)
     assert (
         nodes.depth_km[0]
-        <= -max(each.elevation_m for each in stations) / 1000
+        <= -max(station.elevation_m for station in stations) / 1000
         < start.depth_km.max()
         < nodes.depth_km[-1]
     )
-    assert all(0 < (each.longitude - nodes.longitude[0]) % 360 < np.ptp(nodes.longitude) for each in stations)
+    assert all(0 < (station.longitude - nodes.longitude[0]) % 360 < np.ptp(nodes.longitude) for station in stations)
     above, below = nodes.depth_km[nodes.depth_km < 3][-1], nodes.depth_km[nodes.depth_km > 3][0]
     assert ((above + below) / 2, below - above < 0.6 * np.median(np.diff(nodes.depth_km))) == (pytest.approx(3), True)

@@ -5,7 +5,7 @@ from catalog.edits.picks import save_pick
 from catalog.models import Role
 from catalog.records import ChannelRecord
 from catalog.store.events import current_picks
-from locator.source import kagan_angle_deg
+from locator.mechanisms import kagan_angle_deg
 from tests.support.mechanisms import PLANES, polarised
 from tests.support.projects import fill
 from tests.support.services import Api

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from catalog.records import ArrivalRecord, ChannelRecord, ModelRecord, OriginRecord, ReversalRecord
+from locator.mechanisms import kagan_angle_deg
 from locator.mechanisms._double_couples import angle_deg, direction
-from locator.source import kagan_angle_deg
 from locator.traveltime import LayeredModel
 from observatory.cli import main
 from observatory.methods.base import NO_MODEL, Inputs, silent

@@ -8,7 +8,7 @@ from matplotlib.path import Path
 from catalog.models import Role
 from catalog.records import EventRecord, OriginRecord, StationRecord
 from catalog.records.contents import Contents
-from locator.source import p_radiation
+from locator.mechanisms import p_radiation
 from observatory.report import charts, contents, maps
 from observatory.report.beachballs import compressions
 from tests.support.faults import HOSTILE, planted, wrong_model

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.records import FirstMotion, MagnitudeRecord, MechanismRecord
-from locator.source import p_radiation
+from locator.mechanisms import p_radiation
 from tests.support.projects import fill, new_project, run_job
 from tests.support.synthetic import catalogue
 

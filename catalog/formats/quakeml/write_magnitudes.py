@@ -7,7 +7,7 @@ from catalog.formats.parsing.xml_out import LONGEST_CODE, branch, leaf, quantity
 from catalog.formats.quakeml.extension import own_attributes, own_table
 from catalog.records import AmplitudeRecord, MagnitudeRecord, MechanismRecord, StationMagnitude
 from catalog.records.times import iso
-from locator.source import auxiliary_plane, principal_axes
+from locator.mechanisms import auxiliary_plane, principal_axes
 
 # QuakeML's type and unit for each kind.
 _KINDS = {

@@ -14,7 +14,7 @@ from catalog.records import (
     ReversalRecord,
 )
 from catalog.records.times import iso
-from locator.source import auxiliary_plane, principal_axes
+from locator.mechanisms import auxiliary_plane, principal_axes
 
 
 def write_amplitudes(out: TextIO, events: Iterable[EventRecord]) -> None:

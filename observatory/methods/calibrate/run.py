@@ -9,7 +9,7 @@ from catalog.errors import InputError
 from catalog.magnitudes.scales import Scale
 from catalog.records import CalibrationRecord
 from locator.arrays import Floats
-from locator.size import fit_scale
+from locator.magnitudes import fit_scale
 from observatory.methods.base import Inputs, Progress, Results
 from observatory.methods.calibrate.settings import CalibrateSettings, FitSettings
 from observatory.methods.magnitude.run import ScaleContext, scale_context, size_events, why_not

@@ -1,6 +1,6 @@
 """Measure each event's signal, so that rules can suggest its class."""
 
-from locator.signal import sense
+from locator.signal import sta_lta_triggers
 from observatory.methods.base import Inputs, Progress, Results
 from observatory.methods.classify.settings import ClassifySettings
 from observatory.methods.common.findings import Finding
@@ -22,7 +22,7 @@ def as_it_stands(guide: Guide, one: Recorded) -> Finding:
         (float(block.start_s + at_s), sensor.station)
         for sensor in one.sensors
         for block in sensor.within(*one.span_s)
-        for at_s in sense(block.samples[0], block.rate_hz).triggers_s[:1]
+        for at_s in sta_lta_triggers(block.samples[0], block.rate_hz).triggers_s[:1]
     ]
     return Finding((), origin, *min(triggers, default=(one.span_s[0], "")))
 

@@ -78,8 +78,7 @@ def screen(observed: list[Observed], network: Network, times: TravelTimes, setti
     found = [each for chunk in parallel_map(lambda chunk: list(map(located, chunk)), chunks) for each in chunk]
     fits_s = [each.rms_s for each in found if isinstance(each, Location) and not each.flags]
     worst_s = max(_WORST_RMS * float(np.percentile(fits_s or [0], 25)), _TOLERATED_RMS_S)
-    sensors_km = times._medium.stations[:, 6:]
-    farthest_km = _FARTHEST * float(np.linalg.norm(np.ptp(sensors_km, axis=0))) if len(sensors_km) else 0.0
+    farthest_km = _FARTHEST * times.aperture_km
 
     def fault(each: Location) -> str:
         sound = int(np.count_nonzero(each.weight))

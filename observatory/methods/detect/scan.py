@@ -11,7 +11,7 @@ from catalog.records import OriginRecord
 from catalog.waveforms.recordings import Span
 from locator.arrays import Floats
 from locator.detection import STEP_S, Association, Associator, Triggers, coincidences
-from locator.signal import TriggerBand, sense
+from locator.signal import TriggerBand, sta_lta_triggers
 from locator.traveltime import P, S
 from observatory.methods.common.findings import Finding, alike
 from observatory.methods.common.sensors import Sensor
@@ -47,7 +47,7 @@ class Scan:
         """The times of the triggers of the vertical, for P, or of the horizontals."""
         times_s = list[float]()
         for block in sensor.runs(wave):
-            triggers_s, step_s, rises = sense(block.samples, block.rate_hz, bands, ratio)
+            triggers_s, step_s, rises = sta_lta_triggers(block.samples, block.rate_hz, bands, ratio)
             times_s += list(block.start_s + triggers_s)
             if len(rises) and (number := self.guide.number(sensor, block.start_s)) is not None:
                 own_s = block.start_s + step_s * np.arange(len(rises))

@@ -14,7 +14,7 @@ from catalog.records import AmplitudeRecord, EventRecord, StationMagnitude, Stat
 from catalog.records.inventory import Inventory, channel_of, same_network
 from catalog.waveforms.recordings import Recordings, Stream, cut, sample_range, stream_of
 from catalog.waveforms.responses import ground_response
-from locator.size import coda_end_s, is_clipped, is_flat, largest_swing, simulate_above_microseisms, usual_peak
+from locator.magnitudes import coda_end_s, is_clipped, is_flat, largest_swing, median_peak, simulate_above_microseisms
 from locator.traveltime import P, S
 from observatory.methods.common.observations import FIRST_ARRIVALS
 
@@ -132,7 +132,7 @@ def _automatic(
     noise = _within(drawn, trace.start_s + 1, when.earliest_s - 1).samples
     if found.note or len(noise) < trace.sample_rate_hz:
         return found
-    level = usual_peak(noise, trace.sample_rate_hz) * (2 if scale.peak == "peak-to-peak" else 1)
+    level = median_peak(noise, trace.sample_rate_hz) * (2 if scale.peak == "peak-to-peak" else 1)
     return found if found.value >= over_noise * level else replace(found, note="no signal above the noise")
 
 

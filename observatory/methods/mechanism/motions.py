@@ -8,7 +8,7 @@ import numpy as np
 
 from catalog.records import EventRecord, FirstMotion, PickRecord, ReversalRecord, StationRecord
 from catalog.records.inventory import Inventory, covers
-from locator.source import Polarities
+from locator.mechanisms import Polarities
 from locator.traveltime import P
 from observatory.methods.common.observations import FIRST_ARRIVALS
 from observatory.methods.pick.autopick import AUTHOR

@@ -7,7 +7,7 @@ from typing import Any
 
 from catalog.errors import InputError
 from catalog.records import FirstMotion, MechanismRecord
-from locator.source import Fit, faulting_style, find_mechanisms, fit_of, p_radiation
+from locator.mechanisms import Fit, faulting_style, find_mechanisms, p_radiation, polarity_fit
 from observatory.methods.base import NO_MODEL, Inputs, Progress, Results
 from observatory.methods.locate.run import warm as warm_location
 from observatory.methods.locate.settings import LocateSettings
@@ -25,7 +25,7 @@ def fitted(mechanism: MechanismRecord, motions: Sequence[FirstMotion], fit: Fit 
     """The mechanism with these first motions, and how well it suits them."""
     if not motions:
         return mechanism
-    fit = fit or fit_of(plane_of(mechanism), polarities_of(motions))
+    fit = fit or polarity_fit(plane_of(mechanism), polarities_of(motions))
     return replace(
         mechanism,
         misfit=round(fit.misfit, 3),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from catalog.records import MechanismRecord
-from locator.source import auxiliary_plane, faulting_style, principal_axes
+from locator.mechanisms import auxiliary_plane, faulting_style, principal_axes
 from observatory.methods.mechanism.motions import Motions
 
 COMPOSITE = "composite"

@@ -9,7 +9,7 @@ import numpy as np
 from catalog.records import ModelRecord, OriginRecord, PickRecord
 from catalog.records.inventory import Inventory
 from locator.arrays import Floats
-from locator.signal import Onset, pick_p, pick_s, sense
+from locator.signal import Onset, pick_p, pick_s, sta_lta_triggers
 from locator.traveltime import LayeredModel, P, S, TravelTimes
 from observatory.methods.base import NO_MODEL, Inputs, silent
 from observatory.methods.common.observations import FIRST_ARRIVALS, Network
@@ -155,6 +155,6 @@ def _tolerance_s(travel_s: Floats) -> Floats:
 def warm(inputs: Inputs | None, settings: object) -> None:
     pick_p(np.arange(200.0) % 7, 100.0)
     for kind in (np.int32, float):
-        sense((np.arange(1200) % 7 * np.repeat([1, 20], 600)).astype(kind), 100.0)
+        sta_lta_triggers((np.arange(1200) % 7 * np.repeat([1, 20], 600)).astype(kind), 100.0)
     if inputs is None or inputs.stations:
         warm_location(inputs, LocateSettings(method="geiger"))

@@ -7,7 +7,7 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.records import EventRecord
-from locator.source import (
+from locator.mechanisms import (
     Stress,
     StressEstimate,
     auxiliary_plane,
