@@ -13,7 +13,7 @@ from catalog.errors import InputError
 from catalog.models import Event, JournalEntry, Project
 from catalog.records import STATUSES
 from catalog.records.changes import field_name, field_value
-from catalog.records.classes import LONGEST_CLASS
+from catalog.records.classes import MAX_CLASS_LENGTH
 from locator.messages import Message
 
 _TYPES = {"status": "text", "classification": "text", "published": "boolean", "preferred_origin": "bigint"}
@@ -96,8 +96,8 @@ def change(project: Project, user: User, events: QuerySet[Event], field: str, va
     """Set the status, the classification or whether they are published."""
     if field == "status" and value not in STATUSES:
         raise InputError(Message("There is no such status."))
-    if field == "classification" and (len(str(value)) > LONGEST_CLASS or "\0" in str(value)):
-        raise InputError(Message("A class is plain text of at most {length} characters.", length=LONGEST_CLASS))
+    if field == "classification" and (len(str(value)) > MAX_CLASS_LENGTH or "\0" in str(value)):
+        raise InputError(Message("A class is plain text of at most {length} characters.", length=MAX_CLASS_LENGTH))
     rows = locked(events, field, "merged_into")
     changes = [(key, old, value) for key, old, merged_into in rows if old != value and not merged_into]
     merged = sum(bool(merged_into) for _, _, merged_into in rows)

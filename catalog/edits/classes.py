@@ -10,7 +10,7 @@ from catalog.models import Event, Project
 from catalog.records.classes import parse_rules, suggest
 
 
-def keep_measures(project: Project, measured: Mapping[int, tuple[dict[str, float], str]]) -> None:
+def store_measurements(project: Project, measured: Mapping[int, tuple[dict[str, float], str]]) -> None:
     """Store each event's measurements and first station, and the class that they suggest."""
     rules = parse_rules(Project.objects.get(pk=project.pk).class_rules)
     rows = [

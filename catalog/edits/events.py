@@ -17,7 +17,6 @@ from catalog.records import OriginRecord
 from catalog.records.changes import method_name
 from catalog.records.names import name_of_time
 from catalog.records.times import to_datetime
-from catalog.records.vocabulary import UNREVIEWED as UNREVIEWED
 from catalog.store.events import current_picks, store_origins
 from locator.messages import Message
 

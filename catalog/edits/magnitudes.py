@@ -10,16 +10,16 @@ from django.db.models.functions import Now
 
 from catalog.edits import actions, journal
 from catalog.edits.amplitudes import unmeasured_of
-from catalog.edits.locks import lock_events as lock_events
+from catalog.edits.locks import lock_events
 from catalog.edits.scales import scale_named, scales_of
 from catalog.errors import InputError
-from catalog.magnitudes.calculation import readings_for, size
+from catalog.magnitudes.calculation import event_magnitude, readings_for
 from catalog.magnitudes.scales import Scale
 from catalog.models import Event, Magnitude, Project, Run
 from catalog.records import AmplitudeRecord
 from catalog.records.inventory import Inventory
 from catalog.store.amplitudes import current_amplitudes
-from catalog.store.magnitudes import Sizing, compute, set_preferred, sizings, standing
+from catalog.store.magnitudes import MagnitudeSpec, compute, current_specs, magnitude_specs, set_preferred
 from catalog.store.stations import load_stations
 from locator.messages import Message
 
@@ -29,7 +29,7 @@ def follow_origins(events: Collection[int]) -> None:
     outdated = Magnitude.objects.filter(event_id__in=events, superseded=False).exclude(
         origin=F("event__preferred_origin")
     )
-    if wanted := sizings(outdated):
+    if wanted := magnitude_specs(outdated):
         compute(Project.objects.get(events=wanted[0].event), wanted)
 
 
@@ -39,13 +39,15 @@ def leading_scale(event: Event) -> str:
     return preferred.scale["name"] if preferred and preferred.scale else scale_named(event.project).name
 
 
-def scales_for(event: Event, name: str, amplitudes: Sequence[AmplitudeRecord], inventory: Inventory) -> list[Sizing]:
+def scales_for(
+    event: Event, name: str, amplitudes: Sequence[AmplitudeRecord], inventory: Inventory
+) -> list[MagnitudeSpec]:
     """The magnitudes that an analyst is shown and stores.
 
     They are on the named scale, on those that the event has already, and on the first that uses any other amplitudes.
     """
     known = scales_of(event.project)
-    current = {spec.scale.name: spec for spec in standing([event.pk])}
+    current = {spec.scale.name: spec for spec in current_specs([event.pk])}
     chosen = {
         scale_name: scale_named(event.project, scale_name) for scale_name in (name or leading_scale(event), *current)
     }
@@ -57,29 +59,29 @@ def scales_for(event: Event, name: str, amplitudes: Sequence[AmplitudeRecord], i
         if read_by(scale).difference(*map(read_by, chosen.values())):
             chosen[scale.name] = scale
     unmeasured = {name: spec.unmeasured for name, spec in current.items()} | unmeasured_of(event)
-    return [Sizing(event.pk, scale, unmeasured=unmeasured.get(name, ())) for name, scale in chosen.items()]
+    return [MagnitudeSpec(event.pk, scale, unmeasured=unmeasured.get(name, ())) for name, scale in chosen.items()]
 
 
 @transaction.atomic
-def store_magnitudes(event: Event, user: User, name: str = "", insist: bool = False) -> None:
+def store_magnitudes(event: Event, user: User, name: str = "", required: bool = False) -> None:
     """Store an event's magnitudes in an analyst's name.
 
     The one on the named scale becomes preferred, unless another is pinned.
-    With `insist`, it is an error if that scale gives none and no magnitude is left to bring up to date.
+    With `required`, it is an error if that scale gives none and no magnitude is left to bring up to date.
     """
     lock_events([event.pk])
     event.refresh_from_db()
     amplitudes = current_amplitudes(event)
-    current = standing([event.pk])
-    if not amplitudes and not current and not insist:
+    current = current_specs([event.pk])
+    if not amplitudes and not current and not required:
         return
     inventory = Inventory(load_stations(event.project))
     wanted = [
         replace(spec, manual=True, author=user.username) for spec in scales_for(event, name, amplitudes, inventory)
     ]
     made = compute(event.project, [replace(wanted[0], prefer=True), *wanted[1:]])
-    if insist and not made and not (current and event.preferred_origin):
-        reason = size(wanted[0].scale, amplitudes, event.preferred_origin, inventory).reason
+    if required and not made and not (current and event.preferred_origin):
+        reason = event_magnitude(wanted[0].scale, amplitudes, event.preferred_origin, inventory).reason
         raise InputError(
             Message("There is no magnitude on {scale}: {reason}.", scale=wanted[0].scale.label, reason=reason)
         )
@@ -132,7 +134,7 @@ def undo_run(run: Run, user: User) -> int:
     leading = run.magnitudes.filter(event__preferred_magnitude=F("pk"), event__magnitude_pinned=False)
     earlier = dict(leading.values_list("event_id", "displaced_id"))
     set_preferred(earlier)
-    outdated = sizings(Magnitude.objects.filter(pk__in=earlier.values(), superseded=True))
+    outdated = magnitude_specs(Magnitude.objects.filter(pk__in=earlier.values(), superseded=True))
     compute(run.project, [replace(spec, prefer=True) for spec in outdated])
     journal.record(run.project, user, actions.RUN_UNDONE, _run_summary(run, len(earlier)), run=run.pk)
     return len(earlier)

@@ -17,12 +17,12 @@ from catalog.records.times import to_seconds
 from locator.messages import Message
 
 MAX_MERGED = 20
-FARTHEST = MAX_WINDOW
+MAX_SEPARATION = MAX_WINDOW
 _STATUS_RANKS = ("rejected", "preliminary", "confirmed", "reviewed", "final")
 _WRONG_COUNT = Message("A merge takes from 2 to {limit} events.", limit=MAX_MERGED)
 
 
-def fittest(events: QuerySet[Event]) -> tuple[Event, list[int]]:
+def choose_survivor(events: QuerySet[Event]) -> tuple[Event, list[int]]:
     """The event that should absorb the rest, and the keys of the rest.
 
     What counts, in this order: being published, the status, being located, and the number of picks.
@@ -45,7 +45,7 @@ def _check(kept: Event, absorbed: list[Event], keys: Collection[int]) -> None:
         raise InputError(_WRONG_COUNT)
     for event in (kept, *absorbed):
         journal.check_not_merged(event)
-        if abs(event.time - kept.time) > FARTHEST:
+        if abs(event.time - kept.time) > MAX_SEPARATION:
             raise InputError(
                 Message("{one} and {other} are over an hour apart, so they cannot be one event.", one=event, other=kept)
             )

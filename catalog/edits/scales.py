@@ -5,7 +5,8 @@ from django.db import transaction
 
 from catalog.edits import actions, journal
 from catalog.errors import ConflictError, InputError
-from catalog.magnitudes.scales import DEFAULT, PRESETS, Scale
+from catalog.magnitudes.presets import DEFAULT, PRESETS
+from catalog.magnitudes.scales import Scale
 from catalog.models import MagnitudeScale, Project
 from locator.messages import Message
 

@@ -12,15 +12,15 @@ from catalog.errors import InputError
 from catalog.models import Comment, Event, Presence
 from locator.messages import Message
 
-LONGEST_COMMENT = 4000
+MAX_COMMENT_LENGTH = 4000
 _PRESENT_FOR = timedelta(seconds=75)  # a browser may wake a hidden tab only once a minute
 
 
 @transaction.atomic
 def add_comment(event: Event, user: User, text: str) -> Comment:
     text = text.replace("\r\n", "\n").strip()
-    if not 1 <= len(text) <= LONGEST_COMMENT or "\0" in text:
-        raise InputError(Message("A comment is plain text of 1 to {length:,} characters.", length=LONGEST_COMMENT))
+    if not 1 <= len(text) <= MAX_COMMENT_LENGTH or "\0" in text:
+        raise InputError(Message("A comment is plain text of 1 to {length:,} characters.", length=MAX_COMMENT_LENGTH))
     comment = event.comments.create(user=user, text=text)
     journal.record(event.project, user, actions.COMMENTED, Truncator(text).chars(80), event, comment=comment.pk)
     return comment

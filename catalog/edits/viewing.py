@@ -12,7 +12,7 @@ from catalog.models import Overlay, Project, SavedSelection
 from catalog.query.selection import Selection
 from locator.messages import Message
 
-LONGEST_NAME = 80
+MAX_NAME_LENGTH = 80
 
 
 def _as_given(name: str) -> Message:
@@ -23,8 +23,8 @@ def _as_given(name: str) -> Message:
 def _free_name(project: Project, rows: Any, name: str) -> str:
     """The name, tidied, if none of the rows has it. Nobody else can take it until the transaction ends."""
     name = " ".join(name.split())
-    if not 1 <= len(name) <= LONGEST_NAME or not name.isprintable():
-        raise InputError(Message("A name is plain text of 1 to {length} characters.", length=LONGEST_NAME))
+    if not 1 <= len(name) <= MAX_NAME_LENGTH or not name.isprintable():
+        raise InputError(Message("A name is plain text of 1 to {length} characters.", length=MAX_NAME_LENGTH))
     project.lock()
     if rows.filter(name=name).exists():
         raise InputError(Message("The name {name} is taken. Choose another, or remove what has it.", name=name))

@@ -22,7 +22,7 @@ from catalog.formats.parsing.source import Options, Source
 from catalog.formats.waveforms.signatures import MINISEED
 from catalog.records import Note, Recognised, Record, Skipped, TraceRecord
 from catalog.records.contents import Contents, condensed
-from catalog.waveforms.recordings import Spooled
+from catalog.waveforms.spool import Spooled
 
 _AT_ONCE, _AHEAD_BYTES = 2, (2**20, 2**25)
 

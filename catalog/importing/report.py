@@ -62,7 +62,7 @@ class Report:
         return Message("Imported {things}", things=self._things()) if self.counts else _NOTHING_NEW
 
     @property
-    def foreseen(self) -> Message:
+    def preview_summary(self) -> Message:
         """The summary of a preview."""
         return Message("This would import {things}", things=self._things()) if self.counts else _NOTHING_NEW
 

@@ -32,7 +32,7 @@ class Hypocentre(Protocol):
     def depth_km(self) -> float | None: ...
 
 
-class Sized(NamedTuple):
+class MagnitudeResult(NamedTuple):
     """The magnitude of each channel, and that of the event unless no channel could be used."""
 
     stations: tuple[StationMagnitude, ...]
@@ -101,13 +101,13 @@ def _station_magnitude(
     return StationMagnitude(*names, round(value, 3), round(distance_km, 3), correction, note)
 
 
-def size(
+def event_magnitude(
     scale: Scale,
     amplitudes: Iterable[AmplitudeRecord],
     hypocentre: Hypocentre | None,
     inventory: Inventory,
     unmeasured: Sequence[StationMagnitude] = (),
-) -> Sized:
+) -> MagnitudeResult:
     """An event's magnitude on a scale, in which each channel counts once.
 
     The `unmeasured` channels are listed too, with their reasons, unless they have an amplitude by now.
@@ -118,7 +118,7 @@ def size(
     rows += [row for row in unmeasured if (row.station, row.channel) not in measured]
     usable = {index: row.value for index, row in enumerate(rows) if row.value is not None and not row.note}
     if not usable:
-        return Sized(tuple(rows), None)
+        return MagnitudeResult(tuple(rows), None)
     network = network_magnitude(list(usable.values()), scale.average == "mean")
     for index, outlying in zip(usable, network.outlying, strict=True):
         if outlying:
@@ -130,4 +130,4 @@ def size(
         station_count=len({row.station for row in rows if not row.note}),
         stations=tuple(rows),
     )
-    return Sized(magnitude.stations, magnitude)
+    return MagnitudeResult(magnitude.stations, magnitude)

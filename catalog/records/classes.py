@@ -47,7 +47,7 @@ TECTONIC_RULES = _FAR + _NEAR
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _CONDITION = re.compile(r"(\w+) *(<=|>=|<|>) *(\d{1,9}(?:\.\d*)?|\.\d+)")
 _MAX_RULES = 200
-LONGEST_CLASS = 40
+MAX_CLASS_LENGTH = 40
 
 
 class Rule(NamedTuple):
@@ -62,9 +62,10 @@ def parse_rules(text: str) -> list[Rule]:
         name, _, rest = (piece.strip() for piece in line.partition("#")[0].partition(":"))
         if not name and not rest:
             continue
-        if not 0 < len(name) <= LONGEST_CLASS or not name.isprintable() or re.search("[<>]", name):
+        if not 0 < len(name) <= MAX_CLASS_LENGTH or not name.isprintable() or re.search("[<>]", name):
             raise InputError(
-                Message("begin with the class, in at most {length} letters, and a colon", length=LONGEST_CLASS), number
+                Message("begin with the class, in at most {length} letters, and a colon", length=MAX_CLASS_LENGTH),
+                number,
             )
         conditions = []
         for part in filter(None, map(str.strip, rest.split(","))):

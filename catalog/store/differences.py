@@ -11,7 +11,7 @@ from catalog.store.bulk import copy_rows
 COLUMNS = ("first_id", "second_id", "station", "phase", "time_s", "weight")
 
 
-def standing() -> QuerySet[DifferentialTime]:
+def current_differences() -> QuerySet[DifferentialTime]:
     return DifferentialTime.objects.filter(first_pick__withdrawn=None, second_pick__withdrawn=None)
 
 
@@ -27,7 +27,7 @@ def latest(rows: QuerySet[DifferentialTime]) -> list[Difference]:
 
 def load_differences(event_keys: Sequence[int], recipe: str | None = None) -> list[DifferencesRecord]:
     """The times among of_kind events. With a recipe, only those measured by it."""
-    rows = standing().filter(first__in=event_keys, second__in=event_keys)
+    rows = current_differences().filter(first__in=event_keys, second__in=event_keys)
     rows = rows if recipe is None else rows.filter(recipe=recipe)
     kinds = {
         (True, True): rows.exclude(run=None),

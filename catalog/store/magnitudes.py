@@ -9,7 +9,7 @@ from django.db import connection
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
-from catalog.magnitudes.calculation import size
+from catalog.magnitudes.calculation import event_magnitude
 from catalog.magnitudes.scales import Scale
 from catalog.models import Event, Magnitude, Project
 from catalog.models.messages import restored
@@ -25,7 +25,7 @@ _COLUMNS = "event_id origin_id value type uncertainty station_count stations sca
 
 
 @dataclass(frozen=True)
-class Sizing:
+class MagnitudeSpec:
     """How an event's magnitude on one scale was computed, or is to be."""
 
     event: int
@@ -52,13 +52,13 @@ class _LocatedEvent(NamedTuple):
 _scale = lru_cache(maxsize=64)(Scale.model_validate_json)
 
 
-def sizings(rows: QuerySet[Magnitude]) -> list[Sizing]:
+def magnitude_specs(rows: QuerySet[Magnitude]) -> list[MagnitudeSpec]:
     """The specifications of those magnitudes that Nido computed, oldest first."""
     computed = rows.filter(scale__isnull=False).order_by("id").annotate(text=Cast("scale", TextField()))
     names = "event_id", "text", "run_id", "manual", "author", "displaced_id", "stations", "messages", "id", "origin_id"
     values = computed.values_list(*names).iterator()
     return [
-        Sizing(event, _scale(text), run, manual, author, displaced, _unmeasured(stations, messages), key, origin)
+        MagnitudeSpec(event, _scale(text), run, manual, author, displaced, _unmeasured(stations, messages), key, origin)
         for event, text, run, manual, author, displaced, stations, messages, key, origin in values
     ]
 
@@ -68,8 +68,8 @@ def _unmeasured(stations: list[list[Any]], messages: Any) -> list[StationMagnitu
     return restored([StationMagnitude(*row) for row in stations if not row[_AMPLITUDE_ID]], messages, "stations")
 
 
-def standing(events: Iterable[int]) -> list[Sizing]:
-    return sizings(Magnitude.objects.filter(event_id__in=events, superseded=False))
+def current_specs(events: Iterable[int]) -> list[MagnitudeSpec]:
+    return magnitude_specs(Magnitude.objects.filter(event_id__in=events, superseded=False))
 
 
 def set_preferred(chosen: Mapping[int, int | None]) -> None:
@@ -82,7 +82,7 @@ def set_preferred(chosen: Mapping[int, int | None]) -> None:
         )
 
 
-def compute(project: Project, wanted: Sequence[Sizing]) -> list[Sizing]:
+def compute(project: Project, wanted: Sequence[MagnitudeSpec]) -> list[MagnitudeSpec]:
     """Store magnitudes of locked events, from their preferred origins and current amplitudes. Returns those made.
 
     Each supersedes the one on its scale, and is preferred if that was or if it asks to be, but never over a pinned
@@ -93,7 +93,7 @@ def compute(project: Project, wanted: Sequence[Sizing]) -> list[Sizing]:
     return [made for batch in batches for made in _compute(batch, inventory)]
 
 
-def _compute(wanted: Sequence[Sizing], inventory: Inventory) -> list[Sizing]:
+def _compute(wanted: Sequence[MagnitudeSpec], inventory: Inventory) -> list[MagnitudeSpec]:
     place = (f"preferred_origin__{name}" for name in ("id", "latitude", "longitude", "depth_km"))
     located = Event.objects.filter(pk__in={spec.event for spec in wanted}, preferred_origin__isnull=False)
     events = {
@@ -114,7 +114,7 @@ def _compute(wanted: Sequence[Sizing], inventory: Inventory) -> list[Sizing]:
             continue
         old = old_keys.get((spec.event, spec.scale.name))
         was_preferred = old is not None and old == chosen.get(spec.event, event.preferred)
-        found = size(spec.scale, amplitudes[spec.event], event, inventory, spec.unmeasured).magnitude
+        found = event_magnitude(spec.scale, amplitudes[spec.event], event, inventory, spec.unmeasured).magnitude
         if not event.pinned and (was_preferred or (found and spec.prefer)):
             chosen[spec.event] = key if found else imported.get(spec.event)
         # A magnitude that cannot be computed again for this origin stays current, since a later origin may suit it.

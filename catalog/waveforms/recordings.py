@@ -1,14 +1,11 @@
 """Waveforms as the methods see them, whether they come from the archive or from files."""
 
 import math
-import os
-import tempfile
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from functools import cached_property
 from itertools import groupby
-from typing import IO, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -80,66 +77,3 @@ def runs_of(pieces: Iterable[tuple[Stream, float, float, float]]) -> dict[Stream
         else:
             own.append((start_s, end_s))
     return dict(runs)
-
-
-class Held(NamedTuple):
-    """What a spooled trace is, and where its samples lie in the temporary file."""
-
-    stream: Stream
-    rate_hz: float
-    start_s: float
-    end_s: float
-    file: str
-    kind: np.dtype
-    offset: int
-
-
-class Spooled:
-    """The traces of files, written to a temporary file one by one, so that they take little memory."""
-
-    def __init__(self) -> None:
-        self.held: list[Held] = []
-        self._file: IO[bytes] | None = None
-
-    def add(self, trace: TraceRecord, file: str = "") -> None:
-        self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115 - it is closed and deleted with this object
-        about = stream_of(trace), trace.sample_rate_hz, trace.start_s, trace.end_s, file
-        self.held.append(Held(*about, trace.samples.dtype, self._file.tell()))
-        self._file.write(np.ascontiguousarray(trace.samples).data)
-        self._file.flush()
-        self.__dict__.pop("_ends_s", None)
-
-    @cached_property
-    def _ends_s(self) -> np.ndarray:
-        return np.array([(entry.start_s, entry.end_s) for entry in self.held]).reshape(-1, 2).T
-
-    def _overlapping(self, start_s: float | None, end_s: float | None) -> list[Held]:
-        firsts_s, lasts_s = self._ends_s
-        inside = (lasts_s >= (-math.inf if start_s is None else start_s)) & (
-            firsts_s <= (math.inf if end_s is None else end_s)
-        )
-        return [self.held[index] for index in np.flatnonzero(inside).tolist()]
-
-    def spans(self, start_s: float | None = None, end_s: float | None = None) -> dict[Stream, list[Span]]:
-        return runs_of(
-            sorted(
-                (entry.stream, entry.start_s, entry.end_s, entry.rate_hz) for entry in self._overlapping(start_s, end_s)
-            )
-        )
-
-    def read(self, start_s: float, end_s: float, streams: Collection[Stream] | None = None) -> list[TraceRecord]:
-        wanted = [entry for entry in self._overlapping(start_s, end_s) if streams is None or entry.stream in streams]
-        return self.traces(wanted, start_s, end_s)
-
-    def traces(self, held: Iterable[Held], start_s: float, end_s: float) -> list[TraceRecord]:
-        return joined(self._trace(entry, start_s, end_s) for entry in sorted(held, key=lambda entry: entry[:3]))
-
-    def _trace(self, held: Held, start_s: float, end_s: float) -> TraceRecord:
-        assert self._file
-        start, stop = sample_range(held.start_s, held.rate_hz, start_s, min(end_s, held.end_s))
-        data = os.pread(
-            self._file.fileno(), (stop - start) * held.kind.itemsize, held.offset + start * held.kind.itemsize
-        )
-        first_s = held.start_s + start / held.rate_hz
-        samples = np.frombuffer(data, held.kind).copy()
-        return TraceRecord(**held.stream._asdict(), start_s=first_s, sample_rate_hz=held.rate_hz, samples=samples)

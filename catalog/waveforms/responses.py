@@ -51,22 +51,22 @@ def response_curve(response_xml: str, sample_rate_hz: float | None) -> dict[str,
     return {"frequency_hz": hertz.tolist(), "gain": np.nan_to_num(gain).tolist()}
 
 
-class Sensed(NamedTuple):
+class SensorResponse(NamedTuple):
     counts: NDArray[np.complex128]  # for each SI unit of the sensor's input
     order: int | None  # which derivative of the ground's displacement that is; None for pressure
 
 
-def sensed(response_xml: str, hertz: NDArray[np.float64], or_pressure: bool = False) -> Sensed | str:
+def sensor_response(response_xml: str, hertz: NDArray[np.float64], or_pressure: bool = False) -> SensorResponse | str:
     """The response at those frequencies, or why it cannot be trusted."""
     if not response_xml:
         return Message("no response")
     try:
-        return _sensed(parse_response(response_xml), hertz, or_pressure)
+        return _sensor_response(parse_response(response_xml), hertz, or_pressure)
     except Exception:  # ObsPy raises plain Exception, among others
         return _NOT_EVALUABLE
 
 
-def _sensed(response: Any, hertz: NDArray[np.float64], or_pressure: bool) -> Sensed | str:
+def _sensor_response(response: Any, hertz: NDArray[np.float64], or_pressure: bool) -> SensorResponse | str:
     stages, overall = response.response_stages, response.instrument_sensitivity
     if not stages:
         return Message("the response has a sensitivity but no stages")
@@ -91,7 +91,7 @@ def _sensed(response: Any, hertz: NDArray[np.float64], or_pressure: bool) -> Sen
         return _NOT_EVALUABLE
     if stated and (off_db := abs(20 * np.log10(abs(values[-1] / overall.value)))) > _MAX_MISMATCH_DB:
         return Message("the response's stages and its sensitivity differ by {off_db:.0f} dB", off_db=off_db)
-    return Sensed(values[:-1] / unit_factor, order)
+    return SensorResponse(values[:-1] / unit_factor, order)
 
 
 @lru_cache(maxsize=1024)
@@ -99,7 +99,7 @@ def ground_response(response_xml: str, sample_rate_hz: float) -> GroundResponse 
     """The response to ground motion, with its phase; or why it cannot be trusted to give that."""
     fractions = np.append(np.geomspace(1e-5, 0.05, 200, endpoint=False), np.linspace(0.05, 1, 300))
     hertz = 0.45 * sample_rate_hz * fractions
-    if isinstance(found := sensed(response_xml, hertz), str):
+    if isinstance(found := sensor_response(response_xml, hertz), str):
         return found
     counts = found.counts / (1 if found.order else 2j * np.pi * hertz)
     return GroundResponse(hertz, counts, accelerometer=found.order == 2)

@@ -13,13 +13,13 @@ from catalog.records.times import to_seconds
 from catalog.waveforms import archive
 from catalog.waveforms.patterns import Streams
 
-MOST_BYTES = 2**30
+MAX_BYTES = 2**30
 _MAX_SEGMENTS = 200_000
 _CODES = ("network", "station", "location", "channel")
 
 
 @dataclass(frozen=True)
-class Wanted:
+class WaveformRequest:
     streams: Streams
     start: datetime
     end: datetime
@@ -39,7 +39,7 @@ def _stream(piece: Piece) -> tuple[str | float, ...]:
 
 
 def plan(
-    project: Project, requests: Sequence[Wanted], min_length_s: float = 0.0, longest_only: bool = False
+    project: Project, requests: Sequence[WaveformRequest], min_length_s: float = 0.0, longest_only: bool = False
 ) -> list[Piece] | None:
     """The pieces in order, with no sample twice, or None if they exceed the limits.
 
@@ -54,7 +54,7 @@ def plan(
             first_s, last_s = to_seconds(segment.start), to_seconds(segment.end)
             pieces.append(piece := Piece(segment, max(first_s, start_s), min(last_s, end_s)))
             size += segment.size * (piece.end_s - piece.start_s) / max(last_s - first_s, 1e-6)
-        if size > MOST_BYTES or len(pieces) > _MAX_SEGMENTS:
+        if size > MAX_BYTES or len(pieces) > _MAX_SEGMENTS:
             return None
     chosen = []
     for _, stream in groupby(

@@ -55,7 +55,7 @@ def _import(options: argparse.Namespace) -> None:
             for heading, name, unit in each["columns"]:
                 print(f"  {heading} -> {name or 'ignored'} {unit}".rstrip())
         show_notes(report.notes)
-        print(f"{project.slug}: {report.foreseen if options.preview else report.summary}.")
+        print(f"{project.slug}: {report.preview_summary if options.preview else report.summary}.")
 
 
 def _export(options: argparse.Namespace) -> None:

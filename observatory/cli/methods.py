@@ -11,7 +11,7 @@ from catalog.errors import InputError
 from catalog.formats import read_all
 from catalog.records.contents import Contents
 from catalog.records.inventory import with_responses
-from catalog.waveforms.recordings import Spooled
+from catalog.waveforms.spool import Spooled
 from observatory.cli.common import (
     Commands,
     add_flags,
@@ -64,7 +64,7 @@ def _read(options: argparse.Namespace, spool: Spooled) -> Contents:
     named = [path.parent / name for path in paths for name in contents.named_files if (path.parent / name).is_file()]
     return (
         read_all(dict.fromkeys([*paths, *named]), reading_options(options))
-        if named and not contents.events and not spool.held
+        if named and not contents.events and not spool.entries
         else contents
     )
 
@@ -74,7 +74,7 @@ def _inputs(method: AnyMethod, contents: Contents, spool: Spooled, options: argp
         read_all([path], reading_options(options)) if path else contents for path in (options.stations, options.model)
     )
     show_notes(dict.fromkeys(contents.notes + stations.notes + model.notes))
-    if method.needs_waveforms and not spool.held:
+    if method.needs_waveforms and not spool.entries:
         raise InputError("there are no waveforms here", file=", ".join(map(str, options.inputs)))
     if (
         method.needs_picks

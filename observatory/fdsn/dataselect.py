@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from catalog.waveforms.streams import MOST_BYTES, Wanted, miniseed, plan
+from catalog.waveforms.streams import MAX_BYTES, WaveformRequest, miniseed, plan
 from observatory.access.callers import RefusalError, Sight
 from observatory.fdsn.answers import Answer
 from observatory.fdsn.parameters import DataParameters, Line
@@ -12,10 +12,10 @@ def answer(sight: Sight, asked: DataParameters, lines: Sequence[Line]) -> Answer
     """The archive keeps one version of each sample, which is given whatever quality is asked for."""
     if not sight.waveforms:
         raise RefusalError(403, "This project's waveforms are for its members. Use queryauth with an FDSN password.")
-    wanted = [Wanted(streams, start, end) for streams, start, end in lines if start and end]
+    wanted = [WaveformRequest(streams, start, end) for streams, start, end in lines if start and end]
     if len(wanted) < len(lines):
         raise RefusalError(400, "Both starttime and endtime are needed.")
     pieces = plan(sight.project, wanted, asked.minimumlength, asked.longestonly)
     if pieces is None:
-        raise RefusalError(413, f"That is over {MOST_BYTES // 2**30} GiB. Ask for less at a time.")
+        raise RefusalError(413, f"That is over {MAX_BYTES // 2**30} GiB. Ask for less at a time.")
     return Answer(miniseed(pieces), "application/vnd.fdsn.mseed") if pieces else None

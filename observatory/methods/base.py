@@ -11,7 +11,8 @@ from typing_extensions import TypeVar
 
 from catalog.records import DifferencesRecord, EventRecord, ModelRecord, OriginRecord, StationRecord
 from catalog.records.contents import Contents
-from catalog.waveforms.recordings import Recordings, Spooled
+from catalog.waveforms.recordings import Recordings
+from catalog.waveforms.spool import Spooled
 from locator.messages import Message
 from locator.parallel import parallel_map
 from locator.traveltime import LayeredModel

@@ -6,7 +6,7 @@ from django.http import Http404, HttpResponse
 
 from catalog.formats.hypodd import write as hypodd
 from catalog.models import Run
-from catalog.store.differences import latest, standing
+from catalog.store.differences import current_differences, latest
 from catalog.store.events import load_events, origin_record
 from observatory.methods.common.differences import LEAST_COEFFICIENT
 from observatory.services.downloads import attachment
@@ -30,7 +30,7 @@ def run_file(run: Run, kind: str) -> HttpResponse:
         raise Http404
     numbers = hypodd.numbering(events)
     located = {str(each): event for each, event in zip(keys, events, strict=True) if event.origins}
-    found = latest(standing().filter(first__project=run.project, correlated=True))
+    found = latest(current_differences().filter(first__project=run.project, correlated=True))
     rows = (
         row for row in found if row.weight >= LEAST_COEFFICIENT**2 and row.first in located and row.second in located
     )

@@ -69,7 +69,7 @@ def compute(job: Job, progress: Progress) -> Store:
     batch = read_batch(files, Options(**job.parameters["options"]), progress, staged=True, preview=preview)
     if preview:
         report = preview_batch(job.project, job.user, batch)
-        return lambda: _result(report, report.foreseen)
+        return lambda: _result(report, report.preview_summary)
     return _storing(job, batch)
 
 

@@ -11,7 +11,8 @@ from catalog.records.contents import Contents
 from catalog.records.times import parse_iso
 from catalog.store.events import current_picks
 from catalog.waveforms import archive
-from catalog.waveforms.recordings import Spooled, cut
+from catalog.waveforms.recordings import cut
+from catalog.waveforms.spool import Spooled
 from observatory.cli import main
 from observatory.jobs.models import Watch
 from observatory.live import watching

@@ -5,11 +5,12 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from catalog.magnitudes.calculation import size
-from catalog.magnitudes.scales import PRESETS, Scale
+from catalog.magnitudes.calculation import event_magnitude
+from catalog.magnitudes.presets import PRESETS
+from catalog.magnitudes.scales import Scale
 from catalog.records import AmplitudeRecord, OriginRecord
 from catalog.records.inventory import Inventory
-from catalog.waveforms.recordings import Spooled
+from catalog.waveforms.spool import Spooled
 from observatory.cli import main
 from observatory.demo import chacana
 from observatory.methods.base import NO_MODEL, Inputs, silent
@@ -118,12 +119,14 @@ def test_units_gains_and_peaks_are_converted_and_corrections_added():
     )
     alike = (one, replace(one, value=2, peak="peak-to-peak"), replace(one, value=1e6 / 2080, unit="nm", gain=1))
     scale = Scale(name="own", corrections=f"{station.code} −0,25")
-    assert [size(scale, [each], origin, Inventory([station])).magnitude.value for each in alike] == [2.75] * 3
+    assert [event_magnitude(scale, [each], origin, Inventory([station])).magnitude.value for each in alike] == [
+        2.75
+    ] * 3
     assert (
-        size(scale, [replace(one, unit="counts")], origin, Inventory([station])).reason
+        event_magnitude(scale, [replace(one, unit="counts")], origin, Inventory([station])).reason
         == "its unit does not suit the scale"
     )
-    assert size(PRESETS["MLv"], [one], origin, Inventory([station])).reason == "no amplitudes"
+    assert event_magnitude(PRESETS["MLv"], [one], origin, Inventory([station])).reason == "no amplitudes"
 
 
 def test_bad_input_is_named(tmp_path, capsys):

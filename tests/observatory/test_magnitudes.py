@@ -4,7 +4,7 @@ from catalog.edits import runs
 from catalog.edits.events import pin_origin
 from catalog.edits.magnitudes import pin_magnitude
 from catalog.edits.scales import save_scale
-from catalog.magnitudes.scales import PRESETS
+from catalog.magnitudes.presets import PRESETS
 from catalog.models import Role
 from catalog.waveforms import archive
 from tests.support.projects import fill, run_job

@@ -11,7 +11,7 @@ from obspy.signal import PPSD
 
 from catalog.errors import InputError
 from catalog.records import ChannelRecord, StationRecord, TraceRecord
-from catalog.waveforms.recordings import Spooled
+from catalog.waveforms.spool import Spooled
 from observatory.cli import main
 from observatory.methods.base import NO_MODEL, Inputs, silent
 from observatory.methods.noise.run import PERCENTILES

@@ -14,7 +14,7 @@ from catalog.models import Origin, Role
 from catalog.query.provenance import outdated
 from catalog.query.selection import Selection
 from catalog.records import NAME_LENGTH
-from catalog.records.classes import LONGEST_CLASS
+from catalog.records.classes import MAX_CLASS_LENGTH
 from catalog.records.times import to_seconds
 from observatory.access.callers import Sight
 from observatory.api.base import (
@@ -140,7 +140,7 @@ class EventChange(Body):
     version: Version
     status: ReviewStatus = optional()
     type: str = optional(max_length=NAME_LENGTH)
-    classification: str = optional(max_length=LONGEST_CLASS)
+    classification: str = optional(max_length=MAX_CLASS_LENGTH)
     description: str = optional()
     published: bool = optional()
     pinned_origin_id: Key | None = Field(None, description="An origin to keep preferred; null frees the choice again.")

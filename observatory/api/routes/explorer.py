@@ -17,7 +17,7 @@ routes = Routes()
 
 
 class NewSelection(Body):
-    name: str = Field(min_length=1, max_length=viewing.LONGEST_NAME)
+    name: str = Field(min_length=1, max_length=viewing.MAX_NAME_LENGTH)
     filters: StrictSelection
 
 
@@ -34,7 +34,7 @@ class SelectionOut(Schema):
 
 
 class NewOverlay(Body):
-    name: str = Field(min_length=1, max_length=viewing.LONGEST_NAME)
+    name: str = Field(min_length=1, max_length=viewing.MAX_NAME_LENGTH)
     geojson: dict[str, Any]
     vertical: Vertical = Field("height_m", description="What a third coordinate, or `vertical_property`, holds.")
     vertical_property: str = Field("", description="The property that gives each feature's level, as of a contour.")

@@ -9,7 +9,8 @@ from pydantic import Field, model_validator
 
 from catalog.edits import amplitudes, magnitudes, scales
 from catalog.edits.picks import Code
-from catalog.magnitudes.scales import PRESETS, Kind, Peak, Scale, Unit, check_unit
+from catalog.magnitudes.presets import PRESETS
+from catalog.magnitudes.scales import Kind, Peak, Scale, Unit, check_unit
 from catalog.models import Amplitude, Event, Magnitude, Role
 from catalog.records import NAME_LENGTH, AmplitudeRecord, StationMagnitude
 from catalog.records.times import to_seconds
@@ -194,7 +195,7 @@ def list_magnitudes(
 def store_magnitudes(request: Call, slug: str, event_id: Id, body: OnScale) -> Any:
     """Compute the event's magnitudes from its amplitudes and preferred origin, and store them in your name."""
     events = enter(request, slug, Role.ANALYST).events
-    magnitudes.store_magnitudes(one(events, event_id), user_of(request), body.scale, insist=True)
+    magnitudes.store_magnitudes(one(events, event_id), user_of(request), body.scale, required=True)
     return one(events, event_id)
 
 

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from catalog.edits import bulk, merging, reverting, team
 from catalog.errors import InputError
 from catalog.models import Role
-from catalog.records.classes import LONGEST_CLASS
+from catalog.records.classes import MAX_CLASS_LENGTH
 from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, enter, one, optional, page, user_of
 from observatory.api.routes.events import ReviewStatus, WholeEvent
 from observatory.api.routes.jobs import StrictSelection
@@ -24,7 +24,7 @@ class BulkChange(Body):
     event_ids: list[Key] = optional()
     selection: StrictSelection = optional()
     status: ReviewStatus = optional()
-    classification: str = optional(max_length=LONGEST_CLASS)
+    classification: str = optional(max_length=MAX_CLASS_LENGTH)
     published: bool = optional()
 
     @property
@@ -46,7 +46,7 @@ class BulkOutcome(Schema):
 
 
 class NewComment(Body):
-    text: str = Field(min_length=1, max_length=team.LONGEST_COMMENT)
+    text: str = Field(min_length=1, max_length=team.MAX_COMMENT_LENGTH)
 
 
 class CommentOut(Schema):

@@ -11,7 +11,7 @@ from catalog.models import Project
 from catalog.records.times import optional_seconds, to_datetime
 from catalog.waveforms.availability import coverages, extents, period_s
 from catalog.waveforms.patterns import Streams
-from catalog.waveforms.streams import MOST_BYTES, Wanted, miniseed, plan
+from catalog.waveforms.streams import MAX_BYTES, WaveformRequest, miniseed, plan
 from observatory.access.callers import RefusalError
 from observatory.api.base import Call, Page, Paging, Routes, Time, check_order, enter, file_of, page, see
 from observatory.services.filters import given
@@ -108,9 +108,9 @@ def get_availability(request: Call, slug: str, period: Query[Period], streams: Q
 def get_waveforms(request: Call, slug: str, window: Query[Window], streams: Query[Streams]) -> Any:
     project = _open(request, slug)
     check_order(window.start, window.end)
-    pieces = plan(project, [Wanted(streams, window.start, window.end)])
+    pieces = plan(project, [WaveformRequest(streams, window.start, window.end)])
     if pieces is None:
-        raise RefusalError(413, f"That is over {MOST_BYTES // 2**30} GiB. Ask for less at a time.")
+        raise RefusalError(413, f"That is over {MAX_BYTES // 2**30} GiB. Ask for less at a time.")
     return (
         StreamingHttpResponse(miniseed(pieces), content_type="application/vnd.fdsn.mseed")
         if pieces

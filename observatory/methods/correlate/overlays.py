@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from catalog.models import DifferentialTime, Event, Project
 from catalog.records import PickRecord
-from catalog.store.differences import latest, standing
+from catalog.store.differences import current_differences, latest
 from catalog.store.events import current_picks
 from catalog.waveforms import archive
 from observatory.methods.common.observations import FIRST_ARRIVALS
@@ -17,7 +17,7 @@ from observatory.methods.correlate.windows import span_s, window_around
 
 def overlaid_windows(project: Project, event: Event, other: Event) -> list[dict[str, Any]]:
     """The windows that were compared on each path, with the second's time as the measurement lines it up."""
-    stored = standing().filter(Q(first=event, second=other) | Q(first=other, second=event), correlated=True)
+    stored = current_differences().filter(Q(first=event, second=other) | Q(first=other, second=event), correlated=True)
     newest: DifferentialTime | None = stored.exclude(run=None).select_related("run").order_by("id").last()
     settings = CorrelateSettings(**newest.run.settings) if newest and newest.run else CorrelateSettings()
     measured = {(row.station, row.phase): row for row in latest(stored)}

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from catalog.errors import InputError
-from catalog.magnitudes.calculation import Sized, size, slot
-from catalog.magnitudes.scales import DEFAULT, PRESETS, Scale
+from catalog.magnitudes.calculation import MagnitudeResult, event_magnitude, slot
+from catalog.magnitudes.presets import DEFAULT, PRESETS
+from catalog.magnitudes.scales import Scale
 from catalog.records import AmplitudeRecord, EventRecord
 from catalog.records.inventory import Inventory
 from observatory.fields import problems
@@ -32,7 +33,7 @@ class ScaleContext:
 class Outcome(NamedTuple):
     fresh: Measurements
     amplitudes: list[AmplitudeRecord]
-    sized: Sized
+    sized: MagnitudeResult
 
 
 def scale_context(inputs: Inputs[ScaleContext], settings: MeasureSettings) -> ScaleContext:
@@ -67,7 +68,9 @@ def size_events(
         renewed = {slot(each) for each in fresh.amplitudes}
         both = [*(each for each in event.amplitudes if slot(each) not in renewed), *fresh.amplitudes]
         amplitudes = [replace(each, id=str(at)) for at, each in enumerate(both)]
-        yield Outcome(fresh, amplitudes, size(kept.scale, amplitudes, event.origins[0], inventory, fresh.unmeasured))
+        yield Outcome(
+            fresh, amplitudes, event_magnitude(kept.scale, amplitudes, event.origins[0], inventory, fresh.unmeasured)
+        )
 
 
 def why_not(outcome: Outcome | str) -> str | None:

@@ -6,12 +6,12 @@ from typing import Any
 from django.db.models.functions import Now
 
 from catalog.edits.amplitudes import add_measured
-from catalog.edits.magnitudes import lock_events
+from catalog.edits.locks import lock_events
 from catalog.edits.scales import scale_named
 from catalog.magnitudes.scales import Scale
 from catalog.models import Event, JournalEntry, Magnitude, Run
 from catalog.store.events import Prefetch
-from catalog.store.magnitudes import Sizing, compute, sizings
+from catalog.store.magnitudes import MagnitudeSpec, compute, magnitude_specs
 from observatory.methods.base import Inputs, Results
 from observatory.methods.magnitude.run import Outcome, ScaleContext
 from observatory.methods.magnitude.settings import MagnitudeSettings
@@ -20,7 +20,7 @@ from observatory.methods.storage import JobContext, Storage
 
 def _scale_context(job: JobContext[Any], scale: Scale, inputs: Inputs) -> ScaleContext:
     keys = [int(event.id) for event in inputs.events]
-    manual = sizings(Magnitude.objects.filter(event_id__in=keys, manual=True, superseded=False))
+    manual = magnitude_specs(Magnitude.objects.filter(event_id__in=keys, manual=True, superseded=False))
     alike = [
         each
         for each in manual
@@ -54,7 +54,7 @@ def _store(
     prefer = rule == "yes" or (rule != "no" and scale.name == scale_named(job.project).name)
     events = Event.objects.filter(pk__in=outcomes)
     wanted = [
-        Sizing(
+        MagnitudeSpec(
             key,
             scale,
             run.pk,

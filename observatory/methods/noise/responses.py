@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from catalog.records import TraceRecord
 from catalog.records.inventory import Inventory, channel_of
-from catalog.waveforms.responses import sensed
+from catalog.waveforms.responses import sensor_response
 
 ACCELERATION, PRESSURE, COUNTS = "(m/s²)²/Hz", "Pa²/Hz", "counts²/Hz"
 
@@ -48,7 +48,7 @@ class Calibrations:
 
 def _calibration(response_xml: str, rate_hz: float, senses_pressure: bool) -> Calibration:
     hertz = np.geomspace(min(1e-4, rate_hz / 1e3), 0.45 * rate_hz, 1000)
-    if isinstance(found := sensed(response_xml, hertz, or_pressure=True), str):
+    if isinstance(found := sensor_response(response_xml, hertz, or_pressure=True), str):
         return _in_counts(found)
     gain_db = 20 * np.log10(np.abs(found.counts))
     if found.order is None:

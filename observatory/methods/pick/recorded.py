@@ -8,7 +8,8 @@ from pathlib import Path
 from catalog.records import EventRecord, PickRecord
 from catalog.records.inventory import Inventory
 from catalog.records.names import name_of_time
-from catalog.waveforms.recordings import Held, Span, Spooled
+from catalog.waveforms.recordings import Span
+from catalog.waveforms.spool import Spooled, SpooledTrace
 from observatory.methods.base import Inputs
 from observatory.methods.common import character
 from observatory.methods.common.sensors import Sensor, is_seismic, sensors_of
@@ -24,7 +25,7 @@ class Recorded:
     event: EventRecord
     span_s: Span  # where its onsets are sought
     sensors: Sequence[Sensor]
-    files: Sequence[Held] = field(default_factory=list)
+    files: Sequence[SpooledTrace] = field(default_factory=list)
 
     def file_of(self, pick: PickRecord) -> str:
         own = (
@@ -33,20 +34,20 @@ class Recorded:
         return next((Path(each.file).name for each in own if each.start_s <= pick.time_s <= each.end_s), "")
 
 
-def _groups(spool: Spooled) -> list[list[Held]]:
+def _groups(spool: Spooled) -> list[list[SpooledTrace]]:
     """Files that overlap in time hold one event, unless they repeat a channel or give a station a second sensor."""
-    files, groups = defaultdict(list), list[list[Held]]()
-    for each in spool.held:
+    files, groups = defaultdict(list), list[list[SpooledTrace]]()
+    for each in spool.entries:
         if is_seismic(each.stream):
             files[each.file].append(each)
 
-    def clash(one: Held, other: Held) -> bool:
+    def clash(one: SpooledTrace, other: SpooledTrace) -> bool:
         (*station, location, channel), (*its_station, its_location, its_channel) = one.stream, other.stream
         return station == its_station and (
             channel == its_channel or (location, channel[:-1]) != (its_location, its_channel[:-1])
         )
 
-    open_groups: list[list[Held]] = []
+    open_groups: list[list[SpooledTrace]] = []
     for own in sorted(files.values(), key=lambda own: min(each.start_s for each in own)):
         start_s = min(each.start_s for each in own)
         open_groups = [group for group in open_groups if max(each.end_s for each in group) > start_s]
@@ -58,7 +59,7 @@ def _groups(spool: Spooled) -> list[list[Held]]:
     return groups
 
 
-def _span_s(held: Sequence[Held]) -> Span:
+def _span_s(held: Sequence[SpooledTrace]) -> Span:
     return min(each.start_s for each in held), max(each.end_s for each in held)
 
 
@@ -78,7 +79,7 @@ def _spans_s(inputs: Inputs[Windows]) -> list[Span | None]:
 def sightings(inputs: Inputs[Windows]) -> tuple[int, set[tuple[str, str, float]]]:
     """How many events there are, and each station with a time at which it recorded or was picked for one."""
     if not inputs.events and isinstance(spool := inputs.recordings, Spooled):
-        return len(_groups(spool)), {(*each.stream[:2], each.start_s) for each in spool.held}
+        return len(_groups(spool)), {(*each.stream[:2], each.start_s) for each in spool.entries}
     seen = {(pick.network, pick.station, pick.time_s) for event in inputs.events for pick in event.picks}
     for span_s in filter(None, _spans_s(inputs)):
         seen |= {(*stream[:2], span_s[0]) for stream in inputs.recordings.spans(*span_s)}
@@ -97,5 +98,5 @@ def recorded(inputs: Inputs[Windows], inventory: Inventory) -> Iterator[Recorded
         start_s, end_s = window_s or (0.0, 0.0)
         traces = recordings.read(start_s - character.BEFORE_S, end_s + character.LONGEST_S) if window_s else []
         seismic = (each for each in traces if is_seismic(each))
-        held = recordings.held if isinstance(recordings, Spooled) else []
+        held = recordings.entries if isinstance(recordings, Spooled) else []
         yield Recorded(event, (start_s, end_s), sensors_of(seismic, inventory), held)

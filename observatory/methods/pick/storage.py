@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from catalog.edits import automatic
-from catalog.edits.classes import keep_measures
+from catalog.edits.classes import store_measurements
 from catalog.edits.events import add_run_origins
 from catalog.models import Event, Project, Run
 from catalog.records import OriginRecord
@@ -30,7 +30,7 @@ def load_windows(job: JobContext[Any], inputs: Inputs[Any]) -> Inputs[Windows]:
 
 
 def store_signals(project: Project, findings: Mapping[int, Finding]) -> None:
-    keep_measures(project, {key: (finding.signal, finding.first_station) for key, finding in findings.items()})
+    store_measurements(project, {key: (finding.signal, finding.first_station) for key, finding in findings.items()})
 
 
 def store_findings(job: JobContext[Any], run: Run, findings: Mapping[int, Finding], prefer: bool) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from catalog.edits.magnitudes import scales_for
 from catalog.edits.picks import Code
 from catalog.edits.scales import scale_named
 from catalog.errors import ConflictError, InputError
-from catalog.magnitudes.calculation import commonest_notes, size
+from catalog.magnitudes.calculation import commonest_notes, event_magnitude
 from catalog.models import Event
 from catalog.records import OriginRecord, as_dict
 from catalog.records.inventory import Inventory
@@ -120,7 +120,7 @@ def sizes(request: Request, key: int) -> JsonResponse:
     amplitudes, inventory = current_amplitudes(event), Inventory(load_stations(request.project))
     source, magnitudes = asked.origin or event.preferred_origin, []
     for each in scales_for(event, asked.scale, amplitudes, inventory):
-        found = size(each.scale, amplitudes, source, inventory, each.unmeasured)
+        found = event_magnitude(each.scale, amplitudes, source, inventory, each.unmeasured)
         figures = as_dict(found.magnitude) if found.magnitude else {"reason": found.reason}
         magnitudes.append(figures | {"scale": each.scale.name, "stations": [row._asdict() for row in found.stations]})
     return JsonResponse({"amplitudes": list(map(as_dict, amplitudes)), "magnitudes": translated_within(magnitudes)})

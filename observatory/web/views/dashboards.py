@@ -12,10 +12,10 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from pydantic import BaseModel
 
-from catalog.edits.events import UNREVIEWED
 from catalog.errors import ConflictError, InputError
 from catalog.models import Event
 from catalog.query.selection import SHOWN_CLASS, Selection
+from catalog.records.vocabulary import UNREVIEWED
 from observatory.dashboards import residuals as fitting
 from observatory.dashboards.activity import activity as activity_of
 from observatory.dashboards.health import health

@@ -10,11 +10,12 @@ from pydantic import BaseModel, Field
 
 from catalog.edits import journal
 from catalog.edits.classes import set_rules
-from catalog.edits.events import UNREVIEWED, neighbour
+from catalog.edits.events import neighbour
 from catalog.errors import ConflictError, InputError
 from catalog.models import Role
 from catalog.query.selection import Selection
 from catalog.records import classes
+from catalog.records.vocabulary import UNREVIEWED
 from observatory.jobs import queue
 from observatory.jobs.models import State, Watch
 from observatory.live.watching import set_watch
@@ -35,7 +36,7 @@ class Automatic(BaseModel):
 
 class Classed(BaseModel):
     version: int = Field(ge=0, lt=2**31)
-    classification: str = Field(max_length=classes.LONGEST_CLASS, pattern=r"^[^\x00]*$")
+    classification: str = Field(max_length=classes.MAX_CLASS_LENGTH, pattern=r"^[^\x00]*$")
     done: bool = False  # it needs no location
 
 

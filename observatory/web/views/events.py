@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from catalog.edits import journal
 from catalog.edits.events import pin_origin
-from catalog.edits.merging import FARTHEST
+from catalog.edits.merging import MAX_SEPARATION
 from catalog.errors import ConflictError
 from catalog.models import Arrival, Cloud, Event, Origin, Pick, Role
 from catalog.query import provenance
@@ -75,7 +75,7 @@ def _nearby(shown: Event) -> list[tuple[Event, float]]:
     """Those that might be merged into it, and those that were, with the seconds from it to each."""
     events = shown.project.events.exclude(pk=shown.pk).select_related("preferred_origin")
     close = events.filter(time__range=(shown.time - _NEARBY, shown.time + _NEARBY))
-    absorbed = events.filter(merged_into=shown, time__range=(shown.time - FARTHEST, shown.time + FARTHEST))
+    absorbed = events.filter(merged_into=shown, time__range=(shown.time - MAX_SEPARATION, shown.time + MAX_SEPARATION))
     found = {*sorted(close, key=lambda each: abs(each.time - shown.time))[:8], *absorbed}
     return [(each, (each.time - shown.time).total_seconds()) for each in sorted(found, key=lambda each: each.time)]
 

@@ -63,7 +63,7 @@ def _upload(request: Request) -> None:
     vertical: Any = request.POST.get("vertical", "height_m")
     if not file or vertical not in get_args(overlays.Vertical):
         raise InputError("Choose a GeoJSON file, and say what its vertical values are.")
-    name = request.POST.get("name", "").strip() or PurePath(str(file.name)).stem[: viewing.LONGEST_NAME]
+    name = request.POST.get("name", "").strip() or PurePath(str(file.name)).stem[: viewing.MAX_NAME_LENGTH]
     try:
         geojson = overlays.parse(file.read(overlays.LARGEST_MB * 2**20 + 1))
         level = request.POST.get("vertical_property", "").strip()

@@ -62,7 +62,7 @@ def change(request: Request, key: int) -> HttpResponse:
             magnitude = event.magnitudes.filter(pk=whole_number(request.POST["pin"])).first()
             edits.pin_magnitude(event, request.user, whole_number(request.POST.get("based_on")), magnitude)
         else:
-            edits.store_magnitudes(event, request.user, request.POST.get("scale", ""), insist=True)
+            edits.store_magnitudes(event, request.user, request.POST.get("scale", ""), required=True)
     except ConflictError as conflict:
         messages.error(request, f"{conflict} Nothing was saved. Look it over, and do it again if it stands.")
     except InputError as error:

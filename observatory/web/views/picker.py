@@ -24,6 +24,7 @@ from catalog.query.selection import Selection
 from catalog.records import PickRecord, as_dict
 from catalog.records.inventory import covers
 from catalog.records.times import Moment, to_seconds
+from catalog.records.vocabulary import UNREVIEWED
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.events import current_picks
 from catalog.store.stations import load_stations
@@ -110,7 +111,7 @@ def picker(request: Request, key: int) -> HttpResponse:
     last_run = origin.run if origin and origin.manual and origin.run and origin.run.method == LOCATE.name else None
     among = _selected(request)
     state = {
-        "next": _address(request, events.neighbour(event, among.filter(status__in=events.UNREVIEWED))),
+        "next": _address(request, events.neighbour(event, among.filter(status__in=UNREVIEWED))),
         "previous": _address(request, events.neighbour(event, among, later=False)),
         "stored": origin and {name: getattr(origin, name) for name in ("latitude", "longitude", "depth_km")},
         "event": {"key": key, "version": event.version, "time_s": to_seconds(event.time)},
@@ -154,7 +155,7 @@ def browse(request: Request) -> HttpResponse:
 @project_view()
 def review(request: Request) -> HttpResponse:
     """Open the earliest event that awaits review."""
-    waiting = _selected(request).filter(status__in=events.UNREVIEWED).order_by("time").first()
+    waiting = _selected(request).filter(status__in=UNREVIEWED).order_by("time").first()
     if waiting:
         return redirect(str(_address(request, waiting)))
     messages.info(request, "No event awaits review.")
@@ -224,7 +225,7 @@ def commit(request: Request, key: int) -> JsonResponse:
             live_jobs.commit(event, request.user, wanted.version, wanted.job, wanted.status, wanted.scale)
     except ConflictError as conflict:
         return refusal(str(conflict), 409, version=conflict.current)
-    following = events.neighbour(event, _selected(request).filter(status__in=events.UNREVIEWED))
+    following = events.neighbour(event, _selected(request).filter(status__in=UNREVIEWED))
     messages.success(
         request, f"{event} is stored as {wanted.status}." + ("" if following else " No other event awaits review.")
     )

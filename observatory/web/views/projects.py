@@ -10,10 +10,10 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from catalog.edits.events import UNREVIEWED
 from catalog.edits.projects import check_weight_table, create, set_role
 from catalog.errors import InputError
 from catalog.models import Project, Role
+from catalog.records.vocabulary import UNREVIEWED
 from observatory.access import tokens
 from observatory.web.access import Request, project_view, visible_projects
 from observatory.web.forms import VersionedForm, page_of, posted, whole_number

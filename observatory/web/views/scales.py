@@ -14,7 +14,8 @@ from django.utils.text import slugify
 from catalog.edits.scales import make_default, save_scale, scale_named, scales_of
 from catalog.errors import ConflictError, InputError
 from catalog.formats import read_all
-from catalog.magnitudes.scales import ABOUT_PRESETS, Scale
+from catalog.magnitudes.presets import PRESET_DESCRIPTIONS
+from catalog.magnitudes.scales import Scale
 from catalog.models import Role
 from catalog.records import CalibrationRecord
 from observatory.methods.calibrate.run import calibrate
@@ -40,7 +41,9 @@ def scales(request: Request) -> HttpResponse:
         except (InputError, ConflictError) as error:
             messages.error(request, str(error))
         return redirect("scales", request.project.slug)
-    rows = [(each, "" if each.version else ABOUT_PRESETS[each.name]) for each in scales_of(request.project).values()]
+    rows = [
+        (each, "" if each.version else PRESET_DESCRIPTIONS[each.name]) for each in scales_of(request.project).values()
+    ]
     return render(request, "methods/magnitude/scales.html", {"rows": rows, "form": SchemaForm(FitSettings, {})})
 
 

@@ -64,7 +64,7 @@ def change_many(request: Request) -> HttpResponse:
         if not (count := events.count()):
             raise InputError("Tick some events, or choose the whole selection.")
         if request.POST.get("action") == "merge":
-            return _merge(request, *merging.fittest(events))
+            return _merge(request, *merging.choose_survivor(events))
         field, value = _wanted(request)
         if whole and whole_number(request.POST.get("count")) != count:
             return render(request, "review/confirm.html", {"count": count, "field": field, "value": value})
