@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -137,14 +138,14 @@ def test_a_job_too_large_for_memory_is_refused_with_its_estimate(project, source
     assert "3 events with 60 picks need about 0.24 GB of memory, and a job may have 0.10 GB" in queue.wait(job, 0).error
 
 
-def test_the_disk_fills_up_during_an_import(project, acknowledged, tmp_path, tiny_disk):
-    prefix, cause = tiny_disk
+def test_the_disk_fills_up_during_an_import(project, acknowledged, tmp_path, nido_on_a_full_disk):
     for at, trace in enumerate(Recording(0.2, 3, 0).all_traces()):
         (tmp_path / f"{at}.mseed").write_bytes(encode(trace))
     (tmp_path / "stations.csv").write_text("station,latitude,longitude,elevation_m\nNEW,1,2,3\n")
-    command = [*prefix, *NIDO, "import", str(tmp_path), "--project", project.slug]
+    command = [*nido_on_a_full_disk, "import", str(tmp_path), "--project", project.slug]
     done = subprocess.run(command, capture_output=True, text=True)
-    assert (done.returncode, cause in done.stderr, "Traceback" in done.stderr) == (1, True, False)
+    assert "No space left on device" in done.stderr
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
     assert (project.segments.count(), project.stations.filter(code="NEW").count(), project.imported_files.count()) == (
         0,
         0,
@@ -152,16 +153,24 @@ def test_the_disk_fills_up_during_an_import(project, acknowledged, tmp_path, tin
     )
 
 
-@pytest.fixture
-def tiny_disk(stack):
-    """A prefix that leaves a command 64 kB to write in, and the error that the command then meets.
+NIDO_WITH_A_FAILING_FSYNC = """
+import errno, os, runpy
+from unittest import mock
 
-    Where the system allows it, the command alone sees a tiny file system in place of the archive. Elsewhere, as on
-    macOS and in most containers, the kernel limits the size of the files that it writes.
+os.fsync = mock.Mock(side_effect=OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
+runpy.run_module("observatory", run_name="__main__")
+"""
+
+
+@pytest.fixture
+def nido_on_a_full_disk(stack):
+    """A `nido` command that alone sees a real file system of 64 kB in place of the archive.
+
+    Where a test may not mount one, as on macOS and in most containers, the command's fsync reports a full disk instead.
     """
     (HOME / "archive").mkdir(exist_ok=True)
     script = f'mount -t tmpfs -o size=64k none "{HOME}/archive" && exec "$@"'
     mounted = ["unshare", "--mount", *(["--map-root-user"] if os.geteuid() else []), "sh", "-c", script, "sh"]
     if shutil.which("unshare") and subprocess.run([*mounted, "true"]).returncode == 0:
-        return mounted, "No space left on device"
-    return ["sh", "-c", 'ulimit -f 128 && exec "$@"', "sh"], "File too large"
+        return [*mounted, *NIDO]
+    return [sys.executable, "-c", NIDO_WITH_A_FAILING_FSYNC]
