@@ -23,9 +23,10 @@ def merge_origins(pairs: Pairs, pick_keys: PickKeys, report: Report) -> set[int]
     Returns the events that gained origins.
     """
     rows = Origin.objects.filter(event_id__in=[event.pk for event, _ in pairs])
+    places = rows.values_list("event_id", "time", "latitude", "longitude", "depth_km")
     known = {
-        _identity(event, to_seconds(time), *position)
-        for event, time, *position in rows.values_list("event_id", "time", "latitude", "longitude", "depth_km")
+        _identity(event, to_seconds(time), latitude, longitude, depth_km)
+        for event, time, latitude, longitude, depth_km in places
     }
     new: list[tuple[int, OriginRecord]] = []
     first_in_file = []

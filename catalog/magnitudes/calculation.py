@@ -93,8 +93,8 @@ def _station_magnitude(
     distance_km = distances_km(hypocentre, station)[scale.distance]
     correction = scale.corrections.get(station.code, 0.0)
     if amplitude is None or not 0 < amplitude < math.inf:
-        note = _WRONG_UNIT if amplitude is None else _NOT_POSITIVE
-        return StationMagnitude(*names, None, round(distance_km, 3), note=reading.note or note)
+        reason = _WRONG_UNIT if amplitude is None else _NOT_POSITIVE
+        return StationMagnitude(*names, None, round(distance_km, 3), note=reading.note or reason)
     value = station_magnitude(scale.coefficients, amplitude, distance_km) + correction
     within = scale.min_distance_km <= distance_km <= scale.max_distance_km
     note = reading.note or ("" if within else _OUT_OF_RANGE)

@@ -37,9 +37,9 @@ class JournalEntry(Immutable, StoresMessages):
         indexes = (models.Index(fields=("reverts",), condition=models.Q(reverts__isnull=False), name="reverted"),)
 
     @classmethod
-    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any], **kwargs: Any) -> Self:
         """The parts of a bulk change are written by SQL, without ids. Their messages are rebuilt from their detail."""
-        entry = super().from_db(db, field_names, values)
+        entry = super().from_db(db, field_names, values, **kwargs)
         loaded = vars(entry)
         if loaded.get("part_of_id") and (changes := loaded.get("detail", {}).get("changes")):
             rebuilt = describe(changes)

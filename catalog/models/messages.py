@@ -84,8 +84,8 @@ class StoresMessages(models.Model):
         super().refresh_from_db(using, None if fields is None else self.with_messages(fields), from_queryset)
 
     @classmethod
-    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
-        row = super().from_db(db, field_names, values)
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any], **kwargs: Any) -> Self:
+        row = super().from_db(db, field_names, values, **kwargs)
         loaded = vars(row)
         for name, index in (loaded.get("messages") or {}).items():
             if name in loaded:

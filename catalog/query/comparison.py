@@ -35,9 +35,7 @@ class Comparison:
         for name, side in (("a", self.first), ("b", self.second)):
             columns[f"{name}_origin_id"] = side[:, _ORIGIN].astype(int)
             columns |= {f"{name}_latitude": side[:, _LATITUDE], f"{name}_longitude": side[:, _LONGITUDE]}
-        lists = (
-            np.where(np.isnan(column), None, column.astype(object))[indices].tolist() for column in columns.values()
-        )  # type: ignore[call-overload]
+        lists = (_with_none_for_nan(column[indices]) for column in columns.values())
         return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
     def known(self, quantity: str) -> NDArray[np.float64]:
@@ -84,6 +82,12 @@ class Comparison:
                     row = found.setdefault((station, phase), {"station": station, "phase": phase, "a": None, "b": None})
                     row[name] = {"count": count, "mean_s": mean_s, "spread_s": spread_s}
         return [found[key] for key in sorted(found)]
+
+
+def _with_none_for_nan(column: NDArray[Any]) -> list[Any]:
+    values = column.astype(object)
+    values[np.isnan(column)] = None
+    return list(values)
 
 
 def _origins(events: QuerySet[Event], side: Side, other: Side) -> QuerySet[Origin]:

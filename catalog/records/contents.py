@@ -151,7 +151,7 @@ def condensed(notes: Sequence[str]) -> list[str]:
     by_text: dict[str, list[str]] = {}
     for note in dict.fromkeys(notes):
         by_text.setdefault(note.partition(": ")[2], []).append(note)
-    found = []
+    found: list[str] = []
     for text, alike in by_text.items():
         found += [_for_all_files(alike)] if text and len(alike) > _MAX_REPEATS_OF_A_NOTE else alike
     return found

@@ -33,7 +33,7 @@ def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[
         while batch := list(islice(waiting, _BATCH)):
             table: dict[str, Sequence[Any]] = dict(zip(columns, zip(*batch, strict=True), strict=True))
             table |= _messages_column(model, table)
-            table |= {name: list(map(_as_json, table[name])) for name in json_columns & table.keys()}
+            table |= {name: list(map(_as_json, table[name])) for name in table if name in json_columns}
             lines = map("\t".join, zip(*map(_texts, table.values()), strict=True))
             statement = f"COPY {model._meta.db_table} ({', '.join(map(connection.ops.quote_name, table))}) FROM STDIN"
             cursor.copy_expert(statement, io.StringIO("\n".join(lines) + "\n"))
