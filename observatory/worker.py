@@ -49,14 +49,14 @@ def run_job(job_id: int) -> None:
 def help_job(job_id: int) -> None:
     from observatory.jobs import parts, runs
 
-    parts.lend_a_hand(job_id, runs.worker_for)
+    parts.work_on_one_part(job_id, runs.worker_for)
 
 
 @app.task(name="nido.watch")
 def watch() -> None:
     from observatory.live import watching
 
-    watching.look()
+    watching.submit_scans()
 
 
 @app.task(name="nido.sweep")

@@ -55,7 +55,7 @@ def identify(request: HttpRequest) -> Caller:
 
 
 @dataclass(frozen=True)
-class Sight:
+class ProjectAccess:
     """A project as one caller sees it. Without a role, that is what the public sees."""
 
     project: Project
@@ -66,10 +66,10 @@ class Sight:
         return self.project.events.all() if self.role else self.project.events.filter(published=True)
 
     @property
-    def waveforms(self) -> bool:
+    def may_read_waveforms(self) -> bool:
         return bool(self.role) or self.project.waveforms_public
 
 
-def sight_of(caller: Caller, project: Project | None) -> Sight | None:
+def project_access(caller: Caller, project: Project | None) -> ProjectAccess | None:
     role = caller.role_in(project) if project else None
-    return Sight(project, role) if project and (role or project.public) else None
+    return ProjectAccess(project, role) if project and (role or project.public) else None

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from catalog.models import Project, Role
 from catalog.records.times import Moment
-from observatory.access.callers import Caller, RefusalError, Sight, sight_of
+from observatory.access.callers import Caller, ProjectAccess, RefusalError, project_access
 from observatory.api.errors import Error
 
 Item = TypeVar("Item")
@@ -26,7 +26,7 @@ _ERRORS = frozenset({400, 401, 403, 404, 409, 413, 422, 429, 503})
 _NEEDS_TOKEN = {"WWW-Authenticate": "Bearer"}
 
 
-class Call(HttpRequest):
+class ApiRequest(HttpRequest):
     """A request that has been identified."""
 
     auth: Caller
@@ -72,7 +72,7 @@ class Routes(Router):
         super().add_api_operation(path, methods, view_func, **options)
 
 
-def file_of(*kinds: str, response: Any = None) -> dict[str, Any]:
+def returns_file(*kinds: str, response: Any = None) -> dict[str, Any]:
     """The options of an operation that answers with a file."""
     content = {
         kind: {"schema": {"type": "string", "format": "binary"}} for kind in kinds or ("application/octet-stream",)
@@ -83,38 +83,38 @@ def file_of(*kinds: str, response: Any = None) -> dict[str, Any]:
     }
 
 
-def see(request: Call, slug: str) -> Sight:
+def access_to(request: ApiRequest, slug: str) -> ProjectAccess:
     """A project that is not public does not exist for those outside it."""
-    if not (sight := sight_of(request.auth, Project.objects.filter(slug=slug).first())):
+    if not (access := project_access(request.auth, Project.objects.filter(slug=slug).first())):
         raise RefusalError(404, "There is no such project, or you may not see it.")
-    return sight
+    return access
 
 
-def enter(request: Call, slug: str, role: Role = Role.VIEWER) -> Project:
-    sight = see(request, slug)
-    if (sight.role or 0) < role:
+def require_role(request: ApiRequest, slug: str, role: Role = Role.VIEWER) -> Project:
+    access = access_to(request, slug)
+    if (access.role or 0) < role:
         if not request.auth.token and (role > Role.VIEWER or not request.auth.user):
             raise RefusalError(401, "This needs a token.", _NEEDS_TOKEN)
         raise RefusalError(403, f"This needs the role of {role.label.lower()}, and a token whose scope allows it.")
-    return sight.project
+    return access.project
 
 
-def user_of(request: Call) -> User:
+def require_user(request: ApiRequest) -> User:
     if not request.auth.user:
         raise RefusalError(401, "This needs a token.", _NEEDS_TOKEN)
     return request.auth.user
 
 
-def account_holder(request: Call, site_admin: bool = False) -> User:
+def require_account_token(request: ApiRequest, site_admin: bool = False) -> User:
     """For what concerns no one project."""
-    user, token = user_of(request), request.auth.token
+    user, token = require_user(request), request.auth.token
     if not token or token.scope != "admin" or token.project_id or (site_admin and not user.is_superuser):
         whose = "a site administrator's" if site_admin else "a"
         raise RefusalError(403, f"This needs {whose} token of the scope admin, for all projects.")
     return user
 
 
-def one(rows: Any, key: int) -> Any:
+def get_or_404(rows: Any, key: int) -> Any:
     if not (found := rows.filter(pk=key).first()):
         raise RefusalError(404, f"There is no such {rows.model._meta.verbose_name} here.")
     return found

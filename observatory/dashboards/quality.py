@@ -14,7 +14,7 @@ from locator.arrays import Floats
 from observatory.dashboards.sample import LATEST, Examined, Sample, sample
 
 _SHOWN = ("rms_s", "depth_km", "gap_deg", "error_km", "depth_error_km", "time_error_s", "stations", "q_edt")
-_MOST_BINS = 40
+MAX_BINS = 40
 
 
 class Histogram(BaseModel):
@@ -45,7 +45,7 @@ def histogram(title: str, values: Floats, whole: bool = False) -> Histogram:
     fence = 3 * (high_quartile - low_quartile)
     near = values[(values >= min(first, low_quartile - fence)) & (values <= max(last, high_quartile + fence))]
     low, high = float(near.min()), float(near.max())
-    rough = max((high - low) or abs(high) or 1.0, 1e-3) / np.clip(3 * math.sqrt(len(values)), 10, _MOST_BINS)
+    rough = max((high - low) or abs(high) or 1.0, 1e-3) / np.clip(3 * math.sqrt(len(values)), 10, MAX_BINS)
     decade = 10.0 ** math.floor(math.log10(rough))
     width = max(next(decade * step for step in (1, 2, 5, 10) if decade * step >= rough), float(whole))
     start = math.floor(low / width) * width - 0.5 * whole

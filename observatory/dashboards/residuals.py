@@ -14,19 +14,19 @@ from catalog.models import Event, Project, VelocityModel
 from catalog.records.times import to_seconds
 from catalog.store.velocity import model_record
 from locator.traveltime import P, S
-from observatory.dashboards.sample import Examined, Reach, Sample, sample
+from observatory.dashboards.sample import Examined, Sample, SampleOptions, sample
 from observatory.methods.common.observations import PickSettings
 from observatory.methods.locate import corrections
 from observatory.methods.locate.corrections import Diagnosis, Residuals
 
 _DEFAULTS = PickSettings()
-_MOST_POINTS = 3000
+MAX_POINTS = 3000
 _ARRIVALS = """catalog_arrival JOIN catalog_pick AS pick ON pick.id = pick_id
     WHERE origin_id = ANY(%(origins)s) AND event_id = ANY(%(events)s) AND residual_s IS NOT NULL
         AND weight_code IS DISTINCT FROM 4 AND (phase = ANY(%(p)s) OR phase = ANY(%(s)s))"""
 
 
-class ResidualOptions(Reach):
+class ResidualOptions(SampleOptions):
     model: int | None = Field(
         None,
         title="Located in",
@@ -171,7 +171,7 @@ def station_points(origins: Located, code: str) -> list[ResidualPoint]:
                 weight IS DISTINCT FROM 0
             FROM {_ARRIVALS} AND station = %(code)s ORDER BY time DESC LIMIT %(most)s""",
         code=code,
-        most=_MOST_POINTS,
+        most=MAX_POINTS,
     )
     return [
         ResidualPoint(**dict(zip(ResidualPoint.model_fields, (key, phase, to_seconds(time), *rest), strict=True)))

@@ -9,8 +9,8 @@ from django.urls import reverse
 from pydantic import BaseModel, Field
 
 from catalog.models import Event, Pick, Project
-from observatory.dashboards import suspects
-from observatory.dashboards.sample import Examined, Reach, sample
+from observatory.dashboards import checks
+from observatory.dashboards.sample import Examined, SampleOptions, sample
 
 Kind = Literal["blunder", "s-before-p", "stuck-depth", "duplicate", "clock", "reversed"]
 TITLES: dict[Kind, str] = {
@@ -23,7 +23,7 @@ TITLES: dict[Kind, str] = {
 }
 
 
-class LookOptions(Reach):
+class LookOptions(SampleOptions):
     kind: Kind | None = None
 
 
@@ -48,15 +48,15 @@ class SecondLook(BaseModel):
 def second_look(project: Project, events: QuerySet[Event], options: LookOptions, shown: slice) -> SecondLook:
     """All are counted, and those that are `shown` are described."""
     chosen = sample(events, options.latest)
-    swapped, clocks = list(suspects.s_before_p(chosen)), list(suspects.clock_faults(chosen))
+    swapped, clocks = list(checks.s_before_p(chosen)), list(checks.clock_faults(chosen))
     explained = {each[:2] for each in swapped + clocks}
-    found: dict[Kind, list[suspects.Suspect]] = {
-        "blunder": [each for each in suspects.blunders(chosen) if each[:2] not in explained],
+    found: dict[Kind, list[checks.Flagged]] = {
+        "blunder": [each for each in checks.outliers(chosen) if each[:2] not in explained],
         "s-before-p": swapped,
-        "stuck-depth": list(suspects.stuck_depths(chosen)),
-        "duplicate": list(suspects.duplicates(project, chosen)),
+        "stuck-depth": list(checks.stuck_depths(chosen)),
+        "duplicate": list(checks.duplicates(project, chosen)),
         "clock": clocks,
-        "reversed": list(suspects.reversed_stations(project, chosen)),
+        "reversed": list(checks.reversed_stations(project, chosen)),
     }
     age = {key: place for place, key in enumerate(chosen.events)}
     wanted = [(kind, each) for kind, own in found.items() if options.kind in (None, kind) for each in own]

@@ -23,7 +23,7 @@ Run = tuple[str, str, dict[str, Any], bool]
 _CHACANA_RUNS: tuple[Run, ...] = (
     ("Chacana", "locate", {}, True),
     ("Chacana 3D", "locate", {"method": "maxi", "terr_min_s": 0.1, "terr_max_s": 0.2, "terr_step_s": 0.025}, False),
-    ("Chacana, true ground (simulated)", "locate", {"method": "edt"}, False),
+    ("Chacana, true model (simulated)", "locate", {"method": "edt"}, False),
     ("Chacana", "relocate", {"data": "catalogue"}, False),
     ("Chacana", "correlate", {}, False),
     ("", "classify", {}, False),
@@ -39,10 +39,10 @@ _SURVEY_RUNS: tuple[Run, ...] = (
 )
 
 
-def load_demo(say: Callable[[str], None]) -> None:
+def load_demo(announce: Callable[[str], None]) -> None:
     """Each project is loaded once. What users have done in it since is left alone."""
     if not Project.objects.filter(slug="unterhaching").exists():
-        say("Loading the real demo, Unterhaching")
+        announce("Loading the real demo, Unterhaching")
         contents = unterhaching.contents()
         _load(
             contents,
@@ -54,7 +54,7 @@ def load_demo(say: Callable[[str], None]) -> None:
             class_rules=TECTONIC_RULES,
         )
     if not Project.objects.filter(slug="chacana").exists():
-        say("Simulating the second demo, Chacana")
+        announce("Simulating the second demo, Chacana")
         about: dict[str, Any] = {
             "slug": "chacana",
             "name": "Chacana (simulated)",
@@ -63,7 +63,7 @@ def load_demo(say: Callable[[str], None]) -> None:
         }
         _load(chacana.contents(), chacana.recordings(), chacana.unpicked_windows_s(), _CHACANA_RUNS, **about)
     if not Project.objects.filter(slug="survey").exists():
-        say("Simulating the third demo, a dense survey")
+        announce("Simulating the third demo, a dense survey")
         about = {"slug": "survey", "name": "Survey (simulated)", "description": survey.ABOUT, "simulated": True}
         _load(survey.contents(), (), (), _SURVEY_RUNS, **about)
 

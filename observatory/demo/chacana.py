@@ -23,7 +23,7 @@ from catalog.records.times import parse_iso
 from locator.arrays import Floats
 from locator.traveltime import P, S, Station, grid_times
 from observatory.demo import simulation
-from observatory.demo.ground import layered_grid, true_model
+from observatory.demo.velocity_models import layered_grid, true_model
 from observatory.methods.common import grid_cache
 
 ABOUT = (
@@ -160,7 +160,7 @@ def contents() -> Contents:
         for source, rays in zip(sources(), paths(), strict=True)
         if source.picked
     ]
-    grids = {"Chacana 3D": layered_grid(), "Chacana, true ground (simulated)": true_model()}
+    grids = {"Chacana 3D": layered_grid(), "Chacana, true model (simulated)": true_model()}
     models = [preset("chacana"), *(ModelRecord(name=name, velocities=grid) for name, grid in grids.items())]
     return Contents(stations=stations(), events=events, models=models)
 
@@ -196,7 +196,7 @@ def recordings() -> Iterator[list[TraceRecord]]:
         for station, path in zip(stations(), rays, strict=True):
             rate_hz = station.channels[0].sample_rate_hz or 100.0
             count = round(_LENGTH_S * rate_hz)
-            ground = simulation.ground_counts(path, source.mechanism_deg, source.magnitude, rate_hz, count)
+            ground = simulation.signal_counts(path, source.mechanism_deg, source.magnitude, rate_hz, count)
             ground += simulation.noise_counts(random, rate_hz, count)
             spans = (
                 [(0, count * 7 // 10), (count * 3 // 4, count)]

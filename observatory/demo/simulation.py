@@ -57,7 +57,7 @@ def radiation(mechanism_deg: tuple[float, float, float], azimuth_deg: float, tak
     return np.array([ray, np.cross(across, ray), across]) @ (normal * (slip @ ray) + slip * (normal @ ray))
 
 
-def ground_counts(
+def signal_counts(
     path: Path, mechanism_deg: tuple[float, float, float], magnitude: float, rate_hz: float, count: int
 ) -> Floats:
     """Counts up, north and east, free of noise. The horizontal Wood-Anderson peaks give IASPEI's ML."""

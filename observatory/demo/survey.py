@@ -9,8 +9,8 @@ from catalog.records.times import parse_iso
 from locator.geodesy import KM_PER_DEGREE
 from locator.traveltime import P, S, Station, grid_times
 from observatory.demo.chacana import SEED
-from observatory.demo.ground import BODY, true_model
 from observatory.demo.simulation import fault_axes, radiation
+from observatory.demo.velocity_models import BODY, true_model
 from observatory.methods.common import grid_cache
 
 ABOUT = (

@@ -14,13 +14,13 @@ from catalog.formats.quakeml import write as quakeml_out
 from catalog.models import Magnitude
 from catalog.records import EventRecord
 from catalog.store.events import Prefetch, load_keys
-from observatory.access.callers import RefusalError, Sight
+from observatory.access.callers import ProjectAccess, RefusalError
 from observatory.fdsn.answers import Answer, text_answer
 from observatory.fdsn.parameters import EventParameters, Line
 from observatory.fdsn.region import within
-from observatory.services.filters import given
+from observatory.services.filters import without_none
 
-MOST_EVENTS = 200_000
+MAX_EVENTS = 200_000
 _SIZE = F("preferred_magnitude__value")
 _ORDERS: dict[str, tuple[Any, ...]] = {
     "time": ("-time", "-id"),
@@ -30,16 +30,16 @@ _ORDERS: dict[str, tuple[Any, ...]] = {
 }
 
 
-def _matching(sight: Sight, asked: EventParameters) -> Any:
-    bounds = given(
+def _matching(access: ProjectAccess, asked: EventParameters) -> Any:
+    bounds = without_none(
         time__gte=asked.starttime,
         time__lte=asked.endtime,
         preferred_origin__depth_km__gte=asked.mindepth,
         preferred_origin__depth_km__lte=asked.maxdepth,
         updated__gt=asked.updatedafter,
     )
-    sizes = given(value__gte=asked.minmagnitude, value__lte=asked.maxmagnitude)
-    events = within(sight.events.filter(**bounds), asked, "preferred_origin__")
+    sizes = without_none(value__gte=asked.minmagnitude, value__lte=asked.maxmagnitude)
+    events = within(access.events.filter(**bounds), asked, "preferred_origin__")
     kind = (asked.magnitudetype or "preferred").lower()
     if kind == "preferred":
         events = events.filter(**{f"preferred_magnitude__{name}": value for name, value in sizes.items()})
@@ -64,14 +64,14 @@ def _of_types(events: Any, asked: EventParameters) -> Any:
     return events.filter((Q(type__in=kinds) & ~rejected) | (rejected if pattern.fullmatch("not existing") else Q(pk=0)))
 
 
-def answer(sight: Sight, asked: EventParameters, lines: Sequence[Line]) -> Answer | None:
-    slug = sight.project.slug
+def answer(access: ProjectAccess, asked: EventParameters, lines: Sequence[Line]) -> Answer | None:
+    slug = access.project.slug
     if any(each and each.lower() not in (slug, "*") for each in (asked.catalog, asked.contributor)):
         return None
-    ordered = _matching(sight, asked).order_by(*_ORDERS[asked.orderby]).values_list("pk", flat=True)
-    keys = list(ordered[asked.offset - 1 :][: min(asked.limit or MOST_EVENTS + 1, MOST_EVENTS + 1)])
-    if len(keys) > MOST_EVENTS:
-        raise RefusalError(413, f"Over {MOST_EVENTS:,} events match. Ask for fewer, or use limit and offset.")
+    ordered = _matching(access, asked).order_by(*_ORDERS[asked.orderby]).values_list("pk", flat=True)
+    keys = list(ordered[asked.offset - 1 :][: min(asked.limit or MAX_EVENTS + 1, MAX_EVENTS + 1)])
+    if len(keys) > MAX_EVENTS:
+        raise RefusalError(413, f"Over {MAX_EVENTS:,} events match. Ask for fewer, or use limit and offset.")
     if not keys:
         return None
     if asked.format == "text":

@@ -95,7 +95,7 @@ class DataParameters(Parameters, Streams):
 
 Kind = TypeVar("Kind", bound=Parameters)
 Line = tuple[Streams, datetime | None, datetime | None]
-_MOST_LINES = 10_000
+MAX_LINES = 10_000
 
 
 class _Line(Parameters, Streams):
@@ -127,8 +127,8 @@ def parse_bulk(kind: type[Kind], body: bytes) -> tuple[Kind, list[Line]]:
         if line.strip()
     ]
     parameters = parse(kind, (line.partition("=")[::2] for _, line in rows if "=" in line))
-    if len(rows) > _MOST_LINES:
-        raise RefusalError(413, f"A request may have {_MOST_LINES:,} lines.")
+    if len(rows) > MAX_LINES:
+        raise RefusalError(413, f"A request may have {MAX_LINES:,} lines.")
     lines: list[Line] = []
     for number, line in (each for each in rows if "=" not in each[1]):
         names, words = (*Streams.model_fields, "starttime", "endtime"), line.split()

@@ -13,7 +13,7 @@ from catalog.formats.stationxml import write as stationxml_out
 from catalog.records import ChannelRecord, StationRecord
 from catalog.records.times import optional_datetime, to_seconds
 from catalog.store.stations import load_stations
-from observatory.access.callers import RefusalError, Sight
+from observatory.access.callers import ProjectAccess, RefusalError
 from observatory.fdsn.answers import Answer, text_answer
 from observatory.fdsn.parameters import Line, StationParameters
 from observatory.fdsn.region import within
@@ -44,8 +44,8 @@ def _fits(epoch: Span, window: Span, asked: StationParameters) -> bool:
     )
 
 
-def answer(sight: Sight, asked: StationParameters, lines: Sequence[Line]) -> Answer | None:
-    project, by_channel = sight.project, asked.level in ("channel", "response")
+def answer(access: ProjectAccess, asked: StationParameters, lines: Sequence[Line]) -> Answer | None:
+    project, by_channel = access.project, asked.level in ("channel", "response")
     if asked.format == "text" and asked.level == "response":
         raise RefusalError(400, "The text format has no level 'response'.")
     if not asked.includerestricted and not (project.public and project.waveforms_public):
@@ -56,7 +56,7 @@ def answer(sight: Sight, asked: StationParameters, lines: Sequence[Line]) -> Ans
         """The first and last samples of a station's streams that reach into a window."""
         start, end = (optional_datetime(each) if math.isfinite(each) else None for each in window)
         limits = {name: value for name, value in {"end__gte": start, "start__lte": end}.items() if value}
-        rows = project.segments.filter(station=code, **limits) if sight.waveforms else project.segments.none()
+        rows = project.segments.filter(station=code, **limits) if access.may_read_waveforms else project.segments.none()
         spans = rows.values_list("network", "location", "channel").annotate(Min("start"), Max("end"))
         return {(network, location, channel): _span(*span) for network, location, channel, *span in spans}
 
@@ -96,6 +96,6 @@ def answer(sight: Sight, asked: StationParameters, lines: Sequence[Line]) -> Ans
         return None
     if asked.format == "text":
         return text_answer(lambda out: getattr(fdsn_text, _TEXT_WRITERS[asked.level])(out, stations))
-    access = "open" if project.public and project.waveforms_public else "closed"
-    chunks = stationxml_out.chunks(stations, asked.level, access, extent if asked.includeavailability else None)
+    restriction = "open" if project.public and project.waveforms_public else "closed"
+    chunks = stationxml_out.chunks(stations, asked.level, restriction, extent if asked.includeavailability else None)
     return Answer(chunks, "application/xml")

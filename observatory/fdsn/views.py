@@ -17,7 +17,7 @@ from django.views.decorators.csrf import csrf_exempt
 from catalog.formats.parsing.xml_out import DECLARATION, branch, leaf
 from catalog.models import Project
 from observatory.access import rates
-from observatory.access.callers import Caller, RefusalError, identify, sight_of
+from observatory.access.callers import Caller, RefusalError, identify, project_access
 from observatory.fdsn import dataselect, digest, events, stations, wadl
 from observatory.fdsn.answers import Answer
 from observatory.fdsn.parameters import DataParameters, EventParameters, StationParameters, parse, parse_bulk
@@ -93,9 +93,9 @@ def _respond(request: HttpRequest, service: Service, resource: str, slug: str | 
     finally:
         if caller.user or resource != "queryauth" or "Authorization" in request.headers:  # a challenge costs nothing
             rates.count(request, caller)
-    sight = sight_of(caller, Project.objects.filter(slug=slug).first() if slug else default_project())
+    access = project_access(caller, Project.objects.filter(slug=slug).first() if slug else default_project())
     if resource in service.listings:
-        listed = leaf(resource[:-1].title(), sight.project.slug if sight else None)
+        listed = leaf(resource[:-1].title(), access.project.slug if access else None)
         return HttpResponse(
             DECLARATION + (branch(resource.title(), listed) or f"<{resource.title()}/>"), "application/xml"
         )
@@ -104,9 +104,9 @@ def _respond(request: HttpRequest, service: Service, resource: str, slug: str | 
     else:
         asked = parse(service.parameters, ((name, each) for name, values in request.GET.lists() for each in values))
         lines = [(asked, asked.starttime, asked.endtime)]
-    if not sight:
+    if not access:
         raise RefusalError(403, "There is no such project, or it is not public.")
-    if found := service.answer(sight, asked, lines):
+    if found := service.answer(access, asked, lines):
         return StreamingHttpResponse(found.chunks, found.content_type)
     if asked.nodata == "404":
         raise RefusalError(404, "Nothing matches the request.")

@@ -66,7 +66,7 @@ class Attempt:
 
 
 @contextlib.contextmanager
-def beating(rows: QuerySet[Any]) -> Iterator[None]:
+def heartbeats(rows: QuerySet[Any]) -> Iterator[None]:
     """Show that the work on a job or part goes on, even while a solver reports nothing."""
     stop = threading.Event()
 

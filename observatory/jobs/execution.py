@@ -9,8 +9,8 @@ from django.db import InterfaceError, OperationalError, connection, transaction
 
 from catalog.errors import InputError
 from locator.messages import Message
-from observatory.jobs.attempt import Attempt, SupersededError, beating, log_line
-from observatory.jobs.models import FLEETING, Job, State
+from observatory.jobs.attempt import Attempt, SupersededError, heartbeats, log_line
+from observatory.jobs.models import TRANSIENT_KINDS, Job, State
 from observatory.methods.base import Progress
 
 logger = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ def execute(job_id: int, handlers: Mapping[str, Handler]) -> None:
         job = Job.objects.select_related("project", "user").get(pk=job_id)
         if job.kind not in handlers:
             raise InputError(Message("This worker knows no job of the kind {kind}.", kind=job.kind))
-        with beating(attempt.held()):
+        with heartbeats(attempt.held()):
             store = handlers[job.kind](job, attempt.progress)
             with transaction.atomic():
                 if attempt.held().select_for_update().values_list("pk"):
@@ -49,7 +49,9 @@ def execute(job_id: int, handlers: Mapping[str, Handler]) -> None:
         )
         attempt.finish(State.FAILED, error=f"Nothing was stored, because of {cause}. The worker's log has the details.")
     ended = (
-        Job.objects.filter(pk=job_id).exclude(kind__in=FLEETING).values("kind", "state", "attempts", "project__slug")
+        Job.objects.filter(pk=job_id)
+        .exclude(kind__in=TRANSIENT_KINDS)
+        .values("kind", "state", "attempts", "project__slug")
     )
     for about in ended:
         logger.info(

@@ -20,7 +20,7 @@ class State(models.TextChoices):
 
 
 # Jobs that only answer a page or look into a folder, and are neither listed nor kept.
-FLEETING = ("live", "preview", "autopick", "watch")
+TRANSIENT_KINDS = ("live", "preview", "autopick", "watch")
 ACTIVE = (State.QUEUED, State.RUNNING)
 
 
@@ -29,7 +29,7 @@ class Job(StoresMessages):
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="jobs")
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
-    kind = models.TextField()  # a method's name, "import", "fetch", or one of FLEETING
+    kind = models.TextField()  # a method's name, "import", "fetch", or one of TRANSIENT_KINDS
     title = models.TextField()
     parameters = models.JSONField()
     queue = models.TextField()

@@ -23,12 +23,12 @@ from pydantic import ConfigDict, TypeAdapter
 
 from catalog.errors import InputError
 from catalog.messages import collect, restore
-from observatory.jobs.attempt import HEARTBEAT_S, SupersededError, beating
+from observatory.jobs.attempt import HEARTBEAT_S, SupersededError, heartbeats
 from observatory.jobs.celery import HELP_JOB, app
 from observatory.jobs.models import Job, Part, State
 
 Work = Callable[[Any], bytes]
-_MOST_HELPERS = 16
+MAX_HELPERS = 16
 _SILENCE = timedelta(seconds=5 * HEARTBEAT_S)
 
 
@@ -44,7 +44,7 @@ def _take(job_id: int) -> Part | None:
 def _do(part: Part, work: Work) -> None:
     row = Part.objects.filter(pk=part.pk, result=None)
     try:
-        with beating(row):
+        with heartbeats(row):
             row.update(result=work(part.work))
     except Exception:
         row.update(heartbeat=None)
@@ -85,7 +85,7 @@ def shared(job: Job, result_type: Any, work: Callable[[Any], Any], pieces: Seque
     if list(job.parts.order_by("number").values_list("work", flat=True)) != wanted:
         job.parts.all().delete()
         Part.objects.bulk_create((Part(job=job, number=at, work=each) for at, each in enumerate(wanted)), 2000)
-    for _ in range(min(len(pieces) - 1, _MOST_HELPERS)):
+    for _ in range(min(len(pieces) - 1, MAX_HELPERS)):
         _call_for_help(job.pk)
     for number in range(len(pieces)):
         while (result := job.parts.filter(number=number).values_list("result", flat=True).first()) is None:
@@ -98,12 +98,12 @@ def shared(job: Job, result_type: Any, work: Callable[[Any], Any], pieces: Seque
         yield _decoded(bytes(result), result_type)
 
 
-def sharers(job: Job) -> dict[str, int]:
+def counts_by_worker(job: Job) -> dict[str, int]:
     """How many pieces each worker did."""
     return dict(job.parts.values_list("holder").annotate(Count("id")))
 
 
-def lend_a_hand(job_id: int, prepare: Callable[[int], Work]) -> None:
+def work_on_one_part(job_id: int, prepare: Callable[[int], Work]) -> None:
     if not Job.objects.filter(pk=job_id, state=State.RUNNING).exists() or not (part := _take(job_id)):
         return
     try:

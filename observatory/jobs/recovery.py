@@ -7,12 +7,12 @@ from django.db.models.functions import Now
 
 from locator.messages import Message
 from observatory.jobs.attempt import HEARTBEAT_S, log_line
-from observatory.jobs.models import ACTIVE, FLEETING, Job, Part, State
+from observatory.jobs.models import ACTIVE, TRANSIENT_KINDS, Job, Part, State
 from observatory.jobs.queue import send
 
-MOST_ATTEMPTS = 3
+MAX_ATTEMPTS = 3
 SILENCE = timedelta(seconds=10 * HEARTBEAT_S)
-_FLEETING_KEPT = timedelta(hours=12)
+_TRANSIENT_KEPT_FOR = timedelta(hours=12)
 
 
 def sweep() -> None:
@@ -24,7 +24,7 @@ def sweep() -> None:
             row = Job.objects.filter(pk=job.pk)
             if job.state == State.QUEUED:
                 row.update(heartbeat=Now())
-            elif job.attempts < MOST_ATTEMPTS:
+            elif job.attempts < MAX_ATTEMPTS:
                 row.update(
                     state=State.QUEUED,
                     token=None,
@@ -38,5 +38,5 @@ def sweep() -> None:
                 row.update(state=State.FAILED, token=None, finished=Now(), error=error)
     for job in jobs:
         send(job)
-    Job.objects.filter(kind__in=FLEETING, created__lt=Now() - _FLEETING_KEPT).delete()
+    Job.objects.filter(kind__in=TRANSIENT_KINDS, created__lt=Now() - _TRANSIENT_KEPT_FOR).delete()
     Part.objects.exclude(job__state__in=ACTIVE).delete()

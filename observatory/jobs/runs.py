@@ -86,7 +86,7 @@ def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
     context, inputs = _load(job, method)
     inputs = replace(inputs, share=partial(parts.shared, job, method.sharing and method.sharing.result_type))
     results = run_method(method, inputs, context.settings, progress)
-    if len(sharers := parts.sharers(job)) > 1:
+    if len(sharers := parts.counts_by_worker(job)) > 1:
         counts = ", ".join(f"{name} {count}" for name, count in sorted(sharers.items()))
         progress(1.0, Message("Pieces by worker: {counts}", counts=counts))
     left_out = sum(isinstance(outcome, str) for outcome in results.outcomes)

@@ -34,7 +34,7 @@ from observatory.methods.detect.settings import DetectSettings
 _SETTLED_S = 2.0  # since a file was last written to
 _GROWING_S = 60.0  # a file that never settles is read this often
 _MARGIN_S = 120.0  # of older data, in which an event may have begun
-_MOST_FILES = 200  # in one job, so that other jobs get their turn
+MAX_FILES = 200  # in one job, so that other jobs get their turn
 
 
 def set_watch(project: Project, user: User, folder: str, detection: DetectSettings) -> None:
@@ -52,7 +52,7 @@ def set_watch(project: Project, user: User, folder: str, detection: DetectSettin
         journal.record(project, user, "watch changed", str(path or "no folder is watched"))
 
 
-def look() -> None:
+def submit_scans() -> None:
     """Start a job for each watch that has none, and forget the searches that found nothing."""
     busy = Job.objects.filter(kind="watch", state__in=ACTIVE).values("project")
     for watch in Watch.objects.exclude(project__in=busy).select_related("project", "user"):
@@ -133,7 +133,7 @@ def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
     with transaction.atomic():
         watch = Watch.objects.select_for_update(no_key=True).filter(project=job.project).first()
         segments: list[Segment] = []
-        for path, stat in islice(_changed(watch), _MOST_FILES) if watch else ():
+        for path, stat in islice(_changed(watch), MAX_FILES) if watch else ():
             assert watch
             seen = {"size": stat.st_size, "modified_ns": stat.st_mtime_ns, "error": ""}
             try:

@@ -29,7 +29,7 @@ from observatory.methods.mechanism.solutions import geometry
 from observatory.report import charts, maps, methods
 from observatory.report.beachballs import compressions
 
-MOST_LISTED, MOST_IN_STUDY, _MOST_MECHANISMS, _MOST_MODELS, _MOST_USES = 2000, 100, 60, 4, 20
+MAX_IN_BULLETIN, MAX_IN_STUDY, MAX_MECHANISMS, MAX_MODELS, MAX_USES = 2000, 100, 60, 4, 20
 _LARGEST_FIRST = F("preferred_magnitude__value").desc(nulls_last=True), "-time"
 
 
@@ -79,7 +79,7 @@ def _b_value(events: QuerySet[Event]) -> dict[str, Any] | None:
 
 def _models(project: Project, origins: Counter[int]) -> list[dict[str, Any]]:
     found = []
-    rows = project.velocity_models.in_bulk([key for key, _ in origins.most_common(_MOST_MODELS)])
+    rows = project.velocity_models.in_bulk([key for key, _ in origins.most_common(MAX_MODELS)])
     for row in sorted(rows.values(), key=lambda row: -origins[row.pk]):
         record = model_record(row)
         own, about = record.velocities, dict[str, Any]()
@@ -99,7 +99,7 @@ def _mechanisms(events: QuerySet[Event]) -> list[dict[str, Any]]:
     return [
         {"time": time, "name": name, "magnitude": size, "quality": quality, "path": compressions((strike, dip, rake))}
         | geometry(strike, dip, rake)
-        for time, name, size, quality, strike, dip, rake in sorted(rows[:_MOST_MECHANISMS], key=lambda row: row[0])
+        for time, name, size, quality, strike, dip, rake in sorted(rows[:MAX_MECHANISMS], key=lambda row: row[0])
     ]
 
 
@@ -110,7 +110,7 @@ def _table(events: QuerySet[Event], study: bool) -> list[Any]:
     rows = events.order_by(*_LARGEST_FIRST).values(
         "time", "name", "status", "classification", shown_class=SHOWN_CLASS, **named
     )
-    return list(rows[:MOST_IN_STUDY]) if study else sorted(rows[:MOST_LISTED], key=lambda row: row["time"])
+    return list(rows[:MAX_IN_STUDY]) if study else sorted(rows[:MAX_IN_BULLETIN], key=lambda row: row["time"])
 
 
 def contents(project: Project, selection: Selection, study: bool) -> dict[str, Any]:
@@ -139,7 +139,7 @@ def contents(project: Project, selection: Selection, study: bool) -> dict[str, A
         "mechanisms": _mechanisms(solved),
         "mechanism_count": solved.count(),
         "table": _table(events, study),
-        "uses": sorted(uses, key=lambda use: -use.count)[:_MOST_USES],
+        "uses": sorted(uses, key=lambda use: -use.count)[:MAX_USES],
         "use_count": len(uses),
     } | _maps(events, stations)
     if study:

@@ -17,7 +17,7 @@ from observatory.report.coasts import draw_coasts
 from observatory.report.drawing import MUTED, WIDTH_IN, as_svg, new_figure
 
 _GEOD, _KM_A_DEGREE = Geod(ellps="WGS84"), 111.2
-_MOST_VECTORS, _MOST_NAMED = 1500, 60
+MAX_VECTORS, MAX_NAMED = 1500, 60
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def _areas(magnitudes: Any, events: Places) -> Floats:
 
 def _dots(axes: Axes, x: Floats, y: Floats, events: Places) -> Any:
     """The largest go on top. Very many become one picture, which keeps the file small."""
-    order, many = np.argsort(np.nan_to_num(events.magnitude, nan=-99)), len(x) > _MOST_VECTORS
+    order, many = np.argsort(np.nan_to_num(events.magnitude, nan=-99)), len(x) > MAX_VECTORS
     colours = matplotlib.colormaps["viridis_r"].with_extremes(bad=MUTED)
     style: Any = {"cmap": colours, "edgecolors": "#1c2329", "linewidths": 0 if many else 0.25, "plotnonfinite": True}
     areas = _areas(events.magnitude[order], events)
@@ -126,7 +126,7 @@ def epicentres(events: Places, stations: Places, lines: list[Line]) -> Figure:
     axes = figure.subplots()
     draw_coasts(axes, low, high)
     axes.scatter(sites[:, 0], sites[:, 1], 36, "white", marker="^", edgecolors="black", linewidths=0.7, zorder=5)
-    for name, site in zip(stations.names, sites, strict=True) if len(sites) <= _MOST_NAMED else ():
+    for name, site in zip(stations.names, sites, strict=True) if len(sites) <= MAX_NAMED else ():
         axes.annotate(name, tuple(site), (4, 3), textcoords="offset points", fontsize=6.5, zorder=5).set_in_layout(
             False
         )

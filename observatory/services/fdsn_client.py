@@ -19,7 +19,7 @@ from observatory.methods.base import Progress
 from observatory.methods.settings import Settings, setting
 
 _TIMEOUTS_S = (15, 300)
-_MOST_WINDOWS = 20_000
+MAX_WINDOWS = 20_000
 _BOX = ("minlatitude", "maxlatitude", "minlongitude", "maxlongitude")
 YesNo = Literal["yes", "no"]
 
@@ -120,9 +120,9 @@ def _events(server: _Server, start: datetime, end: datetime, parameters: dict[st
 def _windows(wanted: Fetch, times: list[datetime]) -> list[tuple[datetime, datetime]]:
     hour = timedelta(hours=1)
     count = len(times) if wanted.waveforms == "events" else -((wanted.start - wanted.end) // hour)
-    if count > _MOST_WINDOWS:
+    if count > MAX_WINDOWS:
         raise InputError(
-            f"That is {count:,} windows of waveforms, and the limit is {_MOST_WINDOWS:,}. Shorten the period."
+            f"That is {count:,} windows of waveforms, and the limit is {MAX_WINDOWS:,}. Shorten the period."
         )
     if wanted.waveforms == "events":
         return [(each - timedelta(seconds=wanted.before_s), each + timedelta(seconds=wanted.after_s)) for each in times]

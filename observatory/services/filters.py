@@ -3,6 +3,6 @@
 from typing import Any
 
 
-def given(**filters: Any) -> dict[str, Any]:
+def without_none(**filters: Any) -> dict[str, Any]:
     """Those that have a value."""
     return {name: value for name, value in filters.items() if value is not None}

@@ -23,7 +23,7 @@ from observatory.services.live_location import live_location
 _ORIGIN = TypeAdapter(OriginRecord)
 
 
-def submit_live(event: Event, user: User, settings: LocateSettings, model: VelocityModel) -> Job:
+def submit_trial(event: Event, user: User, settings: LocateSettings, model: VelocityModel) -> Job:
     parameters = {"settings": settings.model_dump(mode="json"), "selection": {"event": event.pk}, "model": model.pk}
     return submit(event.project, user, "live", f"Live location of {event}", parameters, "interactive")
 

@@ -35,7 +35,7 @@ def appraisal_of(model: VelocityModel) -> dict[str, Any]:
     return unpack(stored.arrays) if stored else {}
 
 
-_MOST_BUILT = 20_000_000
+MAX_BUILT = 20_000_000
 
 
 class Extent(Settings):
@@ -63,8 +63,8 @@ class Extent(Settings):
     def _sound(self) -> Self:
         if any(high - low < 1e-6 for low, high, _ in self.spans()):
             raise ValueError("north must be above south, east apart from west, and the bottom below the top")
-        if math.prod(count for _, _, count in self.spans()) > _MOST_BUILT:
-            raise ValueError(f"that makes over {_MOST_BUILT:,} nodes; widen the spacing")
+        if math.prod(count for _, _, count in self.spans()) > MAX_BUILT:
+            raise ValueError(f"that makes over {MAX_BUILT:,} nodes; widen the spacing")
         return self
 
 

@@ -39,7 +39,7 @@ def run_as(account: pwd.struct_passwd | None) -> dict[str, Any]:
     return {"user": account.pw_uid, "group": account.pw_gid, "extra_groups": []} if account else {}
 
 
-def let_through(account: pwd.struct_passwd, path: Path) -> None:
+def allow_traversal(account: pwd.struct_passwd, path: Path) -> None:
     """Let the account pass through, but not list, the folders above a path: it alone, where there are access lists."""
     for folder in path.parents:
         mode = folder.stat().st_mode

@@ -17,7 +17,7 @@ from observatory.jobs.models import Job, State
 from observatory.stack.locks import lock_file, try_exclusive
 from observatory.stack.session import pending_migrations
 
-_LEAST_FREE_BYTES, _LOW_SHARE = 2**29, 0.05
+MIN_FREE_BYTES, _LOW_SHARE = 2**29, 0.05
 
 
 class Verdict(NamedTuple):
@@ -40,9 +40,7 @@ def _services() -> Iterator[Verdict]:
 def _disk() -> Iterator[Verdict]:
     use = shutil.disk_usage(home())
     text = f"{use.free / 2**30:,.1f} GB are free for {home()}"
-    yield Verdict(
-        "FAULT" if use.free < _LEAST_FREE_BYTES else "note" if use.free < _LOW_SHARE * use.total else "ok", text
-    )
+    yield Verdict("FAULT" if use.free < MIN_FREE_BYTES else "note" if use.free < _LOW_SHARE * use.total else "ok", text)
 
 
 def _archive(thorough: bool) -> Iterator[Verdict]:

@@ -15,7 +15,7 @@ import psycopg2
 
 from observatory.home import home, private_folder, socket_folder
 from observatory.stack import StackError
-from observatory.stack.account import database_account, let_through, run_as
+from observatory.stack.account import allow_traversal, database_account, run_as
 from observatory.stack.locks import exclusive, lock_file, try_exclusive
 
 _OPTIONS = (
@@ -71,8 +71,8 @@ def _own(folder: Path) -> None:
     folder.chmod(0o700)
     if account:
         os.chown(folder, account.pw_uid, account.pw_gid)
-        let_through(account, folder)
-        let_through(account, binaries() / "postgres")
+        allow_traversal(account, folder)
+        allow_traversal(account, binaries() / "postgres")
 
 
 def _start() -> None:

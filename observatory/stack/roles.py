@@ -28,13 +28,13 @@ def _check_database() -> None:
             raise StackError("The database is not ready for this release. Start `nido web` or `nido up` first.")
 
 
-def web(address: str, say: Callable[[str], None]) -> None:
+def web(address: str, announce: Callable[[str], None]) -> None:
     from observatory.stack.supervisor import ensure_admin
 
     _require("DATABASE_URL", "REDIS_URL")
     with database_session():
         if ensure_admin():
-            say(f"The password of admin is in {home() / 'secrets' / 'admin-password'}")
+            announce(f"The password of admin is in {home() / 'secrets' / 'admin-password'}")
     _become(services.web(address))
 
 

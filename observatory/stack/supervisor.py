@@ -31,7 +31,7 @@ def _on_signal(number: int, frame: FrameType | None) -> None:
     raise _Stop
 
 
-def up(host: str, port: int, demo: bool, say: Callable[[str], None]) -> None:
+def up(host: str, port: int, demo: bool, announce: Callable[[str], None]) -> None:
     with lock_file("up") as lock:
         if not try_exclusive(lock):
             raise StackError(f"Nido is already running with its data in {home()}. Stop it, or set another NIDO_HOME.")
@@ -43,37 +43,37 @@ def up(host: str, port: int, demo: bool, say: Callable[[str], None]) -> None:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup ignores it
                 signal.signal(number, _on_signal)
         try:
-            _run(host, port, demo, say)
+            _run(host, port, demo, announce)
         except _Stop:
-            say("Stopped.")
+            announce("Stopped.")
 
 
-def _run(host: str, port: int, demo: bool, say: Callable[[str], None]) -> None:
+def _run(host: str, port: int, demo: bool, announce: Callable[[str], None]) -> None:
     compilers = services.compilers()
     broker = [] if os.environ.get("REDIS_URL") else [services.broker()]
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     clients = [services.worker("interactive"), services.worker("batch"), services.scheduler(), services.web(address)]
-    say(f"Starting Nido, with its data in {home()}")
+    announce(f"Starting Nido, with its data in {home()}")
     with database_session():
         try:
             for service in (*compilers, *broker):
                 service.start()
             password = ensure_admin()
             if compilers:
-                say("Compiling the solvers. This is done once, and takes a few minutes.")
+                announce("Compiling the solvers. This is done once, and takes a few minutes.")
                 services.await_compilers(compilers)
             if demo:
                 from observatory.demo import load_demo
 
-                load_demo(say)
+                load_demo(announce)
             for service in clients:
                 service.start()
             _wait_until_ready(host, port, [*broker, *clients])
-            say(
+            announce(
                 f"\nNido is ready at http://{address}/\n  user      admin\n"
                 f"  password  {password or '(as you have set it)'}\nCtrl-C stops it."
             )
-            _keep_running([*broker, *clients], say)
+            _keep_running([*broker, *clients], announce)
         finally:
             _ignore_signals()
             services.stop([*compilers, *clients])
@@ -122,18 +122,18 @@ def _wait_until_ready(host: str, port: int, running: list[services.Service]) -> 
     raise StackError(f"Nido did not become ready: {answer}. The logs are in {home() / 'logs'}.")
 
 
-def _keep_running(running: list[services.Service], say: Callable[[str], None]) -> None:
+def _keep_running(running: list[services.Service], announce: Callable[[str], None]) -> None:
     while True:
         time.sleep(1)
         if embedded_database() and not postgres.is_running():
-            say("PostgreSQL has ended; starting it again.")
+            announce("PostgreSQL has ended; starting it again.")
             try:
                 postgres.ensure_running()
             except StackError as error:
-                say(str(error))
+                announce(str(error))
                 time.sleep(5)
         for service in running:
             if service.has_ended():
-                say(f"The {service.name} service has ended; starting it again. See {service.log}")
+                announce(f"The {service.name} service has ended; starting it again. See {service.log}")
                 services.stop([service])
                 service.start()

@@ -102,7 +102,7 @@ def test_an_unpicked_event_of_the_demo(page):
     readings = [(f"CH{index}", "P", start_s + rays[index].p_time_s) for index in range(10)]
     readings += [(f"CH{index}", "S", start_s + rays[index].s_time_s) for index in range(0, 10, 2)]
     page.get_by_text("Model and settings").click()
-    page.get_by_label("Velocity model").select_option(label="Chacana, true ground (simulated) v1")
+    page.get_by_label("Velocity model").select_option(label="Chacana, true model (simulated) v1")
     pick_all(page, readings)
     expect(page.locator("#residuals tbody tr")).to_have_count(15)
     true_line = fit_wadati([each.p_time_s for each in rays[::2]], [each.s_time_s for each in rays[::2]])

@@ -22,7 +22,7 @@ def with_read_polarities(event, source, random):
     for station, path in zip(chacana.stations(), paths, strict=True):
         rate_hz = station.channels[0].sample_rate_hz
         count = round(20 * rate_hz)
-        counts = simulation.ground_counts(path, source.mechanism_deg, source.magnitude, rate_hz, count)
+        counts = simulation.signal_counts(path, source.mechanism_deg, source.magnitude, rate_hz, count)
         onset = pick_p(np.round(counts + simulation.noise_counts(random, rate_hz, count))[0], rate_hz, path.p_time_s)
         read[station.code] = ("", "positive", "negative")[onset.polarity if onset else 0]
     return replace(event, picks=tuple(replace(pick, polarity=read[pick.station], onset="") for pick in event.picks))

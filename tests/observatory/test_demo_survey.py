@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from observatory.demo import survey
-from observatory.demo.ground import BODY
+from observatory.demo.velocity_models import BODY
 from observatory.methods.base import Inputs, silent
 from observatory.methods.mechanism.run import run as run_mechanism
 from observatory.methods.mechanism.settings import MechanismSettings

@@ -133,7 +133,7 @@ def test_a_watched_folder_is_imported_and_searched_as_its_files_grow(project, tm
                 (tmp_path / f"{at}").write_bytes(encode(cut(trace, 0, stop)))
         for path in tmp_path.iterdir():
             os.utime(path, (count, count))
-        watching.look()
+        watching.submit_scans()
         eventually(lambda count=count: project.events.count() == count)
     held = sum((each.end - each.start).total_seconds() * 50 + 1 for each in project.segments.all())
     assert held == pytest.approx(sum(len(each.samples) for each in traces))

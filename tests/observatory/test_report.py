@@ -68,6 +68,6 @@ def test_a_report_stands_alone_keeps_text_as_text_and_says_what_it_cuts(stack, m
     assert "want of a depth: 1" in text("maps")
     assert len(page.xpath("//*[@id='events']//tr[td]")) == 31
 
-    monkeypatch.setattr(contents, "MOST_LISTED", 4)
+    monkeypatch.setattr(contents, "MAX_IN_BULLETIN", 4)
     cut = client_of(api.user).get(f"/p/{project.slug}/report/?classification=VT").text
     assert "the 4 largest of 20 events" in cut

@@ -49,7 +49,7 @@ class Recording:
             part += values[..., : part.shape[1]]
 
         for time_s, (paths, mechanism, magnitude) in zip(self.times_s, self._waves, strict=True):
-            add(int(time_s), simulation.ground_counts(paths[index], mechanism, magnitude, rate_hz, 32 * second))
+            add(int(time_s), simulation.signal_counts(paths[index], mechanism, magnitude, rate_hz, 32 * second))
         for at_s in random.uniform(0, self.length_s, round(8 * hours)):
             length = random.integers(second, 8 * second)
             add(at_s, random.standard_normal((3, length)) * random.uniform(40, 400) * np.linspace(1, 0, length))

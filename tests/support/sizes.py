@@ -27,7 +27,7 @@ def simulated(sources):
             path = simulation.Path(at, *arrivals_s, p.azimuth_deg[at], p.takeoff_deg[at], slant_km)
             rate_hz = station.channels[0].sample_rate_hz
             count = round(LENGTH_S * rate_hz)
-            ground = simulation.ground_counts(path, source.mechanism_deg, source.magnitude, rate_hz, count)
+            ground = simulation.signal_counts(path, source.mechanism_deg, source.magnitude, rate_hz, count)
             if station.code == "CH1":
                 ground[1] /= 1000
             ground = np.round(ground + simulation.noise_counts(random, rate_hz, count))

@@ -12,7 +12,19 @@ from catalog.models import Role
 from observatory.access import tokens
 from observatory.access.callers import RefusalError
 from observatory.access.tokens import TokenRequest
-from observatory.api.base import Body, Call, Id, Page, Paging, Routes, account_holder, enter, one, page, user_of
+from observatory.api.base import (
+    ApiRequest,
+    Body,
+    Id,
+    Page,
+    Paging,
+    Routes,
+    get_or_404,
+    page,
+    require_account_token,
+    require_role,
+    require_user,
+)
 
 routes = Routes()
 
@@ -56,19 +68,19 @@ class IssuedToken(Schema):
 
 
 @routes.get("/me", response=UserOut)
-def get_me(request: Call) -> Any:
-    return user_of(request)
+def get_me(request: ApiRequest) -> Any:
+    return require_user(request)
 
 
 @routes.get("/users", response=Page[UserOut])
-def list_users(request: Call, paging: Query[Paging]) -> Any:
-    account_holder(request, site_admin=True)
+def list_users(request: ApiRequest, paging: Query[Paging]) -> Any:
+    require_account_token(request, site_admin=True)
     return page(User.objects.all(), paging)
 
 
 @routes.post("/users", response={201: UserOut})
-def create_user(request: Call, body: NewUser) -> Any:
-    account_holder(request, site_admin=True)
+def create_user(request: ApiRequest, body: NewUser) -> Any:
+    require_account_token(request, site_admin=True)
     user = User(username=body.username, is_superuser=body.site_admin)
     validate_password(body.password, user)
     user.set_password(body.password)
@@ -78,44 +90,44 @@ def create_user(request: Call, body: NewUser) -> Any:
 
 
 @routes.patch("/users/{user_id}", response=UserOut)
-def change_user(request: Call, user_id: Id, body: UserChange) -> Any:
-    if account_holder(request, site_admin=True).pk == user_id:
+def change_user(request: ApiRequest, user_id: Id, body: UserChange) -> Any:
+    if require_account_token(request, site_admin=True).pk == user_id:
         raise RefusalError(400, "You cannot change your own account so.")
     User.objects.filter(pk=user_id).update(is_active=body.active)
-    return one(User.objects, user_id)
+    return get_or_404(User.objects, user_id)
 
 
 @routes.get("/tokens", response=Page[TokenOut])
-def list_tokens(request: Call, paging: Query[Paging], everyone: bool = False) -> Any:
+def list_tokens(request: ApiRequest, paging: Query[Paging], everyone: bool = False) -> Any:
     """Your own. A site administrator may ask for everyone's."""
-    user = account_holder(request, site_admin=everyone)
+    user = require_account_token(request, site_admin=everyone)
     return page(tokens.overseen_by(user) if everyone else user.tokens.select_related("project"), paging)
 
 
 @routes.post("/tokens", response={201: IssuedToken})
-def create_token(request: Call, body: NewToken) -> Any:
-    user, project = account_holder(request), enter(request, body.project) if body.project else None
+def create_token(request: ApiRequest, body: NewToken) -> Any:
+    user, project = require_account_token(request), require_role(request, body.project) if body.project else None
     token, secret = tokens.issue(user, body.name, body.scope, project, body.days)
     return Status(201, {"token": token, "secret": secret})
 
 
 @routes.delete("/tokens/{token_id}", response={204: None})
-def revoke_token(request: Call, token_id: Id) -> Any:
+def revoke_token(request: ApiRequest, token_id: Id) -> Any:
     """Any token may revoke itself, and a site administrator anyone's."""
     own = request.auth.token and request.auth.token.pk == token_id
-    rows = tokens.overseen_by(user_of(request) if own else account_holder(request))
-    tokens.revoke(rows.filter(pk=one(rows, token_id).pk), user_of(request))
+    rows = tokens.overseen_by(require_user(request) if own else require_account_token(request))
+    tokens.revoke(rows.filter(pk=get_or_404(rows, token_id).pk), require_user(request))
     return Status(204, None)
 
 
 @routes.get("/projects/{slug}/tokens", response=Page[TokenOut])
-def list_project_tokens(request: Call, slug: str, paging: Query[Paging]) -> Any:
+def list_project_tokens(request: ApiRequest, slug: str, paging: Query[Paging]) -> Any:
     """Those that are limited to this project, whoever holds them."""
-    return page(enter(request, slug, Role.ADMIN).tokens.select_related("user"), paging)
+    return page(require_role(request, slug, Role.ADMIN).tokens.select_related("user"), paging)
 
 
 @routes.delete("/projects/{slug}/tokens/{token_id}", response={204: None})
-def revoke_project_token(request: Call, slug: str, token_id: Id) -> Any:
-    rows = enter(request, slug, Role.ADMIN).tokens
-    tokens.revoke(rows.filter(pk=one(rows, token_id).pk), user_of(request))
+def revoke_project_token(request: ApiRequest, slug: str, token_id: Id) -> Any:
+    rows = require_role(request, slug, Role.ADMIN).tokens
+    tokens.revoke(rows.filter(pk=get_or_404(rows, token_id).pk), require_user(request))
     return Status(204, None)

@@ -8,7 +8,7 @@ from pydantic import Field
 from catalog.models import Project
 from catalog.query.comparison import Comparison, Side, compare
 from catalog.query.selection import Selection
-from observatory.api.base import Call, Page, Paging, Routes, enter, one, page
+from observatory.api.base import ApiRequest, Page, Paging, Routes, get_or_404, page, require_role
 
 routes = Routes()
 SideName = Annotated[
@@ -74,15 +74,15 @@ class ShiftOut(Schema):
 
 def _compared(project: Project, events: Any, sides: Sides) -> Comparison:
     def side(name: Any) -> Side:
-        found: Side = one(project.runs, int(name)) if name.isdigit() else name
+        found: Side = get_or_404(project.runs, int(name)) if name.isdigit() else name
         return found
 
     return compare(events, side(sides.a), side(sides.b))
 
 
 @routes.get("/projects/{slug}/comparison", response=ComparisonOut)
-def compare_runs(request: Call, slug: str, sides: Query[Sides], selection: Query[Selection]) -> Any:
-    project = enter(request, slug)
+def compare_runs(request: ApiRequest, slug: str, sides: Query[Sides], selection: Query[Selection]) -> Any:
+    project = require_role(request, slug)
     found = _compared(project, selection.for_jobs(project), sides)
     counts = {"events": len(found), "only_a": found.only_first, "only_b": found.only_second}
     return counts | {"figures": found.figures(), "trade_off": found.trade_off(), "residuals": found.residuals()}
@@ -90,10 +90,10 @@ def compare_runs(request: Call, slug: str, sides: Query[Sides], selection: Query
 
 @routes.get("/projects/{slug}/comparison/shifts", response=Page[ShiftOut])
 def list_shifts(
-    request: Call, slug: str, sides: Query[Sides], selection: Query[Selection], paging: Query[Paging]
+    request: ApiRequest, slug: str, sides: Query[Sides], selection: Query[Selection], paging: Query[Paging]
 ) -> Any:
     """A page is short by those of its events that one side lacks."""
-    project = enter(request, slug)
+    project = require_role(request, slug)
     found = page(selection.for_jobs(project).only("project"), paging)
     events = project.events.filter(pk__in=[each.pk for each in found["items"]])
     return found | {"items": _compared(project, events, sides).rows()}

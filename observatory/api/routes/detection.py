@@ -9,7 +9,7 @@ from pydantic import Field
 from catalog.edits.classes import set_rules
 from catalog.models import Project, Role
 from catalog.records.classes import DEFAULT_RULES
-from observatory.api.base import Body, Call, Routes, Version, account_holder, enter, user_of
+from observatory.api.base import ApiRequest, Body, Routes, Version, require_account_token, require_role, require_user
 from observatory.jobs.models import Watch
 from observatory.live.watching import set_watch
 from observatory.methods.detect.settings import DetectSettings
@@ -42,25 +42,25 @@ def _watch(project: Project) -> dict[str, Any]:
 
 
 @routes.get("/projects/{slug}/class-rules", response=Rules)
-def get_class_rules(request: Call, slug: str) -> Any:
-    project = enter(request, slug)
+def get_class_rules(request: ApiRequest, slug: str) -> Any:
+    project = require_role(request, slug)
     return {"version": project.version, "rules": project.class_rules or DEFAULT_RULES}
 
 
 @routes.put("/projects/{slug}/class-rules", response=Rules)
-def set_class_rules(request: Call, slug: str, body: Rules) -> Any:
-    set_rules(enter(request, slug, Role.ANALYST), user_of(request), body.version, body.rules)
+def set_class_rules(request: ApiRequest, slug: str, body: Rules) -> Any:
+    set_rules(require_role(request, slug, Role.ANALYST), require_user(request), body.version, body.rules)
     return get_class_rules(request, slug)
 
 
 @routes.get("/projects/{slug}/watch", response=WatchOut)
-def get_watch(request: Call, slug: str) -> Any:
-    return _watch(enter(request, slug, Role.ADMIN))
+def get_watch(request: ApiRequest, slug: str) -> Any:
+    return _watch(require_role(request, slug, Role.ADMIN))
 
 
 @routes.put("/projects/{slug}/watch", response=WatchOut)
-def change_watch(request: Call, slug: str, body: WatchChange) -> Any:
+def change_watch(request: ApiRequest, slug: str, body: WatchChange) -> Any:
     """For site administrators, since it opens the server's files to the project."""
-    project = enter(request, slug, Role.ADMIN)
-    set_watch(project, account_holder(request, site_admin=True), body.folder, body.settings)
+    project = require_role(request, slug, Role.ADMIN)
+    set_watch(project, require_account_token(request, site_admin=True), body.folder, body.settings)
     return _watch(project)

@@ -16,10 +16,10 @@ from catalog.query.selection import Selection
 from catalog.records import NAME_LENGTH
 from catalog.records.classes import MAX_CLASS_LENGTH
 from catalog.records.times import to_seconds
-from observatory.access.callers import Sight
+from observatory.access.callers import ProjectAccess
 from observatory.api.base import (
+    ApiRequest,
     Body,
-    Call,
     Id,
     Key,
     Page,
@@ -27,16 +27,16 @@ from observatory.api.base import (
     Routes,
     Time,
     Version,
-    enter,
-    one,
+    access_to,
+    get_or_404,
     optional,
     page,
-    see,
-    user_of,
+    require_role,
+    require_user,
 )
 from observatory.api.routes.mechanisms import MechanismOut
 from observatory.api.routes.picks import PickOut
-from observatory.services.filters import given
+from observatory.services.filters import without_none
 
 routes = Routes()
 ReviewStatus = Literal["preliminary", "confirmed", "reviewed", "final", "rejected"]
@@ -162,53 +162,55 @@ def _with_preferred(events: Any) -> Any:
     return events.select_related("preferred_origin", "preferred_magnitude", "preferred_mechanism")
 
 
-def selected(sight: Sight, selection: Selection) -> Any:
-    events = selection.events(sight.project)
-    return events if sight.role else events.filter(published=True)
+def selected(access: ProjectAccess, selection: Selection) -> Any:
+    events = selection.events(access.project)
+    return events if access.role else events.filter(published=True)
 
 
 @routes.get("/projects/{slug}/events", response=Page[EventOut])
-def list_events(request: Call, slug: str, selection: Query[Selection], paging: Query[Paging]) -> Any:
-    return page(_with_preferred(selected(see(request, slug), selection)), paging)
+def list_events(request: ApiRequest, slug: str, selection: Query[Selection], paging: Query[Paging]) -> Any:
+    return page(_with_preferred(selected(access_to(request, slug), selection)), paging)
 
 
 @routes.post("/projects/{slug}/events", response={201: WholeEvent})
-def create_event(request: Call, slug: str, body: NewEvent) -> Any:
+def create_event(request: ApiRequest, slug: str, body: NewEvent) -> Any:
     """To make events from origins or picks, import them."""
-    project = enter(request, slug, Role.ANALYST)
-    return Status(201, create_from_window(project, user_of(request), to_seconds(body.start), to_seconds(body.end)))
+    project = require_role(request, slug, Role.ANALYST)
+    return Status(201, create_from_window(project, require_user(request), to_seconds(body.start), to_seconds(body.end)))
 
 
 @routes.get("/projects/{slug}/events/{event_id}", response=WholeEvent)
-def get_event(request: Call, slug: str, event_id: Id) -> Any:
-    return one(see(request, slug).events, event_id)
+def get_event(request: ApiRequest, slug: str, event_id: Id) -> Any:
+    return get_or_404(access_to(request, slug).events, event_id)
 
 
 @routes.patch("/projects/{slug}/events/{event_id}", response=WholeEvent)
-def change_event(request: Call, slug: str, event_id: Id, body: EventChange) -> Any:
-    project, changes = enter(request, slug, Role.ANALYST), body.changes()
-    event, version = one(project.events, event_id), body.version
+def change_event(request: ApiRequest, slug: str, event_id: Id, body: EventChange) -> Any:
+    project, changes = require_role(request, slug, Role.ANALYST), body.changes()
+    event, version = get_or_404(project.events, event_id), body.version
     with transaction.atomic():
         if "pinned_origin_id" in changes:
             key = changes.pop("pinned_origin_id")
-            version += pin_origin(event, user_of(request), version, None if key is None else one(event.origins, key))
-        journal.update(project, user_of(request), event, version, changes)
-    return one(project.events, event_id)
+            version += pin_origin(
+                event, require_user(request), version, None if key is None else get_or_404(event.origins, key)
+            )
+        journal.update(project, require_user(request), event, version, changes)
+    return get_or_404(project.events, event_id)
 
 
 @routes.get("/projects/{slug}/changes", response=Changes)
-def list_changes(request: Call, slug: str, since: Time, paging: Query[Paging]) -> Any:
+def list_changes(request: ApiRequest, slug: str, since: Time, paging: Query[Paging]) -> Any:
     """Events whose picks, origins, magnitudes or standing have changed. One may be told twice."""
-    sight = see(request, slug)
+    access = access_to(request, slug)
     with connection.cursor() as cursor:  # a transaction that is still open will commit changes dated from its start
         cursor.execute("SELECT least(now(), min(xact_start)) FROM pg_stat_activity WHERE datname = current_database()")
         [until] = cursor.fetchone()
-    events = sight.project.events.filter(Q() if sight.role else Q(ever_published=True), updated__gte=since)
+    events = access.project.events.filter(Q() if access.role else Q(ever_published=True), updated__gte=since)
     found = page(_with_preferred(events), paging)
 
     def change(event: Any) -> dict[str, Any]:
         withdrawn = event.status == "rejected" or event.ever_published > event.published
-        seen = event if sight.role or event.published else None
+        seen = event if access.role or event.published else None
         return {"id": event.pk, "name": event.name, "updated": event.updated, "withdrawn": withdrawn, "event": seen}
 
     return {"items": list(map(change, found["items"])), "next": found["next"], "until": until}
@@ -216,7 +218,7 @@ def list_changes(request: Call, slug: str, since: Time, paging: Query[Paging]) -
 
 @routes.get("/projects/{slug}/origins", response=Page[OriginOut])
 def list_origins(
-    request: Call,
+    request: ApiRequest,
     slug: str,
     paging: Query[Paging],
     event: Key | None = None,
@@ -224,10 +226,12 @@ def list_origins(
     preferred: bool = False,
     since: Time | None = None,
 ) -> Any:
-    rows = Origin.objects.filter(event__in=see(request, slug).events, **given(event=event, run=run, created__gte=since))
+    rows = Origin.objects.filter(
+        event__in=access_to(request, slug).events, **without_none(event=event, run=run, created__gte=since)
+    )
     return page(rows.filter(event__preferred_origin=F("pk")) if preferred else rows, paging)
 
 
 @routes.get("/projects/{slug}/origins/{origin_id}", response=WholeOrigin)
-def get_origin(request: Call, slug: str, origin_id: Id) -> Any:
-    return one(Origin.objects.filter(event__in=see(request, slug).events), origin_id)
+def get_origin(request: ApiRequest, slug: str, origin_id: Id) -> Any:
+    return get_or_404(Origin.objects.filter(event__in=access_to(request, slug).events), origin_id)

@@ -10,7 +10,18 @@ from pydantic import Field
 from catalog.edits import viewing
 from catalog.formats.geojson.overlays import Vertical
 from catalog.models import Role, SavedSelection
-from observatory.api.base import Body, Call, Id, Page, Paging, Routes, enter, one, page, user_of
+from observatory.api.base import (
+    ApiRequest,
+    Body,
+    Id,
+    Page,
+    Paging,
+    Routes,
+    get_or_404,
+    page,
+    require_role,
+    require_user,
+)
 from observatory.api.routes.jobs import StrictSelection
 
 routes = Routes()
@@ -51,41 +62,45 @@ class WholeOverlay(OverlayOut):
 
 
 @routes.get("/projects/{slug}/selections", response=Page[SelectionOut])
-def list_selections(request: Call, slug: str, paging: Query[Paging]) -> Any:
-    return page(enter(request, slug).selections.all(), paging)
+def list_selections(request: ApiRequest, slug: str, paging: Query[Paging]) -> Any:
+    return page(require_role(request, slug).selections.all(), paging)
 
 
 @routes.post("/projects/{slug}/selections", response={201: SelectionOut})
-def create_selection(request: Call, slug: str, body: NewSelection) -> Any:
-    project = enter(request, slug, Role.ANALYST)
-    return Status(201, viewing.save_selection(project, user_of(request), body.name, body.filters))
+def create_selection(request: ApiRequest, slug: str, body: NewSelection) -> Any:
+    project = require_role(request, slug, Role.ANALYST)
+    return Status(201, viewing.save_selection(project, require_user(request), body.name, body.filters))
 
 
 @routes.delete("/projects/{slug}/selections/{selection_id}", response={204: None})
-def delete_selection(request: Call, slug: str, selection_id: Id) -> Any:
-    viewing.remove_selection(one(enter(request, slug, Role.ANALYST).selections, selection_id), user_of(request))
+def delete_selection(request: ApiRequest, slug: str, selection_id: Id) -> Any:
+    viewing.remove_selection(
+        get_or_404(require_role(request, slug, Role.ANALYST).selections, selection_id), require_user(request)
+    )
     return Status(204, None)
 
 
 @routes.get("/projects/{slug}/overlays", response=Page[OverlayOut])
-def list_overlays(request: Call, slug: str, paging: Query[Paging]) -> Any:
-    return page(enter(request, slug).overlays.defer("geojson"), paging)
+def list_overlays(request: ApiRequest, slug: str, paging: Query[Paging]) -> Any:
+    return page(require_role(request, slug).overlays.defer("geojson"), paging)
 
 
 @routes.post("/projects/{slug}/overlays", response={201: OverlayOut})
-def create_overlay(request: Call, slug: str, body: NewOverlay) -> Any:
-    project, user = enter(request, slug, Role.ANALYST), user_of(request)
+def create_overlay(request: ApiRequest, slug: str, body: NewOverlay) -> Any:
+    project, user = require_role(request, slug, Role.ANALYST), require_user(request)
     return Status(
         201, viewing.add_overlay(project, user, body.name, body.geojson, body.vertical, body.vertical_property)
     )
 
 
 @routes.get("/projects/{slug}/overlays/{overlay_id}", response=WholeOverlay)
-def get_overlay(request: Call, slug: str, overlay_id: Id) -> Any:
-    return one(enter(request, slug).overlays, overlay_id)
+def get_overlay(request: ApiRequest, slug: str, overlay_id: Id) -> Any:
+    return get_or_404(require_role(request, slug).overlays, overlay_id)
 
 
 @routes.delete("/projects/{slug}/overlays/{overlay_id}", response={204: None})
-def delete_overlay(request: Call, slug: str, overlay_id: Id) -> Any:
-    viewing.remove_overlay(one(enter(request, slug, Role.ANALYST).overlays, overlay_id), user_of(request))
+def delete_overlay(request: ApiRequest, slug: str, overlay_id: Id) -> Any:
+    viewing.remove_overlay(
+        get_or_404(require_role(request, slug, Role.ANALYST).overlays, overlay_id), require_user(request)
+    )
     return Status(204, None)

@@ -9,16 +9,29 @@ from pydantic import Field, create_model
 from catalog.errors import InputError
 from catalog.models import Project, Role, VelocityModel
 from catalog.query.selection import Selection
-from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Version, enter, one, page, user_of
+from observatory.api.base import (
+    ApiRequest,
+    Body,
+    Id,
+    Key,
+    Page,
+    Paging,
+    Routes,
+    Version,
+    get_or_404,
+    page,
+    require_role,
+    require_user,
+)
 from observatory.api.routes.events import WholeEvent
 from observatory.jobs import queue
-from observatory.jobs.models import FLEETING
+from observatory.jobs.models import TRANSIENT_KINDS
 from observatory.jobs.submitting import submit_preview, submit_run
 from observatory.methods.base import AnyMethod
 from observatory.methods.locate.settings import LocateSettings
 from observatory.methods.registry import METHODS
 from observatory.services import trial_locations
-from observatory.services.filters import given
+from observatory.services.filters import without_none
 
 routes = Routes()
 JobState = Literal["queued", "running", "done", "failed", "cancelled"]
@@ -64,7 +77,7 @@ class Commit(Body):
 def _model(project: Project, key: int | None) -> VelocityModel:
     if key is None and not project.default_model:
         raise InputError("The project has no velocity model.")
-    return one(project.velocity_models, project.default_model_id or 0 if key is None else key)
+    return get_or_404(project.velocity_models, project.default_model_id or 0 if key is None else key)
 
 
 def _model_for(method: AnyMethod, project: Project, key: int | None) -> VelocityModel | None:
@@ -82,21 +95,21 @@ def _add_routes(method: AnyMethod) -> None:
     }
     schema: Any = create_model(f"{name.title().replace('_', '')}Job", __base__=Body, **fields)
 
-    def start(request: Call, slug: str, body: schema) -> Any:
-        project, asked = enter(request, slug, Role.ANALYST), vars(body)
+    def start(request: ApiRequest, slug: str, body: schema) -> Any:
+        project, asked = require_role(request, slug, Role.ANALYST), vars(body)
         model = _model_for(method, project, asked["model_id"])
         return Status(
             202,
             submit_run(
-                project, user_of(request), method, asked["settings"], asked["selection"], model, asked["prefer"]
+                project, require_user(request), method, asked["settings"], asked["selection"], model, asked["prefer"]
             ),
         )
 
-    def preview(request: Call, slug: str, body: schema) -> Any:
-        project, asked = enter(request, slug, Role.ANALYST), vars(body)
+    def preview(request: ApiRequest, slug: str, body: schema) -> Any:
+        project, asked = require_role(request, slug, Role.ANALYST), vars(body)
         model = _model_for(method, project, asked["model_id"])
         return Status(
-            202, submit_preview(project, user_of(request), method, asked["settings"], asked["selection"], model)
+            202, submit_preview(project, require_user(request), method, asked["settings"], asked["selection"], model)
         )
 
     start.__name__, start.__doc__, preview.__name__ = f"start_{name}", method.description, f"preview_{name}"
@@ -111,40 +124,46 @@ for each in METHODS.values():
 
 @routes.get("/projects/{slug}/jobs", response=Page[JobOut])
 def list_jobs(
-    request: Call, slug: str, paging: Query[Paging], kind: str | None = None, state: JobState | None = None
+    request: ApiRequest, slug: str, paging: Query[Paging], kind: str | None = None, state: JobState | None = None
 ) -> Any:
-    rows = enter(request, slug).jobs.exclude(kind__in=FLEETING).filter(**given(kind=kind, state=state))
+    rows = (
+        require_role(request, slug)
+        .jobs.exclude(kind__in=TRANSIENT_KINDS)
+        .filter(**without_none(kind=kind, state=state))
+    )
     return page(rows.select_related("user").defer("log", "result", "convergence"), paging)
 
 
 @routes.get("/projects/{slug}/jobs/{job_id}", response=WholeJob)
-def get_job(request: Call, slug: str, job_id: Id, wait_s: float = Query(0, ge=0, le=5)) -> Any:
+def get_job(request: ApiRequest, slug: str, job_id: Id, wait_s: float = Query(0, ge=0, le=5)) -> Any:
     """With `wait_s`, the answer comes when the job ends or that time is up."""
-    return queue.wait(one(enter(request, slug).jobs, job_id), wait_s)
+    return queue.wait(get_or_404(require_role(request, slug).jobs, job_id), wait_s)
 
 
 @routes.post("/projects/{slug}/jobs/{job_id}/cancel", response=JobOut)
-def cancel_job(request: Call, slug: str, job_id: Id) -> Any:
-    jobs = enter(request, slug, Role.ANALYST).jobs
-    queue.cancel(one(jobs, job_id), user_of(request))
-    return one(jobs, job_id)
+def cancel_job(request: ApiRequest, slug: str, job_id: Id) -> Any:
+    jobs = require_role(request, slug, Role.ANALYST).jobs
+    queue.cancel(get_or_404(jobs, job_id), require_user(request))
+    return get_or_404(jobs, job_id)
 
 
 @routes.post("/projects/{slug}/events/{event_id}/trials", response={202: JobOut})
-def locate_on_trial(request: Call, slug: str, event_id: Id, body: Trial) -> Any:
+def locate_on_trial(request: ApiRequest, slug: str, event_id: Id, body: Trial) -> Any:
     """Locate as the picker does. The job's result holds the origin, which is not stored until it is committed."""
-    project = enter(request, slug, Role.ANALYST)
+    project = require_role(request, slug, Role.ANALYST)
     return Status(
         202,
-        trial_locations.submit_live(
-            one(project.events, event_id), user_of(request), body.settings, _model(project, body.model_id)
+        trial_locations.submit_trial(
+            get_or_404(project.events, event_id), require_user(request), body.settings, _model(project, body.model_id)
         ),
     )
 
 
 @routes.post("/projects/{slug}/events/{event_id}/commit", response=WholeEvent)
-def commit_origin(request: Call, slug: str, event_id: Id, body: Commit) -> Any:
+def commit_origin(request: ApiRequest, slug: str, event_id: Id, body: Commit) -> Any:
     """Store a trial location as the preferred origin, in your name. Its picks must still stand."""
-    events = enter(request, slug, Role.ANALYST).events
-    trial_locations.commit(one(events, event_id), user_of(request), body.version, body.job_id, body.status, body.scale)
-    return one(events, event_id)
+    events = require_role(request, slug, Role.ANALYST).events
+    trial_locations.commit(
+        get_or_404(events, event_id), require_user(request), body.version, body.job_id, body.status, body.scale
+    )
+    return get_or_404(events, event_id)

@@ -15,8 +15,8 @@ from catalog.models import Amplitude, Event, Magnitude, Role
 from catalog.records import NAME_LENGTH, AmplitudeRecord, StationMagnitude
 from catalog.records.times import to_seconds
 from observatory.api.base import (
+    ApiRequest,
     Body,
-    Call,
     Id,
     Key,
     Page,
@@ -24,14 +24,14 @@ from observatory.api.base import (
     Routes,
     Time,
     Version,
-    enter,
-    one,
+    access_to,
+    get_or_404,
     page,
-    see,
-    user_of,
+    require_role,
+    require_user,
 )
 from observatory.api.routes.events import MagnitudeOut, WholeEvent
-from observatory.services.filters import given
+from observatory.services.filters import without_none
 
 routes = Routes()
 
@@ -133,18 +133,20 @@ class DefaultScale(Body):
     name: str = Field(min_length=1)
 
 
-def _save(request: Call, event: Event, based_on: int | None, body: NewAmplitude) -> Amplitude:
+def _save(request: ApiRequest, event: Event, based_on: int | None, body: NewAmplitude) -> Amplitude:
     record = AmplitudeRecord(**body.model_dump(exclude={"time"}), time_s=to_seconds(body.time))
-    return event.amplitudes.get(pk=amplitudes.save_amplitude(event, user_of(request), based_on, record).added[0])
+    return event.amplitudes.get(pk=amplitudes.save_amplitude(event, require_user(request), based_on, record).added[0])
 
 
-def _event_of(request: Call, slug: str, amplitude_id: int) -> Event:
-    return one(Amplitude.objects.filter(event__project=enter(request, slug, Role.ANALYST)), amplitude_id).event
+def _event_of(request: ApiRequest, slug: str, amplitude_id: int) -> Event:
+    return get_or_404(
+        Amplitude.objects.filter(event__project=require_role(request, slug, Role.ANALYST)), amplitude_id
+    ).event
 
 
 @routes.get("/projects/{slug}/amplitudes", response=Page[AmplitudeOut])
 def list_amplitudes(
-    request: Call,
+    request: ApiRequest,
     slug: str,
     paging: Query[Paging],
     event: Key | None = None,
@@ -154,31 +156,33 @@ def list_amplitudes(
 ) -> Any:
     """Those that stand. With `since`, those made or withdrawn since then."""
     standing = Q(created__gte=since) | Q(withdrawn__gte=since) if since else Q(withdrawn=None)
-    filters = given(event=event, station=station, kind=kind)
-    return page(Amplitude.objects.filter(standing, event__in=see(request, slug).events, **filters), paging)
+    filters = without_none(event=event, station=station, kind=kind)
+    return page(Amplitude.objects.filter(standing, event__in=access_to(request, slug).events, **filters), paging)
 
 
 @routes.post("/projects/{slug}/events/{event_id}/amplitudes", response={201: AmplitudeOut})
-def create_amplitude(request: Call, slug: str, event_id: Id, body: NewAmplitude) -> Any:
+def create_amplitude(request: ApiRequest, slug: str, event_id: Id, body: NewAmplitude) -> Any:
     """If the channel has one of this kind already, that is a conflict: change that one."""
-    return Status(201, _save(request, one(enter(request, slug, Role.ANALYST).events, event_id), None, body))
+    return Status(
+        201, _save(request, get_or_404(require_role(request, slug, Role.ANALYST).events, event_id), None, body)
+    )
 
 
 @routes.put("/projects/{slug}/amplitudes/{amplitude_id}", response=AmplitudeOut)
-def change_amplitude(request: Call, slug: str, amplitude_id: Id, body: NewAmplitude) -> Any:
+def change_amplitude(request: ApiRequest, slug: str, amplitude_id: Id, body: NewAmplitude) -> Any:
     return _save(request, _event_of(request, slug, amplitude_id), amplitude_id, body)
 
 
 @routes.delete("/projects/{slug}/amplitudes/{amplitude_id}", response={204: None})
-def withdraw_amplitude(request: Call, slug: str, amplitude_id: Id) -> Any:
+def withdraw_amplitude(request: ApiRequest, slug: str, amplitude_id: Id) -> Any:
     event = _event_of(request, slug, amplitude_id)
-    amplitudes.exchange(event, user_of(request), amplitudes.Exchange([], [amplitude_id]))
+    amplitudes.exchange(event, require_user(request), amplitudes.Exchange([], [amplitude_id]))
     return Status(204, None)
 
 
 @routes.get("/projects/{slug}/magnitudes", response=Page[WholeMagnitude])
 def list_magnitudes(
-    request: Call,
+    request: ApiRequest,
     slug: str,
     paging: Query[Paging],
     event: Key | None = None,
@@ -186,51 +190,52 @@ def list_magnitudes(
     preferred: bool = False,
     superseded: bool | None = None,
 ) -> Any:
-    filters = given(event=event, run=run, superseded=superseded)
-    rows = Magnitude.objects.filter(event__in=see(request, slug).events, **filters)
+    filters = without_none(event=event, run=run, superseded=superseded)
+    rows = Magnitude.objects.filter(event__in=access_to(request, slug).events, **filters)
     return page(rows.filter(event__preferred_magnitude=F("pk")) if preferred else rows, paging)
 
 
 @routes.post("/projects/{slug}/events/{event_id}/magnitudes", response=WholeEvent)
-def store_magnitudes(request: Call, slug: str, event_id: Id, body: OnScale) -> Any:
+def store_magnitudes(request: ApiRequest, slug: str, event_id: Id, body: OnScale) -> Any:
     """Compute the event's magnitudes from its amplitudes and preferred origin, and store them in your name."""
-    events = enter(request, slug, Role.ANALYST).events
-    magnitudes.store_magnitudes(one(events, event_id), user_of(request), body.scale, required=True)
-    return one(events, event_id)
+    events = require_role(request, slug, Role.ANALYST).events
+    magnitudes.store_magnitudes(get_or_404(events, event_id), require_user(request), body.scale, required=True)
+    return get_or_404(events, event_id)
 
 
 @routes.put("/projects/{slug}/events/{event_id}/pinned-magnitude", response=WholeEvent)
-def pin_magnitude(request: Call, slug: str, event_id: Id, body: Pin) -> Any:
-    event = one(enter(request, slug, Role.ANALYST).events, event_id)
-    magnitude = None if body.magnitude_id is None else one(event.magnitudes, body.magnitude_id)
-    magnitudes.pin_magnitude(event, user_of(request), body.version, magnitude)
+def pin_magnitude(request: ApiRequest, slug: str, event_id: Id, body: Pin) -> Any:
+    event = get_or_404(require_role(request, slug, Role.ANALYST).events, event_id)
+    magnitude = None if body.magnitude_id is None else get_or_404(event.magnitudes, body.magnitude_id)
+    magnitudes.pin_magnitude(event, require_user(request), body.version, magnitude)
     return event
 
 
 @routes.get("/scale-presets", response=list[Scale])
-def list_scale_presets(request: Call) -> Any:
+def list_scale_presets(request: ApiRequest) -> Any:
     return list(PRESETS.values())
 
 
 @routes.get("/projects/{slug}/scales", response=Page[ScaleOut])
-def list_scales(request: Call, slug: str, paging: Query[Paging], name: str | None = None) -> Any:
+def list_scales(request: ApiRequest, slug: str, paging: Query[Paging], name: str | None = None) -> Any:
     """Every version of the project's own."""
-    return page(enter(request, slug).scales.filter(**given(name=name)), paging)
+    return page(require_role(request, slug).scales.filter(**without_none(name=name)), paging)
 
 
 @routes.post("/projects/{slug}/scales", response={201: ScaleOut})
-def save_scale(request: Call, slug: str, body: NewScale) -> Any:
+def save_scale(request: ApiRequest, slug: str, body: NewScale) -> Any:
     """To save a calibration, send the `scale` in its run's details."""
     return Status(
-        201, scales.save_scale(enter(request, slug, Role.ANALYST), user_of(request), body.definition, body.note)
+        201,
+        scales.save_scale(require_role(request, slug, Role.ANALYST), require_user(request), body.definition, body.note),
     )
 
 
 @routes.get("/projects/{slug}/default-scale", response=Scale)
-def get_default_scale(request: Call, slug: str) -> Any:
-    return scales.scale_named(enter(request, slug))
+def get_default_scale(request: ApiRequest, slug: str) -> Any:
+    return scales.scale_named(require_role(request, slug))
 
 
 @routes.put("/projects/{slug}/default-scale", response=Scale)
-def set_default_scale(request: Call, slug: str, body: DefaultScale) -> Any:
-    return scales.make_default(enter(request, slug, Role.ANALYST), user_of(request), body.name).definition
+def set_default_scale(request: ApiRequest, slug: str, body: DefaultScale) -> Any:
+    return scales.make_default(require_role(request, slug, Role.ANALYST), require_user(request), body.name).definition

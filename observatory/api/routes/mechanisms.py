@@ -10,11 +10,25 @@ from pydantic import Field
 from catalog.edits.mechanisms import pin_mechanism, remove_reversal, save_reversal
 from catalog.models import Event, Mechanism, Role
 from catalog.store.mechanisms import mechanism_record
-from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Version, enter, one, page, see, user_of
+from observatory.api.base import (
+    ApiRequest,
+    Body,
+    Id,
+    Key,
+    Page,
+    Paging,
+    Routes,
+    Version,
+    access_to,
+    get_or_404,
+    page,
+    require_role,
+    require_user,
+)
 from observatory.methods.mechanism.focal_sphere import Planes, save_planes, standing_motions
 from observatory.methods.mechanism.reversals import Period
 from observatory.methods.mechanism.solutions import geometry, plane_of
-from observatory.services.filters import given
+from observatory.services.filters import without_none
 
 routes = Routes()
 
@@ -113,66 +127,72 @@ class ReversalOut(Schema):
 
 @routes.get("/projects/{slug}/mechanisms", response=Page[MechanismOut])
 def list_mechanisms(
-    request: Call,
+    request: ApiRequest,
     slug: str,
     paging: Query[Paging],
     event: Key | None = None,
     run: Key | None = None,
     preferred: bool = False,
 ) -> Any:
-    rows = Mechanism.objects.filter(event__in=see(request, slug).events, **given(event=event, run=run))
+    rows = Mechanism.objects.filter(event__in=access_to(request, slug).events, **without_none(event=event, run=run))
     chosen = rows.filter(event__preferred_mechanism=F("pk")) if preferred else rows
     return page(chosen.defer("motions", "family_deg"), paging)
 
 
 @routes.get("/projects/{slug}/mechanisms/{mechanism_id}", response=WholeMechanism)
-def get_mechanism(request: Call, slug: str, mechanism_id: Id) -> Any:
-    return one(Mechanism.objects.filter(event__in=see(request, slug).events), mechanism_id)
+def get_mechanism(request: ApiRequest, slug: str, mechanism_id: Id) -> Any:
+    return get_or_404(Mechanism.objects.filter(event__in=access_to(request, slug).events), mechanism_id)
 
 
 @routes.get("/projects/{slug}/events/{event_id}/mechanisms", response=EventMechanisms)
-def get_event_mechanisms(request: Call, slug: str, event_id: Id) -> Any:
-    return one(see(request, slug).events, event_id)
+def get_event_mechanisms(request: ApiRequest, slug: str, event_id: Id) -> Any:
+    return get_or_404(access_to(request, slug).events, event_id)
 
 
 @routes.post("/projects/{slug}/events/{event_id}/mechanisms", response={201: EventMechanisms})
-def save_mechanism(request: Call, slug: str, event_id: Id, body: NewMechanism) -> Any:
+def save_mechanism(request: ApiRequest, slug: str, event_id: Id, body: NewMechanism) -> Any:
     """Store a mechanism in your name, as the preferred one."""
-    event = one(enter(request, slug, Role.ANALYST).events, event_id)
-    save_planes(event, user_of(request), body.version, body)
+    event = get_or_404(require_role(request, slug, Role.ANALYST).events, event_id)
+    save_planes(event, require_user(request), body.version, body)
     return Status(201, event)
 
 
 @routes.post("/projects/{slug}/events/{event_id}/mechanisms/pin", response=EventMechanisms)
-def pin_event_mechanism(request: Call, slug: str, event_id: Id, body: MechanismPin) -> Any:
-    event, key = one(enter(request, slug, Role.ANALYST).events, event_id), body.mechanism_id
-    pin_mechanism(event, user_of(request), body.version, None if key is None else one(event.mechanisms, key))
+def pin_event_mechanism(request: ApiRequest, slug: str, event_id: Id, body: MechanismPin) -> Any:
+    event, key = get_or_404(require_role(request, slug, Role.ANALYST).events, event_id), body.mechanism_id
+    pin_mechanism(
+        event, require_user(request), body.version, None if key is None else get_or_404(event.mechanisms, key)
+    )
     return event
 
 
 @routes.get("/projects/{slug}/events/{event_id}/motions", response=FirstMotions)
-def get_first_motions(request: Call, slug: str, event_id: Id) -> Any:
+def get_first_motions(request: ApiRequest, slug: str, event_id: Id) -> Any:
     """The event's polarities as they stand, on the focal sphere of its preferred origin."""
-    return standing_motions(one(see(request, slug).events, event_id)).motions._asdict()
+    return standing_motions(get_or_404(access_to(request, slug).events, event_id)).motions._asdict()
 
 
 @routes.get("/projects/{slug}/reversals", response=Page[ReversalOut])
-def list_reversals(request: Call, slug: str, paging: Query[Paging], station: str | None = None) -> Any:
-    return page(see(request, slug).project.reversals.filter(**given(station=station)), paging)
+def list_reversals(request: ApiRequest, slug: str, paging: Query[Paging], station: str | None = None) -> Any:
+    return page(access_to(request, slug).project.reversals.filter(**without_none(station=station)), paging)
 
 
 @routes.post("/projects/{slug}/reversals", response={201: ReversalOut})
-def add_reversal(request: Call, slug: str, body: ReversalIn) -> Any:
-    return Status(201, save_reversal(enter(request, slug, Role.ANALYST), user_of(request), **body.model_dump()))
+def add_reversal(request: ApiRequest, slug: str, body: ReversalIn) -> Any:
+    return Status(
+        201, save_reversal(require_role(request, slug, Role.ANALYST), require_user(request), **body.model_dump())
+    )
 
 
 @routes.put("/projects/{slug}/reversals/{reversal_id}", response=ReversalOut)
-def change_reversal(request: Call, slug: str, reversal_id: Id, body: ReversalIn) -> Any:
-    project = enter(request, slug, Role.ANALYST)
-    return save_reversal(project, user_of(request), **body.model_dump(), key=one(project.reversals, reversal_id).pk)
+def change_reversal(request: ApiRequest, slug: str, reversal_id: Id, body: ReversalIn) -> Any:
+    project = require_role(request, slug, Role.ANALYST)
+    return save_reversal(
+        project, require_user(request), **body.model_dump(), key=get_or_404(project.reversals, reversal_id).pk
+    )
 
 
 @routes.delete("/projects/{slug}/reversals/{reversal_id}", response={204: None})
-def delete_reversal(request: Call, slug: str, reversal_id: Id) -> Any:
-    remove_reversal(one(enter(request, slug, Role.ANALYST).reversals, reversal_id), user_of(request))
+def delete_reversal(request: ApiRequest, slug: str, reversal_id: Id) -> Any:
+    remove_reversal(get_or_404(require_role(request, slug, Role.ANALYST).reversals, reversal_id), require_user(request))
     return Status(204, None)

@@ -15,8 +15,22 @@ from catalog.records import CODE_LENGTH, NAME_LENGTH, ModelRecord
 from catalog.store.velocity import model_record
 from locator.traveltime import LayeredModel
 from observatory.access.callers import RefusalError
-from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Version, enter, file_of, one, page, user_of
-from observatory.services.filters import given
+from observatory.api.base import (
+    ApiRequest,
+    Body,
+    Id,
+    Key,
+    Page,
+    Paging,
+    Routes,
+    Version,
+    get_or_404,
+    page,
+    require_role,
+    require_user,
+    returns_file,
+)
+from observatory.services.filters import without_none
 from observatory.services.velocity_models import Extent, extend_to_3d, model_file
 
 routes = Routes()
@@ -82,14 +96,14 @@ class Preset(Schema):
 
 
 @routes.get("/projects/{slug}/models", response=Page[ModelOut])
-def list_models(request: Call, slug: str, paging: Query[Paging], name: str | None = None) -> Any:
-    return page(enter(request, slug).velocity_models.filter(**given(name=name)), paging)
+def list_models(request: ApiRequest, slug: str, paging: Query[Paging], name: str | None = None) -> Any:
+    return page(require_role(request, slug).velocity_models.filter(**without_none(name=name)), paging)
 
 
 @routes.post("/projects/{slug}/models", response={201: WholeModel})
-def create_model(request: Call, slug: str, body: NewModel) -> Any:
-    project = enter(request, slug, Role.ANALYST)
-    parent = None if body.parent_id is None else one(project.velocity_models, body.parent_id)
+def create_model(request: ApiRequest, slug: str, body: NewModel) -> Any:
+    project = require_role(request, slug, Role.ANALYST)
+    parent = None if body.parent_id is None else get_or_404(project.velocity_models, body.parent_id)
     try:
         layers = body.layers and body.layers.model({code: each.model() for code, each in body.station_layers.items()})
     except ValueError as error:
@@ -98,44 +112,46 @@ def create_model(request: Call, slug: str, body: NewModel) -> Any:
     if not velocities:
         raise InputError("Give layers, or a parent whose velocities are to be kept.")
     record = ModelRecord(name=body.name, velocities=velocities, delays_s=body.delays_s)
-    return Status(201, save_model(project, user_of(request), record, parent, body.note, body.based_on))
+    return Status(201, save_model(project, require_user(request), record, parent, body.note, body.based_on))
 
 
 @routes.get("/projects/{slug}/models/{model_id}", response=WholeModel)
-def get_model(request: Call, slug: str, model_id: Id) -> Any:
-    return one(enter(request, slug).velocity_models, model_id)
+def get_model(request: ApiRequest, slug: str, model_id: Id) -> Any:
+    return get_or_404(require_role(request, slug).velocity_models, model_id)
 
 
-@routes.get("/projects/{slug}/models/{model_id}/file", **file_of("text/csv", "application/octet-stream"))
+@routes.get("/projects/{slug}/models/{model_id}/file", **returns_file("text/csv", "application/octet-stream"))
 def get_model_file(
-    request: Call, slug: str, model_id: Id, format: Literal["csv", "netcdf", "delays", "mod", "sta"] = "csv"
+    request: ApiRequest, slug: str, model_id: Id, format: Literal["csv", "netcdf", "delays", "mod", "sta"] = "csv"
 ) -> Any:
     """netCDF is for 3D models. `mod` and `sta` are VELEST's layers and station terms."""
-    return model_file(one(enter(request, slug).velocity_models, model_id), format)
+    return model_file(get_or_404(require_role(request, slug).velocity_models, model_id), format)
 
 
 @routes.post("/projects/{slug}/models/{model_id}/default", response={204: None})
-def make_default_model(request: Call, slug: str, model_id: Id) -> Any:
-    project = enter(request, slug, Role.ANALYST)
-    journal.update(project, user_of(request), project, None, {"default_model": one(project.velocity_models, model_id)})
+def make_default_model(request: ApiRequest, slug: str, model_id: Id) -> Any:
+    project = require_role(request, slug, Role.ANALYST)
+    journal.update(
+        project, require_user(request), project, None, {"default_model": get_or_404(project.velocity_models, model_id)}
+    )
     return Status(204, None)
 
 
 @routes.post("/projects/{slug}/models/{model_id}/grid", response={201: WholeModel})
-def extend_model(request: Call, slug: str, model_id: Id, body: Extent) -> Any:
+def extend_model(request: ApiRequest, slug: str, model_id: Id, body: Extent) -> Any:
     """Make a 3D model from a layered one."""
-    row = one(enter(request, slug, Role.ANALYST).velocity_models, model_id)
-    return Status(201, extend_to_3d(row, user_of(request), body))
+    row = get_or_404(require_role(request, slug, Role.ANALYST).velocity_models, model_id)
+    return Status(201, extend_to_3d(row, require_user(request), body))
 
 
 @routes.get("/presets", response=list[Preset])
-def list_presets(request: Call) -> Any:
+def list_presets(request: ApiRequest) -> Any:
     return [{"key": key, "name": name, "source": source} for key, (name, source) in PRESETS.items()]
 
 
 @routes.post("/projects/{slug}/presets/{key}", response={201: WholeModel})
-def add_preset(request: Call, slug: str, key: str) -> Any:
-    project = enter(request, slug, Role.ANALYST)
+def add_preset(request: ApiRequest, slug: str, key: str) -> Any:
+    project = require_role(request, slug, Role.ANALYST)
     if key not in PRESETS:
         raise RefusalError(404, "There is no such preset.")
-    return Status(201, save_model(project, user_of(request), preset(key), note=PRESETS[key][1]))
+    return Status(201, save_model(project, require_user(request), preset(key), note=PRESETS[key][1]))

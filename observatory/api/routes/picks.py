@@ -13,8 +13,22 @@ from catalog.models import Pick, Role
 from catalog.records import PickRecord
 from catalog.records.times import to_seconds
 from observatory.access.callers import RefusalError
-from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, Time, enter, one, page, see, user_of
-from observatory.services.filters import given
+from observatory.api.base import (
+    ApiRequest,
+    Body,
+    Id,
+    Key,
+    Page,
+    Paging,
+    Routes,
+    Time,
+    access_to,
+    get_or_404,
+    page,
+    require_role,
+    require_user,
+)
+from observatory.services.filters import without_none
 
 routes = Routes()
 
@@ -43,10 +57,10 @@ class NewPick(Reading, Body):
     time: Time
 
 
-def _save(request: Call, event: Any, based_on: int | None, body: NewPick | None) -> Pick | None:
+def _save(request: ApiRequest, event: Any, based_on: int | None, body: NewPick | None) -> Pick | None:
     record = PickRecord(**body.model_dump(exclude={"time"}), time_s=to_seconds(body.time)) if body else None
     try:
-        saved = save_pick(event, user_of(request), based_on, record)
+        saved = save_pick(event, require_user(request), based_on, record)
     except ConflictError as conflict:
         rival = conflict.current and PickOut.from_orm(Pick.objects.get(pk=conflict.current.id)).model_dump(mode="json")
         raise RefusalError(409, str(conflict), current=rival) from None
@@ -55,7 +69,7 @@ def _save(request: Call, event: Any, based_on: int | None, body: NewPick | None)
 
 @routes.get("/projects/{slug}/picks", response=Page[PickOut])
 def list_picks(
-    request: Call,
+    request: ApiRequest,
     slug: str,
     paging: Query[Paging],
     event: Key | None = None,
@@ -66,28 +80,30 @@ def list_picks(
     since: Time | None = None,
 ) -> Any:
     """Those that stand. With `since`, those made or withdrawn since then."""
-    filters = given(event=event, station=station, phase=phase, time__gte=start, time__lte=end)
+    filters = without_none(event=event, station=station, phase=phase, time__gte=start, time__lte=end)
     standing = Q(created__gte=since) | Q(withdrawn__gte=since) if since else Q(withdrawn=None)
-    return page(Pick.objects.filter(standing, event__in=see(request, slug).events, **filters), paging)
+    return page(Pick.objects.filter(standing, event__in=access_to(request, slug).events, **filters), paging)
 
 
 @routes.post("/projects/{slug}/events/{event_id}/picks", response={201: PickOut})
-def create_pick(request: Call, slug: str, event_id: Id, body: NewPick) -> Any:
+def create_pick(request: ApiRequest, slug: str, event_id: Id, body: NewPick) -> Any:
     """If the station has a pick of this phase already, that is a conflict: change that pick."""
-    return Status(201, _save(request, one(enter(request, slug, Role.ANALYST).events, event_id), None, body))
+    return Status(
+        201, _save(request, get_or_404(require_role(request, slug, Role.ANALYST).events, event_id), None, body)
+    )
 
 
 @routes.put("/projects/{slug}/picks/{pick_id}", response=PickOut)
-def change_pick(request: Call, slug: str, pick_id: Id, body: NewPick) -> Any:
-    pick = one(Pick.objects.filter(event__project=enter(request, slug, Role.ANALYST)), pick_id)
+def change_pick(request: ApiRequest, slug: str, pick_id: Id, body: NewPick) -> Any:
+    pick = get_or_404(Pick.objects.filter(event__project=require_role(request, slug, Role.ANALYST)), pick_id)
     return _save(request, pick.event, pick_id, body)
 
 
 @routes.delete("/projects/{slug}/picks/{pick_id}", response={204: None})
-def withdraw_pick(request: Call, slug: str, pick_id: Id) -> Any:
+def withdraw_pick(request: ApiRequest, slug: str, pick_id: Id) -> Any:
     _save(
         request,
-        one(Pick.objects.filter(event__project=enter(request, slug, Role.ANALYST)), pick_id).event,
+        get_or_404(Pick.objects.filter(event__project=require_role(request, slug, Role.ANALYST)), pick_id).event,
         pick_id,
         None,
     )

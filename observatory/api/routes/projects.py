@@ -13,22 +13,22 @@ from catalog.models import Role
 from catalog.models.projects import validate_server
 from observatory.access.callers import RefusalError
 from observatory.api.base import (
+    ApiRequest,
     Body,
-    Call,
     Key,
     Page,
     Paging,
     Routes,
     Time,
     Version,
-    account_holder,
-    enter,
+    access_to,
     optional,
     page,
-    see,
-    user_of,
+    require_account_token,
+    require_role,
+    require_user,
 )
-from observatory.services.filters import given
+from observatory.services.filters import without_none
 
 routes = Routes()
 RoleName = Literal["viewer", "analyst", "admin"]
@@ -96,50 +96,51 @@ class Entry(Schema):
 
 
 @routes.get("/projects", response=Page[ProjectOut])
-def list_projects(request: Call, paging: Query[Paging]) -> Any:
+def list_projects(request: ApiRequest, paging: Query[Paging]) -> Any:
     return page(request.auth.projects(), paging)
 
 
 @routes.post("/projects", response={201: ProjectOut})
-def create_project(request: Call, body: NewProject) -> Any:
-    account_holder(request, site_admin=True)
+def create_project(request: ApiRequest, body: NewProject) -> Any:
+    require_account_token(request, site_admin=True)
     return Status(201, create(body.name.strip()))
 
 
 @routes.get("/projects/{slug}", response=ProjectSettings)
-def get_project(request: Call, slug: str) -> Any:
-    sight = see(request, slug)
-    own = {"role": sight.role.name.lower()} if sight.role else {"role": None, "fdsn_server": None}
-    return vars(sight.project) | own
+def get_project(request: ApiRequest, slug: str) -> Any:
+    access = access_to(request, slug)
+    own = {"role": access.role.name.lower()} if access.role else {"role": None, "fdsn_server": None}
+    return vars(access.project) | own
 
 
 @routes.patch("/projects/{slug}", response=ProjectSettings)
-def change_project(request: Call, slug: str, body: ProjectChange) -> Any:
-    project = enter(request, slug, Role.ADMIN)
+def change_project(request: ApiRequest, slug: str, body: ProjectChange) -> Any:
+    project = require_role(request, slug, Role.ADMIN)
     if body.fdsn_server:
         validate_server(body.fdsn_server)
-    journal.update(project, user_of(request), project, body.version, body.changes())
+    journal.update(project, require_user(request), project, body.version, body.changes())
     return get_project(request, slug)
 
 
 @routes.get("/projects/{slug}/members", response=Page[Member])
-def list_members(request: Call, slug: str, paging: Query[Paging]) -> Any:
-    return page(enter(request, slug, Role.ADMIN).memberships.select_related("user"), paging)
+def list_members(request: ApiRequest, slug: str, paging: Query[Paging]) -> Any:
+    return page(require_role(request, slug, Role.ADMIN).memberships.select_related("user"), paging)
 
 
 @routes.put("/projects/{slug}/members/{username}", response={204: None})
-def set_member(request: Call, slug: str, username: str, body: MemberChange) -> Any:
-    project = enter(request, slug, Role.ADMIN)
+def set_member(request: ApiRequest, slug: str, username: str, body: MemberChange) -> Any:
+    project = require_role(request, slug, Role.ADMIN)
     if not (member := User.objects.filter(username=username).first()):
         raise RefusalError(404, "There is no such user.")
-    set_role(project, user_of(request), member, Role[body.role.upper()] if body.role else None)
+    set_role(project, require_user(request), member, Role[body.role.upper()] if body.role else None)
     return Status(204, None)
 
 
 @routes.get("/projects/{slug}/journal", response=Page[Entry])
 def list_journal(
-    request: Call, slug: str, paging: Query[Paging], event: Key | None = None, since: Time | None = None
+    request: ApiRequest, slug: str, paging: Query[Paging], event: Key | None = None, since: Time | None = None
 ) -> Any:
     return page(
-        enter(request, slug).journal.filter(**given(event=event, time__gte=since)).select_related("user"), paging
+        require_role(request, slug).journal.filter(**without_none(event=event, time__gte=since)).select_related("user"),
+        paging,
     )

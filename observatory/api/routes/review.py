@@ -10,7 +10,20 @@ from catalog.edits import bulk, merging, reverting, team
 from catalog.errors import InputError
 from catalog.models import Role
 from catalog.records.classes import MAX_CLASS_LENGTH
-from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, enter, one, optional, page, user_of
+from observatory.api.base import (
+    ApiRequest,
+    Body,
+    Id,
+    Key,
+    Page,
+    Paging,
+    Routes,
+    get_or_404,
+    optional,
+    page,
+    require_role,
+    require_user,
+)
 from observatory.api.routes.events import ReviewStatus, WholeEvent
 from observatory.api.routes.jobs import StrictSelection
 from observatory.api.routes.projects import Entry
@@ -69,51 +82,62 @@ class Present(Schema):
 
 
 @routes.post("/projects/{slug}/bulk", response=BulkOutcome)
-def change_events(request: Call, slug: str, body: BulkChange) -> Any:
-    project, [field] = enter(request, slug, Role.ANALYST), body.fields_to_set
+def change_events(request: ApiRequest, slug: str, body: BulkChange) -> Any:
+    project, [field] = require_role(request, slug, Role.ANALYST), body.fields_to_set
     events = body.selection.events(project) if body.selection else project.events.filter(pk__in=body.event_ids)
     if not body.selection and events.count() != len(set(body.event_ids)):
         raise InputError("Some of these events are not in this project.")
-    return bulk.change(project, user_of(request), events, field, getattr(body, field))._asdict()
+    return bulk.change(project, require_user(request), events, field, getattr(body, field))._asdict()
 
 
 @routes.get("/projects/{slug}/events/{event_id}/comments", response=Page[CommentOut])
-def list_comments(request: Call, slug: str, event_id: Id, paging: Query[Paging]) -> Any:
-    return page(one(enter(request, slug).events, event_id).comments.select_related("user"), paging)
+def list_comments(request: ApiRequest, slug: str, event_id: Id, paging: Query[Paging]) -> Any:
+    return page(get_or_404(require_role(request, slug).events, event_id).comments.select_related("user"), paging)
 
 
 @routes.post("/projects/{slug}/events/{event_id}/comments", response={201: CommentOut})
-def create_comment(request: Call, slug: str, event_id: Id, body: NewComment) -> Any:
-    event = one(enter(request, slug, Role.ANALYST).events, event_id)
-    return Status(201, team.add_comment(event, user_of(request), body.text))
+def create_comment(request: ApiRequest, slug: str, event_id: Id, body: NewComment) -> Any:
+    event = get_or_404(require_role(request, slug, Role.ANALYST).events, event_id)
+    return Status(201, team.add_comment(event, require_user(request), body.text))
 
 
 @routes.post("/projects/{slug}/events/{event_id}/merge", response=Entry)
-def merge_events(request: Call, slug: str, event_id: Id, body: Merge) -> Any:
+def merge_events(request: ApiRequest, slug: str, event_id: Id, body: Merge) -> Any:
     """This event takes the others' picks and amplitudes. They are rejected and withdrawn, and keep their history."""
-    return merging.merge(one(enter(request, slug, Role.ANALYST).events, event_id), user_of(request), body.event_ids)
+    return merging.merge(
+        get_or_404(require_role(request, slug, Role.ANALYST).events, event_id), require_user(request), body.event_ids
+    )
 
 
 @routes.post("/projects/{slug}/events/{event_id}/split", response={201: WholeEvent})
-def split_event(request: Call, slug: str, event_id: Id, body: Split) -> Any:
-    events = enter(request, slug, Role.ANALYST).events
-    return Status(201, one(events, merging.split(one(events, event_id), user_of(request), body.pick_ids).pk))
+def split_event(request: ApiRequest, slug: str, event_id: Id, body: Split) -> Any:
+    events = require_role(request, slug, Role.ANALYST).events
+    return Status(
+        201, get_or_404(events, merging.split(get_or_404(events, event_id), require_user(request), body.pick_ids).pk)
+    )
 
 
 @routes.post("/projects/{slug}/journal/{entry_id}/revert", response={201: Entry})
-def revert_entry(request: Call, slug: str, entry_id: Id) -> Any:
+def revert_entry(request: ApiRequest, slug: str, entry_id: Id) -> Any:
     """It is a conflict if what the entry changed has been changed again."""
-    return Status(201, reverting.revert(one(enter(request, slug, Role.ANALYST).journal, entry_id), user_of(request)))
+    return Status(
+        201,
+        reverting.revert(
+            get_or_404(require_role(request, slug, Role.ANALYST).journal, entry_id), require_user(request)
+        ),
+    )
 
 
 @routes.get("/projects/{slug}/events/{event_id}/presence", response=Present)
-def get_presence(request: Call, slug: str, event_id: Id) -> Any:
+def get_presence(request: ApiRequest, slug: str, event_id: Id) -> Any:
     """The other analysts who have the event open."""
-    return {"others": team.others_present(one(enter(request, slug).events, event_id), user_of(request))}
+    return {
+        "others": team.others_present(get_or_404(require_role(request, slug).events, event_id), require_user(request))
+    }
 
 
 @routes.put("/projects/{slug}/events/{event_id}/presence", response=Present)
-def note_presence(request: Call, slug: str, event_id: Id) -> Any:
+def note_presence(request: ApiRequest, slug: str, event_id: Id) -> Any:
     """Say that you have the event open. That holds for 75 s."""
-    team.note_presence(one(enter(request, slug, Role.ANALYST).events, event_id), user_of(request))
+    team.note_presence(get_or_404(require_role(request, slug, Role.ANALYST).events, event_id), require_user(request))
     return get_presence(request, slug, event_id)

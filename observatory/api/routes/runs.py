@@ -9,7 +9,20 @@ from pydantic import Field
 from catalog.edits import runs
 from catalog.models import Role
 from catalog.query.selection import Selection
-from observatory.api.base import Body, Call, Id, Key, Page, Paging, Routes, enter, file_of, one, page, user_of
+from observatory.api.base import (
+    ApiRequest,
+    Body,
+    Id,
+    Key,
+    Page,
+    Paging,
+    Routes,
+    get_or_404,
+    page,
+    require_role,
+    require_user,
+    returns_file,
+)
 from observatory.api.routes import comparisons
 from observatory.api.routes.jobs import JobOut, StrictSelection
 from observatory.jobs.repeating import run_again
@@ -18,7 +31,7 @@ from observatory.methods.locate.residuals import residuals_of
 from observatory.methods.relocate.method import METHOD as RELOCATE
 from observatory.methods.relocate.page import plane_through
 from observatory.services.corrections import correct
-from observatory.services.filters import given
+from observatory.services.filters import without_none
 from observatory.services.hypodd_files import run_file
 
 routes = Routes()
@@ -78,56 +91,59 @@ class Chosen(Body):
 
 
 @routes.get("/projects/{slug}/runs", response=Page[RunOut])
-def list_runs(request: Call, slug: str, paging: Query[Paging], method: str | None = None) -> Any:
+def list_runs(request: ApiRequest, slug: str, paging: Query[Paging], method: str | None = None) -> Any:
     return page(
-        enter(request, slug).runs.filter(**given(method=method)).defer("details", "stations", "left_out"), paging
+        require_role(request, slug).runs.filter(**without_none(method=method)).defer("details", "stations", "left_out"),
+        paging,
     )
 
 
 @routes.get("/projects/{slug}/runs/{run_id}", response=WholeRun)
-def get_run(request: Call, slug: str, run_id: Id) -> Any:
-    return one(enter(request, slug).runs, run_id)
+def get_run(request: ApiRequest, slug: str, run_id: Id) -> Any:
+    return get_or_404(require_role(request, slug).runs, run_id)
 
 
 @routes.post("/projects/{slug}/runs/{run_id}/prefer", response=Changed)
-def prefer_run(request: Call, slug: str, run_id: Id, body: Preference) -> Any:
-    run = one(enter(request, slug, Role.ANALYST).runs, run_id)
+def prefer_run(request: ApiRequest, slug: str, run_id: Id, body: Preference) -> Any:
+    run = get_or_404(require_role(request, slug, Role.ANALYST).runs, run_id)
     events = body.selection.events(run.project) if body.selection else None
-    return {"events": runs.make_preferred(run, user_of(request), body.over_analysts, events)}
+    return {"events": runs.make_preferred(run, require_user(request), body.over_analysts, events)}
 
 
 @routes.post("/projects/{slug}/runs/{run_id}/undo", response=Changed)
-def undo_run(request: Call, slug: str, run_id: Id, selection: Query[Selection]) -> Any:
-    run = one(enter(request, slug, Role.ANALYST).runs, run_id)
-    return {"events": runs.undo(run, user_of(request), selection.events(run.project))}
+def undo_run(request: ApiRequest, slug: str, run_id: Id, selection: Query[Selection]) -> Any:
+    run = get_or_404(require_role(request, slug, Role.ANALYST).runs, run_id)
+    return {"events": runs.undo(run, require_user(request), selection.events(run.project))}
 
 
 @routes.post("/projects/{slug}/runs/{run_id}/again", response={202: JobOut})
-def repeat_run(request: Call, slug: str, run_id: Id, event: Key | None = None) -> Any:
+def repeat_run(request: ApiRequest, slug: str, run_id: Id, event: Key | None = None) -> Any:
     """With its settings and model, on today's picks and stations. A location can be repeated for one `event`."""
-    project = enter(request, slug, Role.ANALYST)
-    only = None if event is None else one(project.events, event)
-    return Status(202, run_again(one(project.runs, run_id), user_of(request), only))
+    project = require_role(request, slug, Role.ANALYST)
+    only = None if event is None else get_or_404(project.events, event)
+    return Status(202, run_again(get_or_404(project.runs, run_id), require_user(request), only))
 
 
-@routes.get("/projects/{slug}/runs/{run_id}/files/{kind}", **file_of())
-def get_run_file(request: Call, slug: str, run_id: Id, kind: Literal["reloc", "pha", "cc"]) -> Any:
+@routes.get("/projects/{slug}/runs/{run_id}/files/{kind}", **returns_file())
+def get_run_file(request: ApiRequest, slug: str, run_id: Id, kind: Literal["reloc", "pha", "cc"]) -> Any:
     """hypoDD's files, of a relocation or a correlation."""
-    return run_file(one(enter(request, slug).runs, run_id), kind)
+    return run_file(get_or_404(require_role(request, slug).runs, run_id), kind)
 
 
 @routes.post("/projects/{slug}/runs/{run_id}/plane", response=dict[str, Any])
-def fit_plane(request: Call, slug: str, run_id: Id, body: Chosen) -> Any:
+def fit_plane(request: ApiRequest, slug: str, run_id: Id, body: Chosen) -> Any:
     """The plane through some of a relocation's events. Nothing is stored."""
-    return plane_through(one(enter(request, slug).runs.filter(method=RELOCATE.name), run_id), body.event_ids)
+    return plane_through(
+        get_or_404(require_role(request, slug).runs.filter(method=RELOCATE.name), run_id), body.event_ids
+    )
 
 
-def _location_run(request: Call, slug: str, key: int, role: Role) -> Any:
-    return one(enter(request, slug, role).runs.filter(method=LOCATE.name, job__isnull=False), key)
+def _location_run(request: ApiRequest, slug: str, key: int, role: Role) -> Any:
+    return get_or_404(require_role(request, slug, role).runs.filter(method=LOCATE.name, job__isnull=False), key)
 
 
 @routes.get("/projects/{slug}/runs/{run_id}/residuals", response=list[StationResiduals])
-def list_residuals(request: Call, slug: str, run_id: Id) -> Any:
+def list_residuals(request: ApiRequest, slug: str, run_id: Id) -> Any:
     """Of a location job, by station and phase."""
     return [
         {
@@ -142,6 +158,8 @@ def list_residuals(request: Call, slug: str, run_id: Id) -> Any:
 
 
 @routes.post("/projects/{slug}/runs/{run_id}/corrections", response={202: JobOut})
-def correct_model(request: Call, slug: str, run_id: Id, body: Corrections) -> Any:
+def correct_model(request: ApiRequest, slug: str, run_id: Id, body: Corrections) -> Any:
     """Save a version of the model with the corrections that these stations call for, and locate the events again."""
-    return Status(202, correct(_location_run(request, slug, run_id, Role.ANALYST), user_of(request), body.stations))
+    return Status(
+        202, correct(_location_run(request, slug, run_id, Role.ANALYST), require_user(request), body.stations)
+    )

@@ -12,23 +12,23 @@ from catalog.edits.stations import add, check_station
 from catalog.models import Channel, Role, Station
 from catalog.records import CODE_LENGTH
 from observatory.api.base import (
+    ApiRequest,
     Body,
-    Call,
     Id,
     Page,
     Paging,
     Routes,
     Time,
     Version,
+    access_to,
     check_order,
-    enter,
-    one,
+    get_or_404,
     optional,
     page,
-    see,
-    user_of,
+    require_role,
+    require_user,
 )
-from observatory.services.filters import given
+from observatory.services.filters import without_none
 
 routes = Routes()
 Code = Annotated[str, Field(max_length=CODE_LENGTH)]
@@ -115,7 +115,7 @@ class ChannelChange(_Sensor):
 
 @routes.get("/projects/{slug}/stations", response=Page[StationOut])
 def list_stations(
-    request: Call,
+    request: ApiRequest,
     slug: str,
     paging: Query[Paging],
     network: str | None = None,
@@ -123,29 +123,36 @@ def list_stations(
     since: Time | None = None,
 ) -> Any:
     return page(
-        see(request, slug).project.stations.filter(**given(network=network, code=code, updated__gte=since)), paging
+        access_to(request, slug).project.stations.filter(
+            **without_none(network=network, code=code, updated__gte=since)
+        ),
+        paging,
     )
 
 
 @routes.post("/projects/{slug}/stations", response={201: WholeStation})
-def create_station(request: Call, slug: str, body: NewStation) -> Any:
-    project = enter(request, slug, Role.ANALYST)
+def create_station(request: ApiRequest, slug: str, body: NewStation) -> Any:
+    project = require_role(request, slug, Role.ANALYST)
     check_order(body.start, body.end)
-    return Status(201, add(project, user_of(request), Station(project=project, **body.model_dump())))
+    return Status(201, add(project, require_user(request), Station(project=project, **body.model_dump())))
 
 
 @routes.get("/projects/{slug}/stations/{station_id}", response=WholeStation)
-def get_station(request: Call, slug: str, station_id: Id) -> Any:
+def get_station(request: ApiRequest, slug: str, station_id: Id) -> Any:
     """Responses are in the export as StationXML."""
-    return one(see(request, slug).project.stations, station_id)
+    return get_or_404(access_to(request, slug).project.stations, station_id)
 
 
 @routes.patch("/projects/{slug}/stations/{station_id}", response=WholeStation)
-def change_station(request: Call, slug: str, station_id: Id, body: StationChange) -> Any:
-    project = enter(request, slug, Role.ANALYST)
+def change_station(request: ApiRequest, slug: str, station_id: Id, body: StationChange) -> Any:
+    project = require_role(request, slug, Role.ANALYST)
     with transaction.atomic():
         journal.update(
-            project, user_of(request), row := one(project.stations, station_id), body.version, body.changes()
+            project,
+            require_user(request),
+            row := get_or_404(project.stations, station_id),
+            body.version,
+            body.changes(),
         )
         check_order(row.start, row.end)
         check_station(row)
@@ -153,19 +160,24 @@ def change_station(request: Call, slug: str, station_id: Id, body: StationChange
 
 
 @routes.post("/projects/{slug}/stations/{station_id}/channels", response={201: ChannelOut})
-def create_channel(request: Call, slug: str, station_id: Id, body: NewChannel) -> Any:
-    project = enter(request, slug, Role.ANALYST)
+def create_channel(request: ApiRequest, slug: str, station_id: Id, body: NewChannel) -> Any:
+    project = require_role(request, slug, Role.ANALYST)
     check_order(body.start, body.end)
     return Status(
-        201, add(project, user_of(request), Channel(station=one(project.stations, station_id), **body.model_dump()))
+        201,
+        add(
+            project,
+            require_user(request),
+            Channel(station=get_or_404(project.stations, station_id), **body.model_dump()),
+        ),
     )
 
 
 @routes.patch("/projects/{slug}/stations/{station_id}/channels/{channel_id}", response=ChannelOut)
-def change_channel(request: Call, slug: str, station_id: Id, channel_id: Id, body: ChannelChange) -> Any:
-    project = enter(request, slug, Role.ANALYST)
-    row = one(one(project.stations, station_id).channels, channel_id)
+def change_channel(request: ApiRequest, slug: str, station_id: Id, channel_id: Id, body: ChannelChange) -> Any:
+    project = require_role(request, slug, Role.ANALYST)
+    row = get_or_404(get_or_404(project.stations, station_id).channels, channel_id)
     with transaction.atomic():
-        journal.update(project, user_of(request), row, body.version, body.changes())
+        journal.update(project, require_user(request), row, body.version, body.changes())
         check_order(row.start, row.end)
     return row

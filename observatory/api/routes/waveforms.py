@@ -13,8 +13,19 @@ from catalog.waveforms.availability import coverages, extents, period_s
 from catalog.waveforms.patterns import Streams
 from catalog.waveforms.streams import MAX_BYTES, WaveformRequest, miniseed, plan
 from observatory.access.callers import RefusalError
-from observatory.api.base import Call, Page, Paging, Routes, Time, check_order, enter, file_of, page, see
-from observatory.services.filters import given
+from observatory.api.base import (
+    ApiRequest,
+    Page,
+    Paging,
+    Routes,
+    Time,
+    access_to,
+    check_order,
+    page,
+    require_role,
+    returns_file,
+)
+from observatory.services.filters import without_none
 
 routes = Routes()
 
@@ -59,14 +70,14 @@ class Window(BaseModel):
     end: Time = Field(description="The last sample may lie on it.")
 
 
-def _open(request: Call, slug: str) -> Project:
-    sight = see(request, slug)
-    return sight.project if sight.waveforms else enter(request, slug)
+def _open(request: ApiRequest, slug: str) -> Project:
+    access = access_to(request, slug)
+    return access.project if access.may_read_waveforms else require_role(request, slug)
 
 
 @routes.get("/projects/{slug}/waveforms", response=Page[SegmentOut])
 def list_waveforms(
-    request: Call,
+    request: ApiRequest,
     slug: str,
     paging: Query[Paging],
     streams: Query[Streams],
@@ -75,12 +86,13 @@ def list_waveforms(
 ) -> Any:
     """Runs of samples without a gap, each at most an hour long."""
     return page(
-        _open(request, slug).segments.filter(**streams.lookups(), **given(end__gte=start, start__lte=end)), paging
+        _open(request, slug).segments.filter(**streams.lookups(), **without_none(end__gte=start, start__lte=end)),
+        paging,
     )
 
 
 @routes.get("/projects/{slug}/waveforms/availability", response=list[AvailabilityOut])
-def get_availability(request: Call, slug: str, period: Query[Period], streams: Query[Streams]) -> Any:
+def get_availability(request: ApiRequest, slug: str, period: Query[Period], streams: Query[Streams]) -> Any:
     """How much of a period each channel of the archive covers, and its gaps."""
     project = _open(request, slug)
     check_order(period.start, period.end)
@@ -104,8 +116,10 @@ def get_availability(request: Call, slug: str, period: Query[Period], streams: Q
     ]
 
 
-@routes.get("/projects/{slug}/waveforms/data", **file_of("application/vnd.fdsn.mseed", response={200: None, 204: None}))
-def get_waveforms(request: Call, slug: str, window: Query[Window], streams: Query[Streams]) -> Any:
+@routes.get(
+    "/projects/{slug}/waveforms/data", **returns_file("application/vnd.fdsn.mseed", response={200: None, 204: None})
+)
+def get_waveforms(request: ApiRequest, slug: str, window: Query[Window], streams: Query[Streams]) -> Any:
     project = _open(request, slug)
     check_order(window.start, window.end)
     pieces = plan(project, [WaveformRequest(streams, window.start, window.end)])

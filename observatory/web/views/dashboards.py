@@ -20,10 +20,10 @@ from observatory.dashboards import residuals as fitting
 from observatory.dashboards.activity import activity as activity_of
 from observatory.dashboards.health import health
 from observatory.dashboards.quality import quality as quality_of
-from observatory.dashboards.sample import Reach
+from observatory.dashboards.sample import SampleOptions
 from observatory.dashboards.second_look import TITLES, LookOptions
 from observatory.dashboards.second_look import second_look as second_look_at
-from observatory.jobs.models import ACTIVE, FLEETING
+from observatory.jobs.models import ACTIVE, TRANSIENT_KINDS
 from observatory.methods.locate.corrections import BINS
 from observatory.web.access import Request, View, project_view
 from observatory.web.forms import SchemaForm, whole_number
@@ -63,7 +63,11 @@ def options_of(model: type[Options], request: Request) -> Options:
 @_dashboard
 def home(request: Request, events: QuerySet[Event]) -> Context:
     rows = events.annotate(shown_class=SHOWN_CLASS).select_related("preferred_origin", "preferred_magnitude")
-    jobs = request.project.jobs.exclude(kind__in=FLEETING).select_related("user").defer("log", "result", "parameters")
+    jobs = (
+        request.project.jobs.exclude(kind__in=TRANSIENT_KINDS)
+        .select_related("user")
+        .defer("log", "result", "parameters")
+    )
     context = {"running": jobs.filter(state__in=ACTIVE)[:_LISTED], "ended": jobs.exclude(state__in=ACTIVE)[:3]}
     if request.htmx:  # only the jobs are asked for again
         return context
@@ -83,7 +87,11 @@ def activity(request: Request, events: QuerySet[Event]) -> Context:
 
 @_dashboard
 def quality(request: Request, events: QuerySet[Event]) -> Context:
-    return {"found": quality_of(events, request.project.weight_table_s, options_of(Reach, request).latest).model_dump()}
+    return {
+        "found": quality_of(
+            events, request.project.weight_table_s, options_of(SampleOptions, request).latest
+        ).model_dump()
+    }
 
 
 def _paths(fit: fitting.StationFit) -> dict[str, str]:

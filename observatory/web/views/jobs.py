@@ -15,7 +15,7 @@ from catalog.formats.parsing.source import Options, Source
 from catalog.models import Event, Role, Run, VelocityModel
 from catalog.query.selection import Selection
 from observatory.jobs import queue
-from observatory.jobs.models import FLEETING, Job
+from observatory.jobs.models import TRANSIENT_KINDS, Job
 from observatory.jobs.submitting import submit_preview, submit_run
 from observatory.methods.base import AnyMethod
 from observatory.methods.page import Page, SettingsFiles, page_of_method
@@ -30,7 +30,7 @@ _JSON_OBJECT = TypeAdapter(dict[str, Any])
 
 
 def _listed(request: Request) -> QuerySet[Job]:
-    return request.project.jobs.exclude(kind__in=FLEETING).select_related("user")
+    return request.project.jobs.exclude(kind__in=TRANSIENT_KINDS).select_related("user")
 
 
 @project_view()

@@ -191,7 +191,7 @@ def live(request: Request, key: int) -> JsonResponse:
     if not model:
         raise InputError("The project has no velocity model. Add one under Models; your picks are saved meanwhile.")
     job = request.project.jobs.filter(pk=wanted.job or 0, kind="live", user=request.user).first()
-    job = queue.wait(job or live_jobs.submit_live(event, request.user, wanted.settings, model), _LIVE_WAIT_S)
+    job = queue.wait(job or live_jobs.submit_trial(event, request.user, wanted.settings, model), _LIVE_WAIT_S)
     if job.state == State.RUNNING or (job.active and (timezone.now() - job.created).total_seconds() < _LIVE_QUEUED_S):
         doing = (
             f"Building travel-time grids: {job.progress / 0.3:.0%}"

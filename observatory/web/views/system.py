@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.views.decorators.cache import cache_control, never_cache
 
 from observatory.jobs import presence
-from observatory.jobs.models import ACTIVE, FLEETING, QUEUES, Job, State
+from observatory.jobs.models import ACTIVE, QUEUES, TRANSIENT_KINDS, Job, State
 from observatory.services import basemap
 
 
@@ -42,7 +42,7 @@ def workers(request: HttpRequest) -> HttpResponse:
         | active.filter(queue=name).aggregate(**figures)
         for name in QUEUES
     ]
-    jobs = active.exclude(kind__in=FLEETING).select_related("project").order_by("id")[:200]
+    jobs = active.exclude(kind__in=TRANSIENT_KINDS).select_related("project").order_by("id")[:200]
     return render(request, "system/workers.html", {"members": members, "queues": queues, "jobs": jobs})
 
 

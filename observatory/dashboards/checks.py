@@ -22,7 +22,7 @@ _NODAL = 0.2  # the P amplitude under which a polarity tells little
 _DEPTH_FLAGS = ["depth at its limit", "on the model's edge"]
 
 
-class Suspect(NamedTuple):
+class Flagged(NamedTuple):
     event: int
     station: str  # empty if it concerns the whole event
     reason: str
@@ -41,7 +41,7 @@ _READINGS = """catalog_arrival AS arrival
             OFFSET 0))"""
 
 
-def blunders(chosen: Sample) -> Iterator[Suspect]:
+def outliers(chosen: Sample) -> Iterator[Flagged]:
     rows = chosen.rows(
         f"""SELECT pick.event_id, station, phase, residual_s, weight = 0 FROM {_READINGS}
             AND (note = %(note)s OR abs(residual_s) > %(least)s)
@@ -51,12 +51,12 @@ def blunders(chosen: Sample) -> Iterator[Suspect]:
     )
     for event, code, phase, residual_s, unused in rows:
         if unused:
-            yield Suspect(event, code, f"{phase} is off by {residual_s:+.2f} s, and was not used")
+            yield Flagged(event, code, f"{phase} is off by {residual_s:+.2f} s, and was not used")
         else:
-            yield Suspect(event, code, f"{phase} is off by {residual_s:+.2f} s, and pulls the location")
+            yield Flagged(event, code, f"{phase} is off by {residual_s:+.2f} s, and pulls the location")
 
 
-def s_before_p(chosen: Sample) -> Iterator[Suspect]:
+def s_before_p(chosen: Sample) -> Iterator[Flagged]:
     rows = chosen.rows(
         """SELECT event_id, station, p - s FROM (
                SELECT event_id, station, min(time) FILTER (WHERE phase = ANY(%(p)s)) AS p,
@@ -66,10 +66,10 @@ def s_before_p(chosen: Sample) -> Iterator[Suspect]:
                GROUP BY event_id, station, network
            ) AS firsts WHERE s <= p"""
     )
-    return (Suspect(event, code, f"S is picked {early.total_seconds():.2f} s before P") for event, code, early in rows)
+    return (Flagged(event, code, f"S is picked {early.total_seconds():.2f} s before P") for event, code, early in rows)
 
 
-def stuck_depths(chosen: Sample) -> Iterator[Suspect]:
+def stuck_depths(chosen: Sample) -> Iterator[Flagged]:
     """A model's first layer goes on upward, so its top is no boundary. A depth that was fixed is not stuck."""
     rows = chosen.rows(
         """WITH tops AS MATERIALIZED (
@@ -87,24 +87,24 @@ def stuck_depths(chosen: Sample) -> Iterator[Suspect]:
     )
     for event, depth_km, limited, imported in rows:
         if limited:
-            yield Suspect(event, "", f"at {depth_km:z.2f} km, it lies on a limit of the search or of the model")
+            yield Flagged(event, "", f"at {depth_km:z.2f} km, it lies on a limit of the search or of the model")
         elif imported:
-            yield Suspect(event, "", "it was imported with a depth of exactly 0 km")
+            yield Flagged(event, "", "it was imported with a depth of exactly 0 km")
         else:
-            yield Suspect(event, "", f"at {depth_km:z.2f} km, it lies on the top of a layer")
+            yield Flagged(event, "", f"at {depth_km:z.2f} km, it lies on the top of a layer")
 
 
-def duplicates(project: Project, chosen: Sample) -> Iterator[Suspect]:
+def duplicates(project: Project, chosen: Sample) -> Iterator[Flagged]:
     """A pair is listed once, under an event of the selection."""
     pairs, own = likely_duplicates(project, chosen.events), set(chosen.events)
     named = project.events.filter(name__in=["", *{name for pair in pairs for name in pair[:2]}])
     keys = dict(named.values_list("name", "pk"))
     for one, other, apart_s in pairs:
         first, second = sorted((keys[one], keys[other]), key=lambda key: key not in own)
-        yield Suspect(first, "", f"another event lies {apart_s:.2f} s from it", second)
+        yield Flagged(first, "", f"another event lies {apart_s:.2f} s from it", second)
 
 
-def clock_faults(chosen: Sample) -> Iterator[Suspect]:
+def clock_faults(chosen: Sample) -> Iterator[Flagged]:
     """A wrong clock shifts P and S alike. Where there is no S, it shifts P alike in three events running."""
     rows = chosen.rows(
         f"""WITH paths AS (
@@ -131,9 +131,9 @@ def clock_faults(chosen: Sample) -> Iterator[Suspect]:
     )
     for event, code, p_s, s_s in rows:
         if s_s is None:
-            yield Suspect(event, code, f"P is off by {p_s:+.2f} s, much as in the events beside it")
+            yield Flagged(event, code, f"P is off by {p_s:+.2f} s, much as in the events beside it")
         else:
-            yield Suspect(event, code, f"P and S are off alike, by {p_s:+.2f} and {s_s:+.2f} s")
+            yield Flagged(event, code, f"P and S are off alike, by {p_s:+.2f} and {s_s:+.2f} s")
 
 
 def _worst_stretch(wrong: list[bool]) -> tuple[int, int, int]:
@@ -151,7 +151,7 @@ def _within(time: datetime, periods: list[Any]) -> bool:
     return any((not each.start or each.start <= time) and (not each.end or time < each.end) for each in periods)
 
 
-def reversed_stations(project: Project, chosen: Sample) -> Iterator[Suspect]:
+def reversed_stations(project: Project, chosen: Sample) -> Iterator[Flagged]:
     """Polarities against the preferred mechanisms. Chance makes longer stretches in more events, so the bar rises."""
     rows = chosen.rows(
         """SELECT event.id, time, strike_deg, dip_deg, rake_deg, motions::text
@@ -172,7 +172,7 @@ def reversed_stations(project: Project, chosen: Sample) -> Iterator[Suspect]:
         events, times, wrong = map(list, zip(*own, strict=True))
         score, first, last = _worst_stretch(wrong)
         if score >= max(5, 1.5 * math.log(len(own))):
-            yield Suspect(
+            yield Flagged(
                 events[last],
                 code,
                 f"{sum(wrong[first : last + 1])} of {last + 1 - first} polarities contradict the mechanisms, "
