@@ -14,7 +14,7 @@ from catalog.models import Project
 from catalog.records import FirstMotion
 from locator.mechanisms import p_radiation
 from observatory.dashboards.sample import Sample
-from observatory.methods.common.origins import BLUNDER
+from observatory.methods.common.origins import OUTLIER_NOTE
 
 _BLUNDER_S, _CLOCK_S, _ON_BOUNDARY_KM = 1.0, 0.5, 0.005
 _ALIKE = 0.25  # as a share of P's residual. Slow ground would make that of S larger by some 70%.
@@ -46,7 +46,7 @@ def outliers(chosen: Sample) -> Iterator[Flagged]:
         f"""SELECT pick.event_id, station, phase, residual_s, weight = 0 FROM {_READINGS}
             AND (note = %(note)s OR abs(residual_s) > %(least)s)
             AND (weight = 0 OR abs(residual_s) > 3 * coalesce(rms_s, 0))""",
-        note=BLUNDER,
+        note=OUTLIER_NOTE,
         least=_BLUNDER_S,
     )
     for event, code, phase, residual_s, unused in rows:

@@ -24,7 +24,7 @@ from observatory.dashboards.activity import activity
 from observatory.dashboards.quality import origin_histograms
 from observatory.fields import field_specs
 from observatory.methods.b_value.events import other_than_earthquake
-from observatory.methods.b_value.figures import doubts
+from observatory.methods.b_value.figures import fit_warnings
 from observatory.methods.mechanism.solutions import geometry
 from observatory.report import charts, maps, methods
 from observatory.report.beachballs import compressions
@@ -71,7 +71,7 @@ def _b_value(events: QuerySet[Event]) -> dict[str, Any] | None:
     return {
         "fit": fit,
         "figure": charts.frequency_magnitude(frequencies, fit),
-        "doubts": doubts(frequencies, fit, (), None) if fit else (),
+        "doubts": fit_warnings(frequencies, fit, (), None) if fit else (),
         "types": types.most_common(),
         "left_out": left_out,
     }

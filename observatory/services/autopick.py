@@ -12,8 +12,8 @@ from observatory.jobs.models import Job
 from observatory.jobs.queue import submit
 from observatory.jobs.runs import basic_inputs, selected_events
 from observatory.methods.base import Progress
-from observatory.methods.classify.run import as_it_stands
-from observatory.methods.pick.run import NO_DATA, pick_event, work_through
+from observatory.methods.classify.run import find_without_repicking
+from observatory.methods.pick.run import NO_DATA, pick_event, process_events
 from observatory.methods.pick.storage import store_signals, with_windows
 
 
@@ -26,7 +26,7 @@ def submit_autopick(event: Event, user: User, model: int | None, picks: bool) ->
 def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
     key, picking = job.parameters["selection"]["event"], job.parameters["picks"]
     inputs = with_windows(basic_inputs(job, selected_events(job)))
-    [finding] = work_through(inputs, progress, pick_event if picking else as_it_stands).findings.values()
+    [finding] = process_events(inputs, progress, pick_event if picking else find_without_repicking).findings.values()
     if finding.origin == NO_DATA:
         raise InputError("The archive has no waveforms at this time.")
 

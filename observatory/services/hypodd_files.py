@@ -8,7 +8,7 @@ from catalog.formats.hypodd import write as hypodd
 from catalog.models import Run
 from catalog.store.differences import current_differences, latest
 from catalog.store.events import load_events, origin_record
-from observatory.methods.common.differences import LEAST_COEFFICIENT
+from observatory.methods.common.differences import MIN_COEFFICIENT
 from observatory.services.downloads import attachment
 
 
@@ -31,9 +31,7 @@ def run_file(run: Run, kind: str) -> HttpResponse:
     numbers = hypodd.numbering(events)
     located = {str(each): event for each, event in zip(keys, events, strict=True) if event.origins}
     found = latest(current_differences().filter(first__project=run.project, correlated=True))
-    rows = (
-        row for row in found if row.weight >= LEAST_COEFFICIENT**2 and row.first in located and row.second in located
-    )
+    rows = (row for row in found if row.weight >= MIN_COEFFICIENT**2 and row.first in located and row.second in located)
     zero_s, response = {each: event.origins[0].time_s for each, event in located.items()}, attachment("dt.cc")
     hypodd.write_correlations(response, rows, zero_s, {each: numbers[event.id] for each, event in located.items()})
     return response

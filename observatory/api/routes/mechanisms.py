@@ -25,7 +25,7 @@ from observatory.api.base import (
     require_role,
     require_user,
 )
-from observatory.methods.mechanism.focal_sphere import Planes, save_planes, standing_motions
+from observatory.methods.mechanism.focal_sphere import Planes, current_motions, save_planes
 from observatory.methods.mechanism.reversals import Period
 from observatory.methods.mechanism.solutions import geometry, plane_of
 from observatory.services.filters import without_none
@@ -169,7 +169,7 @@ def pin_event_mechanism(request: ApiRequest, slug: str, event_id: Id, body: Mech
 @routes.get("/projects/{slug}/events/{event_id}/motions", response=FirstMotions)
 def get_first_motions(request: ApiRequest, slug: str, event_id: Id) -> Any:
     """The event's polarities as they stand, on the focal sphere of its preferred origin."""
-    return standing_motions(get_or_404(access_to(request, slug).events, event_id)).motions._asdict()
+    return current_motions(get_or_404(access_to(request, slug).events, event_id)).motions._asdict()
 
 
 @routes.get("/projects/{slug}/reversals", response=Page[ReversalOut])

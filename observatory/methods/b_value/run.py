@@ -10,7 +10,15 @@ from catalog.records import EventRecord, FrequenciesRecord, MagnitudeRecord
 from locator import statistics
 from locator.statistics import BValueFit, Frequencies
 from observatory.methods.b_value.events import magnitude_of, other_than_earthquake
-from observatory.methods.b_value.figures import FEW_EVENTS, Sized, bin_rows, changes, class_rows, doubts, plain_count
+from observatory.methods.b_value.figures import (
+    FEW_EVENTS,
+    EventMagnitudes,
+    bin_rows,
+    changes,
+    class_rows,
+    fit_warnings,
+    plain_count,
+)
 from observatory.methods.b_value.settings import BValueSettings
 from observatory.methods.base import Inputs, Progress, Results
 
@@ -40,7 +48,7 @@ def run(inputs: Inputs, settings: BValueSettings, progress: Progress) -> Results
         "bin_width": frequencies.bin_width,
         "energy_j": float(f"{counts @ statistics.radiated_energy_j(values):.4g}"),
         "size_classes": dict(zip(statistics.SIZE_CLASSES, map(plain_count, classes), strict=True)),
-        "warnings": doubts(frequencies, fit, sized, settings.mc),
+        "warnings": fit_warnings(frequencies, fit, sized, settings.mc),
     }
     if sized:
         types = Counter(each.type or "no type" for _, each in sized)
@@ -62,7 +70,7 @@ def _choose(event: EventRecord, settings: BValueSettings) -> MagnitudeRecord | s
 
 
 def _frequencies(
-    tables: Sequence[FrequenciesRecord], sized: Sized, reasons: Counter[str], settings: BValueSettings
+    tables: Sequence[FrequenciesRecord], sized: EventMagnitudes, reasons: Counter[str], settings: BValueSettings
 ) -> Frequencies:
     if len(tables) + bool(sized or reasons) > 1:
         raise InputError("give either events or one frequency-magnitude table, since counts cannot be joined")

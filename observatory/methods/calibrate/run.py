@@ -12,9 +12,9 @@ from locator.arrays import Floats
 from locator.magnitudes import fit_scale
 from observatory.methods.base import Inputs, Progress, Results
 from observatory.methods.calibrate.settings import CalibrateSettings, FitSettings
-from observatory.methods.magnitude.run import ScaleContext, scale_context, size_events, why_not
+from observatory.methods.magnitude.run import ScaleContext, compute_magnitudes, scale_context, why_not
 
-_MOST_DRAWN = 5000
+_MAX_DRAWN = 5000
 
 
 class CalibratedScale(NamedTuple):
@@ -34,7 +34,7 @@ def _readings(
         for event in inputs.events
     ]
     referred = [event for event, value in zip(inputs.events, references, strict=True) if value is not None]
-    outcomes = size_events(
+    outcomes = compute_magnitudes(
         Inputs(referred, inputs.stations, inputs.model, (), inputs.recordings), settings, kept, progress
     )
     for event, reference in zip(inputs.events, references, strict=True):
@@ -96,7 +96,7 @@ def calibrate(
         "equation": scale.equation,
         "terms": [[name, terms[name], errors[name] if name in settings.fit else None] for name in "abcd"],
         "corrections": [[code, round(value, 3), round(error, 3)] for code, (value, error) in fit.corrections.items()],
-        "points": points[:: len(points) // _MOST_DRAWN + 1],
+        "points": points[:: len(points) // _MAX_DRAWN + 1],
     }
     headline = " ".join([f"{scale.equation}.", *fit.warnings, f"RMS {fit.rms:.3f} over {len(rows):,} readings"])
     return Results(reasons, summary, details, CalibratedScale(scale, rows, fit.residuals), headline)

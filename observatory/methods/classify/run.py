@@ -4,12 +4,12 @@ from locator.signal import sta_lta_triggers
 from observatory.methods.base import Inputs, Progress, Results
 from observatory.methods.classify.settings import ClassifySettings
 from observatory.methods.common.findings import Finding
-from observatory.methods.pick.autopick import Guide, blind_picks
-from observatory.methods.pick.recorded import Recorded, Windows
-from observatory.methods.pick.run import NO_DATA, Picked, work_through
+from observatory.methods.pick.autopick import NetworkLocator, blind_picks
+from observatory.methods.pick.recorded import RecordedEvent, Windows
+from observatory.methods.pick.run import NO_DATA, PickedEvents, process_events
 
 
-def as_it_stands(guide: Guide, one: Recorded) -> Finding:
+def find_without_repicking(locator: NetworkLocator, one: RecordedEvent) -> Finding:
     """An event with no picks begins at its first clear onset or trigger, or else where its window does."""
     origin = one.event.origins[0] if one.event.origins else "it has no origin"
     if one.event.picks or (one.event.origins and not one.sensors):
@@ -27,8 +27,8 @@ def as_it_stands(guide: Guide, one: Recorded) -> Finding:
     return Finding((), origin, *min(triggers, default=(one.span_s[0], "")))
 
 
-def run(inputs: Inputs[Windows], settings: ClassifySettings, progress: Progress) -> Results[Picked]:
-    done = work_through(inputs, progress, as_it_stands)
+def run(inputs: Inputs[Windows], settings: ClassifySettings, progress: Progress) -> Results[PickedEvents]:
+    done = process_events(inputs, progress, find_without_repicking)
     reasons = [
         None if each.signal else NO_DATA if each.origin == NO_DATA else "no signal rises above the noise"
         for each in done.findings.values()

@@ -25,7 +25,7 @@ def _character(sensor: Sensor, onset_s: float, until_s: float) -> Character | No
     return found or None
 
 
-def described(finding: Finding, sensors: Sequence[Sensor], until_s: float = np.inf) -> Finding:
+def with_signal_measures(finding: Finding, sensors: Sequence[Sensor], until_s: float = np.inf) -> Finding:
     """With the medians of the first three stations to record it. `until_s` is when the next event arrives."""
     p_s, s_s = (
         {each.station: each.time_s for each in finding.picks if FIRST_ARRIVALS.get(each.phase) == wave}

@@ -9,9 +9,9 @@ from catalog.records import DifferencesRecord
 from locator.relocation import UNIT_WEIGHT_S, DifferentialTimes
 from observatory.methods.base import Inputs
 from observatory.methods.common.observations import Network
-from observatory.methods.common.pairs import Started
+from observatory.methods.common.pairs import StartingEvents
 
-LEAST_COEFFICIENT = 0.7
+MIN_COEFFICIENT = 0.7
 
 
 def number_stations(inputs: Inputs, network: Network) -> dict[str, int | str]:
@@ -24,7 +24,7 @@ def number_stations(inputs: Inputs, network: Network) -> dict[str, int | str]:
 def as_arrays(
     records: list[DifferencesRecord],
     inputs: Inputs,
-    started: Started,
+    started: StartingEvents,
     stations: dict[str, int | str],
     p_only: bool,
     least_coefficient: float,

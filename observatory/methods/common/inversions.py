@@ -16,8 +16,8 @@ from locator.parallel import parallel_map
 from locator.traveltime import Station, TravelTimes
 from observatory.methods.base import Inputs, Results
 from observatory.methods.common.observations import Network, Observed
-from observatory.methods.common.origins import origin_record, tally
-from observatory.methods.common.pairs import Started, started_at
+from observatory.methods.common.origins import origin_record, summarise_origins
+from observatory.methods.common.pairs import StartingEvents, starting_events
 from observatory.methods.common.times import TimeSettings
 from observatory.methods.settings import setting
 
@@ -65,7 +65,9 @@ def top_km(network: Network, settings: InversionSettings) -> float:
     return network.top_km if settings.min_depth_km is None else settings.min_depth_km
 
 
-def screen(observed: list[Observed], network: Network, times: TravelTimes, settings: InversionSettings) -> Started:
+def select_usable_events(
+    observed: list[Observed], network: Network, times: TravelTimes, settings: InversionSettings
+) -> StartingEvents:
     """Every event is located afresh, since a catalogue's origins may be far off, and those that would harm are told."""
 
     def located(each: Observed) -> Location | str:
@@ -92,7 +94,7 @@ def screen(observed: list[Observed], network: Network, times: TravelTimes, setti
         return next((reason for reason, holds in faults.items() if holds), "")
 
     starts = [each if isinstance(each, str) else fault(each) or each for each in found]
-    started = started_at(starts, observed)
+    started = starting_events(starts, observed)
     if len(started.indices) < _LEAST_EVENTS:
         reasons = "; ".join(f"{count}: {reason}" for reason, count in Counter(started.reasons.values()).most_common(3))
         needs = f"an inversion needs at least {_LEAST_EVENTS} usable events, and has {len(started.indices)}"
@@ -101,7 +103,10 @@ def screen(observed: list[Observed], network: Network, times: TravelTimes, setti
 
 
 def outcomes_of(
-    started: Started, locations: Sequence[Location | str], method: str, notes: Sequence[Sequence[str]] | None = None
+    started: StartingEvents,
+    locations: Sequence[Location | str],
+    method: str,
+    notes: Sequence[Sequence[str]] | None = None,
 ) -> list[OriginRecord | str]:
     outcomes: dict[int, OriginRecord | str] = dict(started.reasons)
     for place, (index, found) in enumerate(zip(started.indices, locations, strict=True)):
@@ -116,7 +121,7 @@ def outcomes_of(
 def summary_of(outcomes: Sequence[OriginRecord | str], rms_s: Sequence[float]) -> dict[str, Any]:
     return {
         "events_left_out": dict(Counter(each for each in outcomes if isinstance(each, str))),
-        **tally([each for each in outcomes if isinstance(each, OriginRecord)]),
+        **summarise_origins([each for each in outcomes if isinstance(each, OriginRecord)]),
         "start_rms_s": round(rms_s[0], 4),
         "rms_s": round(rms_s[-1], 4),
     }

@@ -12,7 +12,7 @@ from catalog.records.uncertainty import error_fields
 from locator.location import Location
 from observatory.methods.common.observations import Observed
 
-BLUNDER, OUT = "rejected as a blunder", "OUT"
+OUTLIER_NOTE, OUT = "rejected as a blunder", "OUT"
 
 _new_arrival = partial(tuple.__new__, ArrivalRecord)  # three times as fast as its constructor
 
@@ -23,7 +23,7 @@ def origin_record(
     weights = location.weight.tolist()
     angles = location.azimuth_deg.tolist(), location.takeoff_deg.tolist()
     columns = location.residual_s.tolist(), weights, location.distance_km.tolist(), *angles
-    notes = notes or ["" if weight else BLUNDER for weight in weights]
+    notes = notes or ["" if weight else OUTLIER_NOTE for weight in weights]
     arrivals = map(_new_arrival, zip([pick.id for pick in observed.used], *columns, notes, strict=True))
     east, north, down = location.covariance_km2.tolist()
     stations = observed.picks.station_index[location.weight > 0].tolist()
@@ -47,7 +47,7 @@ def origin_record(
     )
 
 
-def tally(origins: Sequence[OriginRecord]) -> dict[str, Any]:
+def summarise_origins(origins: Sequence[OriginRecord]) -> dict[str, Any]:
     """What a summary says of a run's origins."""
     q_edt = [origin.quality["q_edt"] for origin in origins if "q_edt" in origin.quality]
     return {

@@ -42,7 +42,7 @@ class PairSettings(TimeSettings):
 
 
 @dataclass(frozen=True)
-class Started:
+class StartingEvents:
     """The events that have a place to start from, which the solvers know by their order here."""
 
     indices: list[int]  # among the inputs
@@ -63,7 +63,7 @@ def start_events(
     network: Network,
     times: TravelTimes | None,
     only: Collection[str] | None = None,
-) -> Started:
+) -> StartingEvents:
     """Each event starts from its origin. One without is located first, if `times` are given."""
 
     def start(event: EventRecord, own: Observed) -> OriginRecord | Location | str:
@@ -78,10 +78,10 @@ def start_events(
         except LocationError as error:
             return f"no starting location: {error}"
 
-    return started_at(list(map(start, inputs.events, observed)), observed)
+    return starting_events(list(map(start, inputs.events, observed)), observed)
 
 
-def started_at(starts: Sequence[OriginRecord | Location | str], observed: Sequence[Observed]) -> Started:
+def starting_events(starts: Sequence[OriginRecord | Location | str], observed: Sequence[Observed]) -> StartingEvents:
     """From each event's starting place, or the reason why it has none."""
     reasons = {index: each for index, each in enumerate(starts) if isinstance(each, str)}
     rows = [(each.latitude, each.longitude, each.depth_km, each.time_s) for each in starts if not isinstance(each, str)]
@@ -95,10 +95,12 @@ def started_at(starts: Sequence[OriginRecord | Location | str], observed: Sequen
     }
     events = np.repeat(np.arange(len(kept)), np.array([len(each.used) for each in kept], dtype=int))
     picks = PickTable(events, **columns, essential=np.array([pick.essential for pick in records], dtype=bool))
-    return Started(indices, reasons, Hypocentres(*np.array(rows, dtype=float).reshape(-1, 4).T), kept, picks, records)
+    return StartingEvents(
+        indices, reasons, Hypocentres(*np.array(rows, dtype=float).reshape(-1, 4).T), kept, picks, records
+    )
 
 
-def pair(started: Started, network: Network, settings: PairSettings) -> tuple[DifferentialTimes, Pairing]:
+def pair(started: StartingEvents, network: Network, settings: PairSettings) -> tuple[DifferentialTimes, Pairing]:
     """With all of ph2dt's controls given, its test for outliers is followed too."""
     names = PairSettings.model_fields.keys() - TimeSettings.model_fields.keys()
     given = {name: getattr(settings, name) for name in names if getattr(settings, name) is not None}
@@ -113,7 +115,7 @@ def pair_count(times: DifferentialTimes) -> int:
     return len(np.unique(times.first_index.astype(np.int64) << 32 | times.second_index))
 
 
-def rows_of(started: Started, times: DifferentialTimes) -> tuple[np.ndarray, np.ndarray]:
+def rows_of(started: StartingEvents, times: DifferentialTimes) -> tuple[np.ndarray, np.ndarray]:
     """The two rows of the pick table behind each catalogue time."""
     picks, paths = started.picks, 2 * times.station_index + times.wave
     keys = picks.event_index.astype(np.int64) << 32 | 2 * picks.station_index + picks.wave

@@ -96,7 +96,7 @@ def travel_times(
     return times, summary | {"grid_cpu_s": round(time.process_time() - started, 4)}
 
 
-def toy_times(inputs: Inputs | None, grids: bool = True) -> TravelTimes:
+def warm_up_times(inputs: Inputs | None, grids: bool = True) -> TravelTimes:
     """Four stations, for compiling a method's kernels. The grid solver is compiled too, unless the inputs are 1D."""
     stations = [Station(str(index), 0.1 * (index % 2), 0.1 * (index // 2)) for index in range(4)]
     if grids and (inputs is None or isinstance(inputs.model.velocities, GridModel)):
@@ -105,9 +105,12 @@ def toy_times(inputs: Inputs | None, grids: bool = True) -> TravelTimes:
     return layered_times(_HALF_SPACE, stations)
 
 
-def toy_catalogue() -> tuple[LayeredModel, Sequence[Station], Hypocentres, PickTable]:
+def warm_up_catalogue() -> tuple[LayeredModel, Sequence[Station], Hypocentres, PickTable]:
     """Two events under the same four stations."""
-    times, start = toy_times(None, grids=False), Hypocentres(*np.array([(0.02, 0.03), (0.04, 0.04), (5, 5), (0, 0)]))
+    times, start = (
+        warm_up_times(None, grids=False),
+        Hypocentres(*np.array([(0.02, 0.03), (0.04, 0.04), (5, 5), (0, 0)])),
+    )
     events, stations, waves = np.indices((2, 4, 2)).reshape(3, -1)
     picks = PickTable(
         events, stations, waves, times.predict(0.02, 0.04, 5.0, stations, waves).time_s, np.full(16, 0.05)

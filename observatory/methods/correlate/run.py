@@ -11,7 +11,7 @@ from catalog.errors import InputError
 from catalog.records import Difference
 from locator.signal import best_lags
 from observatory.methods.base import Inputs, Progress, Results
-from observatory.methods.common.differences import LEAST_COEFFICIENT
+from observatory.methods.common.differences import MIN_COEFFICIENT
 from observatory.methods.common.observations import FIRST_ARRIVALS, Network
 from observatory.methods.common.pairs import all_located, pair, rows_of, start_events
 from observatory.methods.common.times import travel_times
@@ -27,7 +27,7 @@ Lag = tuple[float, float] | None  # seconds and the coefficient, if both picks h
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredTimes:
     recipe: str
     rows: list[tuple[Difference, str, str]]  # differences of arrival times, with the ids of their picks
     origin_times_s: dict[str, float]
@@ -68,7 +68,7 @@ class Correlator:
         return found
 
 
-def run(inputs: Inputs, settings: CorrelateSettings, progress: Progress) -> Results[Measured]:
+def run(inputs: Inputs, settings: CorrelateSettings, progress: Progress) -> Results[MeasuredTimes]:
     network = Network(inputs.stations, inputs.model, settings)
     observed = [network.observe(event.picks) for event in inputs.events]
     unlocated = not all_located(inputs)
@@ -114,9 +114,9 @@ def run(inputs: Inputs, settings: CorrelateSettings, progress: Progress) -> Resu
         "times_measured": len(rows),
         "times_reused": len(candidates) - len(fresh),
         "times_without_waveforms": len(fresh) - len(ready),
-        f"times_above_{LEAST_COEFFICIENT}": int(np.sum(coefficients >= LEAST_COEFFICIENT)),
+        f"times_above_{LEAST_COEFFICIENT}": int(np.sum(coefficients >= MIN_COEFFICIENT)),
     }
-    merit = Counter(row[:2] for row, _, _ in rows if row.weight >= LEAST_COEFFICIENT**2)
+    merit = Counter(row[:2] for row, _, _ in rows if row.weight >= MIN_COEFFICIENT**2)
     details = {
         "histogram": np.histogram(coefficients, 20, (0, 1))[0].tolist(),
         "best_pairs": [[*key, count] for key, count in merit.most_common(12)],
@@ -125,7 +125,7 @@ def run(inputs: Inputs, settings: CorrelateSettings, progress: Progress) -> Resu
         outcomes,
         summary,
         details,
-        Measured(settings.recipe, rows, dict(zip(ids, started.hypocentres.time_s.tolist(), strict=True))),
+        MeasuredTimes(settings.recipe, rows, dict(zip(ids, started.hypocentres.time_s.tolist(), strict=True))),
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from catalog.models import Run
 from catalog.store.differences import load_differences, store_measured
 from observatory.methods.base import Inputs, Results
-from observatory.methods.correlate.run import Measured
+from observatory.methods.correlate.run import MeasuredTimes
 from observatory.methods.correlate.settings import CorrelateSettings
 from observatory.methods.storage import JobContext, Storage
 
@@ -16,7 +16,9 @@ def _load(job: JobContext[CorrelateSettings], inputs: Inputs) -> Inputs:
     return replace(inputs, differences=load_differences(keys, job.settings.recipe))
 
 
-def _store(job: JobContext[CorrelateSettings], run: Run, inputs: Inputs, results: Results[Measured]) -> dict[str, Any]:
+def _store(
+    job: JobContext[CorrelateSettings], run: Run, inputs: Inputs, results: Results[MeasuredTimes]
+) -> dict[str, Any]:
     store_measured(run, results.products.recipe, results.products.rows)
     return {}
 

@@ -15,11 +15,11 @@ from locator.detection import Associator
 from observatory.methods.base import Inputs, Progress, Results
 from observatory.methods.common import character
 from observatory.methods.common.findings import Finding, alike
-from observatory.methods.common.origins import tally
+from observatory.methods.common.origins import summarise_origins
 from observatory.methods.common.sensors import is_seismic, sensors_of
 from observatory.methods.detect.scan import Scan
 from observatory.methods.detect.settings import PRESETS, DetectSettings
-from observatory.methods.pick.autopick import Guide
+from observatory.methods.pick.autopick import NetworkLocator
 
 _MOST_SAMPLES = 50e6  # in a chunk, which bounds a worker's memory
 _CHUNKS_S = (7200, 3600, 1800, 900, 600, 300)
@@ -47,15 +47,15 @@ class Search:
         }
         if not self.spans:
             raise InputError("there are no waveforms of the chosen channels in this period")
-        self.guide = Guide(inputs, _sightings(self.spans))
+        self.locator = NetworkLocator(inputs, _station_days(self.spans))
         ratio, stations, self._window_s, _ = PRESETS[settings.preset]
-        self.codes, placed = {stream.station for stream in self.spans}, len(self.guide.network.stations)
+        self.codes, placed = {stream.station for stream in self.spans}, len(self.locator.network.stations)
         self.ratio = settings.ratio or ratio
         self.least_stations = settings.min_stations or min(stations, placed if placed >= 3 else len(self.codes))
 
     @cached_property
     def associator(self) -> Associator | None:
-        return Associator(self.guide.times) if self.guide.can_locate else None
+        return Associator(self.locator.times) if self.locator.can_locate else None
 
     @property
     def window_s(self) -> float:
@@ -83,8 +83,8 @@ class Search:
         reach_s = _SHARED_S + self.window_s + (self.associator.longest_s if self.associator else 0)
         before_s = reach_s + max(character.BEFORE_S, *(band.long_s for band in self.settings.bands))
         traces = self.inputs.recordings.read(start_s - before_s, end_s + reach_s + character.LONGEST_S, self.spans)
-        sensors = sensors_of(traces, self.guide.inventory)
-        scan = Scan(self.guide, sensors, (start_s - reach_s, end_s + reach_s), self.least_stations)
+        sensors = sensors_of(traces, self.locator.inventory)
+        scan = Scan(self.locator, sensors, (start_s - reach_s, end_s + reach_s), self.least_stations)
         scan.trigger(self.settings.bands, self.ratio)
         if self.associator:
             scan.associate(self.associator)
@@ -96,7 +96,7 @@ class Search:
         own = (start_s <= scan.triggers.time_s) & (scan.triggers.time_s < end_s)
         return ChunkReport(
             [
-                character.described(each, sensors, next_s)
+                character.with_signal_measures(each, sensors, next_s)
                 for each, next_s in zip(found, until_s, strict=False)
                 if wanted_s[0] <= each.onset_s <= wanted_s[1]
             ],
@@ -105,7 +105,7 @@ class Search:
         )
 
 
-def _sightings(spans: dict[Stream, list[Span]]) -> list[tuple[str, str, float]]:
+def _station_days(spans: dict[Stream, list[Span]]) -> list[tuple[str, str, float]]:
     """Each station on each day that it recorded, so that all its epochs are known."""
     return sorted(
         {
@@ -146,7 +146,7 @@ def run(inputs: Inputs, settings: DetectSettings, progress: Progress) -> Results
     for each in _once(found):
         named[name_of_time(each.time_s, named)] = each
     origins = [each.origin for each in named.values() if isinstance(each.origin, OriginRecord)]
-    unplaced = sorted(search.codes - {each.code for each in search.guide.network.stations})
+    unplaced = sorted(search.codes - {each.code for each in search.locator.network.stations})
     summary = {
         "events": len(named),
         "located": len(origins),
@@ -154,9 +154,9 @@ def run(inputs: Inputs, settings: DetectSettings, progress: Progress) -> Results
         "triggers": triggers.total(),
         "coincidences_dropped": dict(dropped),
         "stations_without_position": unplaced,
-        "model": search.guide.inputs.model.name if search.associator else None,
+        "model": search.locator.inputs.model.name if search.associator else None,
         "min_stations": search.least_stations,
-        "median_rms_s": tally(origins)["median_rms_s"],
+        "median_rms_s": summarise_origins(origins)["median_rms_s"],
     }
     picked = Counter(pick.station for each in named.values() for pick in each.picks)
     details = {"stations": [[code, triggers[code], picked[code]] for code in sorted(search.codes)]}

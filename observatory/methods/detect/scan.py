@@ -15,7 +15,7 @@ from locator.signal import TriggerBand, sta_lta_triggers
 from locator.traveltime import P, S
 from observatory.methods.common.findings import Finding, alike
 from observatory.methods.common.sensors import Sensor
-from observatory.methods.pick.autopick import Guide, blind_picks
+from observatory.methods.pick.autopick import NetworkLocator, blind_picks
 
 _TOGETHER_S = 0.5  # triggers of a station's components within this are one
 _PLACE = ("latitude", "longitude", "depth_km", "time_s")
@@ -28,11 +28,11 @@ def _subset(triggers: Triggers, rows: NDArray[np.bool_]) -> Triggers:
 class Scan:
     """Here a trigger's station index points into `sensors`."""
 
-    def __init__(self, guide: Guide, sensors: Sequence[Sensor], span_s: Span, least_stations: int) -> None:
-        self.guide, self.sensors, self.least_stations = guide, sensors, least_stations
+    def __init__(self, locator: NetworkLocator, sensors: Sequence[Sensor], span_s: Span, least_stations: int) -> None:
+        self.locator, self.sensors, self.least_stations = locator, sensors, least_stations
         self.found, self.associated = list[Finding](), False
         self._steps_s = STEP_S * np.arange(math.floor(span_s[0] / STEP_S), math.ceil(span_s[1] / STEP_S))
-        self._rises = np.full((len(guide.network.stations), 2, len(self._steps_s)), np.nan, np.float32)
+        self._rises = np.full((len(locator.network.stations), 2, len(self._steps_s)), np.nan, np.float32)
 
     def trigger(self, bands: Sequence[TriggerBand], ratio: float) -> None:
         rows = []
@@ -49,7 +49,7 @@ class Scan:
         for block in sensor.runs(wave):
             triggers_s, step_s, rises = sta_lta_triggers(block.samples, block.rate_hz, bands, ratio)
             times_s += list(block.start_s + triggers_s)
-            if len(rises) and (number := self.guide.number(sensor, block.start_s)) is not None:
+            if len(rises) and (number := self.locator.number(sensor, block.start_s)) is not None:
                 own_s = block.start_s + step_s * np.arange(len(rises))
                 part = slice(*np.searchsorted(self._steps_s, own_s[[0, -1]]))
                 self._rises[number, wave, part] = np.interp(self._steps_s[part], own_s, rises)
@@ -59,7 +59,7 @@ class Scan:
         pairs = zip(self.triggers.station_index.tolist(), self.triggers.time_s.tolist(), strict=True)
         first_s, last_s = self._steps_s[[0, -1]].tolist()
         numbers = [
-            self.guide.number(self.sensors[each], at_s) if first_s < at_s < last_s else None for each, at_s in pairs
+            self.locator.number(self.sensors[each], at_s) if first_s < at_s < last_s else None for each, at_s in pairs
         ]
         placed = _subset(self.triggers, np.array([each is not None for each in numbers], bool))
         known = replace(placed, station_index=np.array([each for each in numbers if each is not None], np.int64))
@@ -69,7 +69,7 @@ class Scan:
     def _picked(self, association: Association) -> Association | None:
         """It must have onsets that can be picked and located, and that are not another event's."""
         rough = OriginRecord(**{name: getattr(association, name) for name in _PLACE})
-        picks, origin = self.guide.refined(rough, self.sensors)
+        picks, origin = self.locator.refined(rough, self.sensors)
         if isinstance(origin, str) or any(alike(picks, each.picks) for each in self.found):
             return None
         # Any four times fit some hypocentre, so a doubtful event must give more, where more can be had.

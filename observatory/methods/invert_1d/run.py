@@ -17,20 +17,20 @@ from observatory.methods.common.inversions import (
     model_name,
     numbers,
     outcomes_of,
-    screen,
+    select_usable_events,
     summary_of,
     terms_by_code,
     top_km,
 )
 from observatory.methods.common.observations import Network
-from observatory.methods.common.pairs import Started
-from observatory.methods.common.times import toy_catalogue, travel_times
+from observatory.methods.common.pairs import StartingEvents
+from observatory.methods.common.times import travel_times, warm_up_catalogue
 from observatory.methods.invert_1d.settings import MAX_LAYERS, LayerSettings
 from observatory.methods.locate.run import warm as warm_location
 from observatory.methods.locate.settings import LocateSettings
 
 
-def _reference(network: Network, started: Started, code: str | None) -> int | None:
+def _reference(network: Network, started: StartingEvents, code: str | None) -> int | None:
     if not code:
         return None
     counts = np.bincount(started.picks.station_index, started.picks.wave == P, len(network.stations))
@@ -51,7 +51,9 @@ def run(inputs: Inputs, settings: LayerSettings, progress: Progress) -> Results[
         inputs = replace(inputs, model=replace(inputs.model, velocities=(layers := replace(layers, station_models={}))))
     network = Network(inputs.stations, inputs.model, settings)
     observed = [network.observe(event.picks) for event in inputs.events]
-    started = screen(observed, network, travel_times(inputs, network.stations, settings, progress)[0], settings)
+    started = select_usable_events(
+        observed, network, travel_times(inputs, network.stations, settings, progress)[0], settings
+    )
     progress(0.05, f"{len(started.indices):,} usable events with {len(started.records):,} picks")
     began_s = time.process_time()
     found = minimum_model(
@@ -132,5 +134,5 @@ def _details(found: MinimumModel, network: Network) -> dict[str, Any]:
 
 
 def warm(inputs: Inputs | None, settings: InversionSettings | None) -> None:
-    minimum_model(*toy_catalogue(), starts=1, dampings=[10])
+    minimum_model(*warm_up_catalogue(), starts=1, dampings=[10])
     warm_location(inputs, LocateSettings(method="geiger"))  # last, since another process may be compiling it

@@ -11,8 +11,8 @@ from locator.location import LocationError, MaxiLocation, Picks, locate_edt, loc
 from locator.traveltime import GridModel, TravelTimes
 from observatory.methods.base import Inputs, Progress, Results, silent
 from observatory.methods.common.observations import Network, Observed
-from observatory.methods.common.origins import BLUNDER, OUT, origin_record, tally
-from observatory.methods.common.times import toy_times, travel_times
+from observatory.methods.common.origins import OUT, OUTLIER_NOTE, origin_record, summarise_origins
+from observatory.methods.common.times import travel_times, warm_up_times
 from observatory.methods.locate.settings import LocateSettings
 
 _CHUNK, _SHARED = 32, 250
@@ -54,7 +54,7 @@ def _maxi_origin(found: MaxiLocation, observed: Observed) -> OriginRecord:
         "model_error_s": found.location.model_error_s,
     }
     notes = [
-        ("" if weight else BLUNDER) if is_in else OUT
+        ("" if weight else OUTLIER_NOTE) if is_in else OUT
         for is_in, weight in zip(found.is_in, found.location.weight, strict=True)
     ]
     return origin_record(found.location, observed, "maxi", quality, notes)
@@ -91,11 +91,11 @@ def run(inputs: Inputs, settings: LocateSettings, progress: Progress) -> Results
         outcomes += done
         progress(begun + (1 - begun) * len(outcomes) / count)
     origins = [each for each in outcomes if isinstance(each, OriginRecord)]
-    return Results(outcomes, {"method": locator.method, **tally(origins), **locator.grids}, {}, None)
+    return Results(outcomes, {"method": locator.method, **summarise_origins(origins), **locator.grids}, {}, None)
 
 
 def warm(inputs: Inputs | None, settings: LocateSettings | None) -> None:
-    times, indices, waves = toy_times(inputs), np.arange(4), np.zeros(4, dtype=np.int64)
+    times, indices, waves = warm_up_times(inputs), np.arange(4), np.zeros(4, dtype=np.int64)
     picks = Picks(indices, waves, times.predict(0.02, 0.03, 5.0, indices, waves).time_s, np.full(4, 0.05))
     solvers: dict[str, Any] = {"geiger": locate_geiger, "edt": locate_edt, "maxi": locate_maxi}
     for name in [method_of(inputs, settings)] if inputs and settings else solvers:

@@ -18,10 +18,10 @@ from locator.magnitudes import coda_end_s, is_clipped, is_flat, largest_swing, m
 from locator.traveltime import P, S
 from observatory.methods.common.observations import FIRST_ARRIVALS
 
-LEAST_OVER_NOISE = 3.0
+MIN_SIGNAL_TO_NOISE = 3.0
 MARGIN_S = 12.0  # before P, for the noise; and after the window, so that no edge rings into it
 _FASTEST_P_KM_S, _USUAL_P_KM_S, _SLOWEST_S_KM_S = 8.0, 6.0, 3.0
-_LONGEST_CODA_S, _DEAD_RATIO, _LEAST_RATE_HZ = 300.0, 20.0, 10.0
+_LONGEST_CODA_S, _DEAD_RATIO, _MIN_RATE_HZ = 300.0, 20.0, 10.0
 _SEISMIC = "HLNPG"  # the second letter of a channel's code, for sensors of ground motion
 _FLAT = "dead: the trace is flat"
 
@@ -118,7 +118,7 @@ def _automatic(
     trace = next((each for each in traces if each.start_s <= when.p_s and each.end_s >= needed_s), None)
     if not trace:
         return "the record has a gap in the signal, or ends too soon"
-    if trace.sample_rate_hz < _LEAST_RATE_HZ:
+    if trace.sample_rate_hz < _MIN_RATE_HZ:
         return "the sample rate is too low"
     if isinstance(drawn := simulated(trace, station, scale), str):
         return drawn
@@ -152,7 +152,7 @@ def measure(
     inventory: Inventory,
     scale: Scale,
     settled: Collection[tuple[str, ...]] = (),
-    over_noise: float = LEAST_OVER_NOISE,
+    over_noise: float = MIN_SIGNAL_TO_NOISE,
 ) -> Measurements:
     """Read each channel that suits the scale, but for the `settled` slots."""
     time_s, result = event.time_s or 0.0, Measurements([], [])

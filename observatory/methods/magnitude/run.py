@@ -18,7 +18,7 @@ from observatory.methods.base import Inputs, Progress, Results
 from observatory.methods.magnitude.measuring import Measurements, measure, settled_slots
 from observatory.methods.magnitude.settings import MagnitudeSettings, MeasureSettings
 
-_MOST_DRAWN, _MOST_LISTED = 5000, 500
+_MAX_DRAWN, _MAX_LISTED = 5000, 500
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def scale_context(inputs: Inputs[ScaleContext], settings: MeasureSettings) -> Sc
         raise InputError(f"this is not a magnitude scale: {causes}", file=settings.own_scale) from None
 
 
-def size_events(
+def compute_magnitudes(
     inputs: Inputs, settings: MeasureSettings, kept: ScaleContext, progress: Progress
 ) -> Iterator[Outcome | str]:
     inventory = Inventory(inputs.stations)
@@ -94,9 +94,9 @@ def _details(events: Sequence[EventRecord], outcomes: Sequence[Outcome | str], s
     return {
         "scale": scale.model_dump(),
         "equation": scale.equation,
-        "values": values[:: len(values) // (4 * _MOST_DRAWN) + 1],
-        "points": points[:: len(points) // _MOST_DRAWN + 1],
-        "refused": [[*names, count] for names, count in refused.most_common(_MOST_LISTED)],
+        "values": values[:: len(values) // (4 * _MAX_DRAWN) + 1],
+        "points": points[:: len(points) // _MAX_DRAWN + 1],
+        "refused": [[*names, count] for names, count in refused.most_common(_MAX_LISTED)],
     }
 
 
@@ -106,7 +106,7 @@ def run(inputs: Inputs[ScaleContext], settings: MagnitudeSettings, progress: Pro
     if not inputs.stations:
         raise InputError("there are no stations; import them, or give a command their file with --stations")
     kept = scale_context(inputs, settings)
-    outcomes = list(size_events(inputs, settings, kept, progress))
+    outcomes = list(compute_magnitudes(inputs, settings, kept, progress))
     done = [each for each in outcomes if not isinstance(each, str)]
     notes = Counter(row.note for each in done for row in each.sized.stations)
     summary = {

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from observatory.methods.magnitude.measuring import LEAST_OVER_NOISE
+from observatory.methods.magnitude.measuring import MIN_SIGNAL_TO_NOISE
 from observatory.methods.settings import Settings, setting
 
 
@@ -21,7 +21,7 @@ class MeasureSettings(Settings):
         "missing", "Measure", "The channels that lack an amplitude; again those measured automatically; or none."
     )
     min_snr: float = setting(
-        LEAST_OVER_NOISE, "Least signal to noise", "A peak over the usual peak before P.", folded=True, ge=0, le=1000
+        MIN_SIGNAL_TO_NOISE, "Least signal to noise", "A peak over the usual peak before P.", folded=True, ge=0, le=1000
     )
 
 

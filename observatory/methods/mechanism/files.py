@@ -8,7 +8,7 @@ from catalog.formats.tables.write import Cell, write_rows
 from catalog.records import MechanismRecord
 from observatory.methods.base import Inputs, Results
 from observatory.methods.mechanism.motions import Motions
-from observatory.methods.mechanism.solutions import COMPOSITE, Found, geometry, plane_of
+from observatory.methods.mechanism.solutions import COMPOSITE, MechanismSolutions, geometry, plane_of
 
 FILES = ("mechanisms.csv", "alternatives.csv", "family.csv", "motions.csv")
 
@@ -48,7 +48,7 @@ def _motion_rows(event_id: str, motions: Motions) -> Iterable[list[Cell]]:
         yield [event_id, station, *[None] * 8, reason]
 
 
-def write(folder: Path, inputs: Inputs, results: Results[Found]) -> None:
+def write(folder: Path, inputs: Inputs, results: Results[MechanismSolutions]) -> None:
     found = results.products
     ids = [event.id for event in inputs.events]
     solved = (

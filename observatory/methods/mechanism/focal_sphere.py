@@ -13,7 +13,7 @@ from catalog.store.mechanisms import load_reversals, mechanism_record
 from catalog.store.stations import load_stations
 from locator.traveltime import P
 from observatory.methods.common.observations import FIRST_ARRIVALS
-from observatory.methods.mechanism.motions import Motions, Ray, Wiring, first_motions
+from observatory.methods.mechanism.motions import Motions, PolarityReversals, Ray, first_motions
 from observatory.methods.mechanism.reversals import upright_picks
 from observatory.methods.mechanism.run import fitted
 from observatory.methods.mechanism.settings import MechanismSettings
@@ -32,12 +32,12 @@ class Planes(BaseModel):
     rake_deg: float = Field(title="Rake (°)", ge=-180, le=180)
 
 
-class Standing(NamedTuple):
+class CurrentMotions(NamedTuple):
     motions: Motions
     origin: int | None  # that the angles are from
 
 
-def standing_motions(event: Event) -> Standing:
+def current_motions(event: Event) -> CurrentMotions:
     """Today's polarities. A ray is that of the last search from the preferred origin, or else of the arrival."""
     searches = event.mechanisms.filter(run__isnull=False).select_related("run").defer("run__details", "run__left_out")
     known = searches.filter(origin=event.preferred_origin_id) if event.preferred_origin_id else searches
@@ -52,9 +52,9 @@ def standing_motions(event: Event) -> Standing:
     settings, project = MechanismSettings(**search.run.settings if search and search.run else {}), event.project
     [record] = load_keys([event.pk], False, WITH_MOTIONS)
     stations = load_stations(project, code__in=rays) if settings.imported_polarities == "trace" else []
-    wiring = Wiring(stations, load_reversals(project), upright_picks(project, [event.pk]))
-    motions = first_motions(record, rays, wiring, settings.errors_deg, settings.max_distance_km)
-    return Standing(motions, search.origin_id if search else event.preferred_origin_id)
+    reversals = PolarityReversals(stations, load_reversals(project), upright_picks(project, [event.pk]))
+    motions = first_motions(record, rays, reversals, settings.errors_deg, settings.max_distance_km)
+    return CurrentMotions(motions, search.origin_id if search else event.preferred_origin_id)
 
 
 def has_changed(mechanism: Mechanism, motions: Motions) -> bool:
@@ -64,7 +64,7 @@ def has_changed(mechanism: Mechanism, motions: Motions) -> bool:
 
 
 def save_planes(event: Event, user: User, version: int, planes: Planes) -> Mechanism:
-    motions, origin = standing_motions(event)
+    motions, origin = current_motions(event)
     angles = planes.model_dump(include=set(Planes.model_fields))
     return save_mechanism(
         event, user, version, fitted(MechanismRecord(**angles, method="by hand"), motions.used), origin

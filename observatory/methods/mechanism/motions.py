@@ -32,7 +32,7 @@ class Motions(NamedTuple):
     set_aside: tuple[tuple[str, str], ...]  # a station, and why
 
 
-class Wiring:
+class PolarityReversals:
     """Which stations record up as down: in a listed period, or because their vertical points down.
 
     Nido's picker and its automatic picks allow for a downward vertical, and so do the picks named as `upright`.
@@ -87,16 +87,16 @@ def rays_of_arrivals(event: EventRecord) -> dict[str, Ray]:
 def first_motions(
     event: EventRecord,
     rays: Mapping[str, Ray | str],
-    wiring: Wiring,
+    reversals: PolarityReversals,
     errors_deg: tuple[float, float],
     max_distance_km: float | None = None,
 ) -> Motions:
     """`rays` gives, by station, the ray or why there is none. `errors_deg` are the model's, of azimuth and take-off."""
     found: dict[str, FirstMotion | str] = {}
     for pick in polarity_picks(event):
-        found[pick.station] = _of_pick(pick, rays.get(pick.station, "no take-off angle"), wiring, errors_deg)
+        found[pick.station] = _of_pick(pick, rays.get(pick.station, "no take-off angle"), reversals, errors_deg)
     picked = {station for station, motion in found.items() if isinstance(motion, FirstMotion)}
-    given = [(each.station, _of_given(each, event.time_s, wiring, errors_deg)) for each in event.motions]
+    given = [(each.station, _of_given(each, event.time_s, reversals, errors_deg)) for each in event.motions]
     known = {station for station, _ in given} - picked
     every = [*(each for each in found.items() if each[0] not in known), *(each for each in given if each[0] in known)]
     depth_km = (event.origins[0].depth_km or 0.0) if event.origins else 0.0
@@ -111,12 +111,14 @@ def first_motions(
     )
 
 
-def _of_pick(pick: PickRecord, ray: Ray | str, wiring: Wiring, errors_deg: tuple[float, float]) -> FirstMotion | str:
+def _of_pick(
+    pick: PickRecord, ray: Ray | str, reversals: PolarityReversals, errors_deg: tuple[float, float]
+) -> FirstMotion | str:
     if _on_a_horizontal(pick):
         return "read on a horizontal"
     if isinstance(ray, str):
         return ray
-    turned = bool(wiring.is_reversed(pick.station, pick.time_s)) != wiring.read_upside_down(pick)
+    turned = bool(reversals.is_reversed(pick.station, pick.time_s)) != reversals.read_upside_down(pick)
     azimuth_error_deg, takeoff_error_deg = np.hypot(errors_deg, ray[3:]).round(1).tolist()
     return FirstMotion(
         station=pick.station,
@@ -132,10 +134,10 @@ def _of_pick(pick: PickRecord, ray: Ray | str, wiring: Wiring, errors_deg: tuple
 
 
 def _of_given(
-    motion: FirstMotion, time_s: float | None, wiring: Wiring, errors_deg: tuple[float, float]
+    motion: FirstMotion, time_s: float | None, reversals: PolarityReversals, errors_deg: tuple[float, float]
 ) -> FirstMotion | str:
     if motion.reversed is None:
-        if (turned := wiring.is_reversed(motion.station, time_s)) is None:
+        if (turned := reversals.is_reversed(motion.station, time_s)) is None:
             return "the station was reversed for a time, and the event has none"
         motion = motion._replace(polarity=-motion.polarity if turned else motion.polarity, reversed=turned)
     return motion._replace(

@@ -39,7 +39,7 @@ class RayContext:
 
 
 @dataclass(frozen=True)
-class Traced:
+class TracedRays:
     rays: Mapping[str, Ray | str] = field(default_factory=dict)  # by station
     located: OriginRecord | None = None  # if the event had no origin
     problem: str = ""  # why there are no rays
@@ -47,9 +47,9 @@ class Traced:
 
 def trace_all(
     inputs: Inputs, kept: RayContext, settings: RaySettings, progress: Progress
-) -> tuple[list[Traced], dict[str, Any]]:
+) -> tuple[list[TracedRays], dict[str, Any]]:
     """The rays of each event, and what the summary should say of travel-time grids."""
-    found, grids = [Traced()] * len(inputs.events), dict[str, Any]()
+    found, grids = [TracedRays()] * len(inputs.events), dict[str, Any]()
     groups: dict[int, tuple[ModelRecord, list[int]]] = {}
     for index, event in enumerate(inputs.events):
         if not (picks := polarity_picks(event)):
@@ -57,9 +57,11 @@ def trace_all(
         own, given = kept.models.get(event.id) if settings.angles == "origin" else None, rays_of_arrivals(event)
         model, complete = own or inputs.model, all(pick.station in given for pick in picks)
         if model is NO_MODEL or not inputs.stations:
-            found[index] = Traced(given, problem="" if given else "take-off angles need stations and a velocity model")
+            found[index] = TracedRays(
+                given, problem="" if given else "take-off angles need stations and a velocity model"
+            )
         elif complete and not own and settings.angles == "origin":
-            found[index] = Traced(given)
+            found[index] = TracedRays(given)
         else:
             groups.setdefault(id(model), (model, []))[1].append(index)
     for model, indices in groups.values():
@@ -72,7 +74,7 @@ def trace_all(
     return found, grids
 
 
-def _trace_group(inputs: Inputs, settings: RaySettings, progress: Progress) -> tuple[list[Traced], dict[str, Any]]:
+def _trace_group(inputs: Inputs, settings: RaySettings, progress: Progress) -> tuple[list[TracedRays], dict[str, Any]]:
     network, model = Network(inputs.stations, inputs.model, settings), inputs.model.velocities
     locating = LocateSettings(**{name: getattr(settings, name) for name in TimeSettings.model_fields})
     observed = [None if event.origins else network.observe(event.picks) for event in inputs.events]
@@ -87,13 +89,13 @@ def _trace_group(inputs: Inputs, settings: RaySettings, progress: Progress) -> t
     for event, picks, stations in zip(inputs.events, observed, numbers, strict=True):
         origin = locate_one(times, network, picks, locating, method_of(inputs, locating)) if picks else event.origins[0]
         if isinstance(origin, str):
-            found.append(Traced(problem=f"not located: {origin}"))
+            found.append(TracedRays(problem=f"not located: {origin}"))
         elif origin.depth_km is None:
-            found.append(Traced(problem="its origin has no depth"))
+            found.append(TracedRays(problem="its origin has no depth"))
         elif volume and not _inside(origin, volume):
-            found.append(Traced(problem="its origin lies outside the 3D model"))
+            found.append(TracedRays(problem="its origin lies outside the 3D model"))
         else:
-            found.append(Traced(_rays(times, origin, stations), origin if picks else None))
+            found.append(TracedRays(_rays(times, origin, stations), origin if picks else None))
     return found, grids
 
 

@@ -12,13 +12,19 @@ from observatory.methods.base import NO_MODEL, Inputs, Progress, Results
 from observatory.methods.locate.run import warm as warm_location
 from observatory.methods.locate.settings import LocateSettings
 from observatory.methods.mechanism.files import figures
-from observatory.methods.mechanism.motions import Motions, Wiring, first_motions, polarities_of, polarity_picks
-from observatory.methods.mechanism.rays import RayContext, Traced, trace_all
+from observatory.methods.mechanism.motions import (
+    Motions,
+    PolarityReversals,
+    first_motions,
+    polarities_of,
+    polarity_picks,
+)
+from observatory.methods.mechanism.rays import RayContext, TracedRays, trace_all
 from observatory.methods.mechanism.settings import MechanismSettings
-from observatory.methods.mechanism.solutions import COMPOSITE, Found, geometry, plane_of
+from observatory.methods.mechanism.solutions import COMPOSITE, MechanismSolutions, geometry, plane_of
 
 SEARCH = "first motions"
-_MOST_KEPT, _MOST_DRAWN, _MOST_LISTED = 200, 3000, 500
+_MOST_KEPT, _MAX_DRAWN, _MAX_LISTED = 200, 3000, 500
 
 
 def fitted(mechanism: MechanismRecord, motions: Sequence[FirstMotion], fit: Fit | None = None) -> MechanismRecord:
@@ -55,7 +61,7 @@ def solve(motions: Sequence[FirstMotion], settings: MechanismSettings) -> list[M
     return records
 
 
-def _shortfall(motions: Motions, traced: Traced, least: int) -> str:
+def _shortfall(motions: Motions, traced: TracedRays, least: int) -> str:
     """Why an event is left out, if it is."""
     if len(motions.used) >= least:
         return ""
@@ -64,14 +70,16 @@ def _shortfall(motions: Motions, traced: Traced, least: int) -> str:
     return traced.problem or "; ".join([lack, *(f"{count} set aside ({why})" for why, count in reasons.items())])
 
 
-def run(inputs: Inputs[RayContext], settings: MechanismSettings, progress: Progress) -> Results[Found]:
+def run(inputs: Inputs[RayContext], settings: MechanismSettings, progress: Progress) -> Results[MechanismSolutions]:
     if not any(event.motions or polarity_picks(event) for event in inputs.events):
         raise InputError("there are no polarities here: give P picks that have them, or a table of them with angles")
     kept: RayContext = inputs.project_data or RayContext(inputs.contents.reversals)
     traced, grids = trace_all(inputs, kept, settings, progress)
-    wiring = Wiring(inputs.stations if settings.imported_polarities == "trace" else (), kept.reversals, kept.upright)
+    reversals = PolarityReversals(
+        inputs.stations if settings.imported_polarities == "trace" else (), kept.reversals, kept.upright
+    )
     motions = [
-        first_motions(event, each.rays, wiring, settings.errors_deg, settings.max_distance_km)
+        first_motions(event, each.rays, reversals, settings.errors_deg, settings.max_distance_km)
         for event, each in zip(inputs.events, traced, strict=True)
     ]
     used, together = [motion for each in motions for motion in each.used], settings.kind == "composite"
@@ -91,7 +99,7 @@ def run(inputs: Inputs[RayContext], settings: MechanismSettings, progress: Progr
     return Results(outcomes, summary | grids, details | {"stations": _station_misfits(found)}, found)
 
 
-_Solved = tuple[Found, dict[str, Any], dict[str, Any]]
+_Solved = tuple[MechanismSolutions, dict[str, Any], dict[str, Any]]
 
 
 def _singles(
@@ -109,9 +117,9 @@ def _singles(
     }
     rows = [
         [event.id, {"solutions": len(own), **geometry(*plane_of(own[0])), **figures(own[0])}]
-        for event, own in solved[:_MOST_LISTED]
+        for event, own in solved[:_MAX_LISTED]
     ]
-    return Found(motions, solutions), summary, {"mechanisms": rows}
+    return MechanismSolutions(motions, solutions), summary, {"mechanisms": rows}
 
 
 def _composite(
@@ -121,7 +129,7 @@ def _composite(
     if len(every) < settings.min_polarities:
         raise InputError(f"a composite needs {settings.min_polarities} polarities, and there are {len(every)}")
     found = solve([motion for _, motion in every], settings)
-    best, shown = found[0], every[:: len(every) // _MOST_DRAWN + 1]
+    best, shown = found[0], every[:: len(every) // _MAX_DRAWN + 1]
     solutions = [[fitted(best, each.used)] if each.used else [] for each in motions]
     sphere = {
         **geometry(*plane_of(best)),
@@ -129,10 +137,10 @@ def _composite(
         "motions": [{"event": event, **motion._asdict()} for event, motion in shown],
     }
     summary = {"composite": plane_of(best), "style": sphere["style"], **figures(best), "solutions": len(found)}
-    return Found(motions, solutions, found), summary, {"sphere": sphere}
+    return MechanismSolutions(motions, solutions, found), summary, {"sphere": sphere}
 
 
-def _station_misfits(found: Found) -> list[list[Any]]:
+def _station_misfits(found: MechanismSolutions) -> list[list[Any]]:
     """Each station's count of polarities and of misfits, worst first. One that mostly misfits may be reversed."""
     counts, wrong = Counter[str](), Counter[str]()
     for best in (own[0] for own in found.solutions if own):

@@ -12,7 +12,7 @@ COMPOSITE = "composite"
 
 
 @dataclass(frozen=True)
-class Found:
+class MechanismSolutions:
     """For each input event, its first motions and its solutions, the preferred first. Or else those of all together."""
 
     motions: Sequence[Motions]

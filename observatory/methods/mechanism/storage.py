@@ -12,7 +12,7 @@ from observatory.methods.base import Inputs, Results
 from observatory.methods.mechanism.rays import RayContext
 from observatory.methods.mechanism.reversals import upright_picks
 from observatory.methods.mechanism.settings import MechanismSettings
-from observatory.methods.mechanism.solutions import Found
+from observatory.methods.mechanism.solutions import MechanismSolutions
 from observatory.methods.storage import JobContext, Storage
 
 WITH_MOTIONS = Prefetch(arrivals=True, mechanisms=True)
@@ -34,7 +34,7 @@ def _load(job: JobContext[MechanismSettings], inputs: Inputs[Any]) -> Inputs[Ray
 
 
 def _store(
-    job: JobContext[MechanismSettings], run: Run, inputs: Inputs[RayContext], results: Results[Found]
+    job: JobContext[MechanismSettings], run: Run, inputs: Inputs[RayContext], results: Results[MechanismSolutions]
 ) -> dict[str, Any]:
     """A composite is kept with each of its events, but is preferred only where an analyst pins it."""
     assert inputs.project_data

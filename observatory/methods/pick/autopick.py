@@ -77,7 +77,7 @@ def guided_picks(sensor: Sensor, expected_s: Floats, tolerance_s: Floats) -> lis
     return [_record(sensor, block, phase, onset) for phase, onset in (("P", p), ("S", s)) if onset]
 
 
-class Guide:
+class NetworkLocator:
     """Locates, and predicts, with the stations that have recordings or picks."""
 
     def __init__(self, inputs: Inputs, wanted: Iterable[tuple[str, str, float]]) -> None:

@@ -21,7 +21,7 @@ Windows = dict[str, Span]
 
 
 @dataclass(frozen=True)
-class Recorded:
+class RecordedEvent:
     event: EventRecord
     span_s: Span  # where its onsets are sought
     sensors: Sequence[Sensor]
@@ -76,7 +76,7 @@ def _spans_s(inputs: Inputs[Windows]) -> list[Span | None]:
     return [windows_s.get(event.id) or span_s(event) for event in inputs.events]
 
 
-def sightings(inputs: Inputs[Windows]) -> tuple[int, set[tuple[str, str, float]]]:
+def count_events_and_stations(inputs: Inputs[Windows]) -> tuple[int, set[tuple[str, str, float]]]:
     """How many events there are, and each station with a time at which it recorded or was picked for one."""
     if not inputs.events and isinstance(spool := inputs.recordings, Spooled):
         return len(_groups(spool)), {(*each.stream[:2], each.start_s) for each in spool.entries}
@@ -86,12 +86,12 @@ def sightings(inputs: Inputs[Windows]) -> tuple[int, set[tuple[str, str, float]]
     return len(inputs.events), seen
 
 
-def recorded(inputs: Inputs[Windows], inventory: Inventory) -> Iterator[Recorded]:
+def recorded(inputs: Inputs[Windows], inventory: Inventory) -> Iterator[RecordedEvent]:
     recordings, names = inputs.recordings, set[str]()
     if not inputs.events and isinstance(recordings, Spooled):
         for group in _groups(recordings):
             names.add(name := name_of_time((span_s := _span_s(group))[0], names))
-            yield Recorded(
+            yield RecordedEvent(
                 EventRecord(id=name), span_s, sensors_of(recordings.traces(group, *span_s), inventory), group
             )
     for event, window_s in zip(inputs.events, _spans_s(inputs), strict=True):
@@ -99,4 +99,4 @@ def recorded(inputs: Inputs[Windows], inventory: Inventory) -> Iterator[Recorded
         traces = recordings.read(start_s - character.BEFORE_S, end_s + character.LONGEST_S) if window_s else []
         seismic = (each for each in traces if is_seismic(each))
         held = recordings.entries if isinstance(recordings, Spooled) else []
-        yield Recorded(event, (start_s, end_s), sensors_of(seismic, inventory), held)
+        yield RecordedEvent(event, (start_s, end_s), sensors_of(seismic, inventory), held)

@@ -13,7 +13,7 @@ from catalog.records.times import to_seconds
 from observatory.methods.base import Inputs, Results
 from observatory.methods.common.findings import Finding
 from observatory.methods.pick.recorded import Windows
-from observatory.methods.pick.run import Picked
+from observatory.methods.pick.run import PickedEvents
 from observatory.methods.pick.settings import PickingSettings
 from observatory.methods.storage import JobContext, Storage
 
@@ -44,12 +44,12 @@ def store_findings(job: JobContext[Any], run: Run, findings: Mapping[int, Findin
     return {"preferred": add_run_origins(run, origins, prefer)}
 
 
-def findings_by_key(results: Results[Picked]) -> dict[int, Finding]:
+def findings_by_key(results: Results[PickedEvents]) -> dict[int, Finding]:
     return {int(key): finding for key, finding in results.products.findings.items()}
 
 
 def _store_picks(
-    job: JobContext[PickingSettings], run: Run, inputs: Inputs[Windows], results: Results[Picked]
+    job: JobContext[PickingSettings], run: Run, inputs: Inputs[Windows], results: Results[PickedEvents]
 ) -> dict[str, Any]:
     return store_findings(job, run, findings_by_key(results), job.prefer)
 

@@ -12,12 +12,12 @@ from locator.traveltime import TravelTimes
 from observatory.methods.base import Inputs
 from observatory.methods.common.differences import as_arrays
 from observatory.methods.common.observations import Network
-from observatory.methods.common.pairs import Started, pair
+from observatory.methods.common.pairs import StartingEvents, pair
 from observatory.methods.relocate.settings import RelocateSettings
 
 
 @dataclass(frozen=True)
-class Linked:
+class SelectedTimes:
     catalogue: DifferentialTimes
     correlation: DifferentialTimes
     pairing: Pairing | None  # None if the catalogue times came ready made
@@ -25,18 +25,22 @@ class Linked:
 
 
 @dataclass(frozen=True)
-class Prepared:
+class PreparedRelocation:
     network: Network
     times: TravelTimes | None
-    started: Started
-    linked: Linked
+    started: StartingEvents
+    linked: SelectedTimes
     clusters: Integers
     grids: dict[str, Any]
 
 
 def link(
-    inputs: Inputs, started: Started, network: Network, stations: dict[str, int | str], settings: RelocateSettings
-) -> Linked:
+    inputs: Inputs,
+    started: StartingEvents,
+    network: Network,
+    stations: dict[str, int | str],
+    settings: RelocateSettings,
+) -> SelectedTimes:
     """Catalogue times are made from picks. Ready-made ones serve only where there are no picks."""
     left_out: Counter[str] = Counter()
     catalogue, correlation, pairing = DifferentialTimes.none(), DifferentialTimes.none(), None
@@ -62,4 +66,4 @@ def link(
             kept = within_gap_limit(started.hypocentres, network.stations, times, settings.max_gap_deg)
             times, left_out["gap too wide"] = times[kept], left_out["gap too wide"] + int(np.sum(~kept))
         kinds.append(times)
-    return Linked(kinds[0], kinds[1], pairing, +left_out)
+    return SelectedTimes(kinds[0], kinds[1], pairing, +left_out)

@@ -9,11 +9,11 @@ from catalog.records import OriginRecord
 from locator.relocation import UNIT_WEIGHT_S
 from observatory.methods.base import Inputs, Results
 from observatory.methods.common.outputs import write_events
-from observatory.methods.common.pairs import Started, rows_of
-from observatory.methods.relocate.data import Prepared
+from observatory.methods.common.pairs import StartingEvents, rows_of
+from observatory.methods.relocate.data import PreparedRelocation
 
 
-def write(folder: Path, inputs: Inputs, results: Results[Prepared]) -> None:
+def write(folder: Path, inputs: Inputs, results: Results[PreparedRelocation]) -> None:
     write_events(folder, inputs, results)
     events = [
         replace(event, origins=(outcome,) if isinstance(outcome, OriginRecord) else ())
@@ -30,7 +30,7 @@ def write(folder: Path, inputs: Inputs, results: Results[Prepared]) -> None:
             hypodd.write_catalogue_times(out, _travel_times(inputs, ready.started), pairs)
 
 
-def _travel_times(inputs: Inputs, started: Started) -> Iterator[tuple[str, str, str, float, float]]:
+def _travel_times(inputs: Inputs, started: StartingEvents) -> Iterator[tuple[str, str, str, float, float]]:
     numbers, picks = hypodd.numbering(inputs.events), started.picks
     ids = [numbers[inputs.events[index].id] for index in started.indices]
     return zip(

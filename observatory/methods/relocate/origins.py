@@ -17,10 +17,10 @@ from locator.relocation import (
 from locator.traveltime import TravelTimes
 from observatory.methods.common.observations import Observed
 from observatory.methods.common.pairs import rows_of
-from observatory.methods.relocate.data import Prepared
+from observatory.methods.relocate.data import PreparedRelocation
 
 UNLINKED = "no neighbour within reach shares enough picks with it"
-_MOST_PLANES, FEWEST_IN_A_PLANE = 100, 5
+_MOST_PLANES, MIN_EVENTS_IN_PLANE = 100, 5
 
 
 def planes_of(found: Relocation, clusters: Integers) -> list[dict[str, Any]]:
@@ -29,7 +29,7 @@ def planes_of(found: Relocation, clusters: Integers) -> list[dict[str, Any]]:
         members = np.flatnonzero((clusters == number) & (found.cluster > 0))
         plane = (
             fit_plane(Hypocentres(*(each[members] for each in as_dict(found.hypocentres).values())))
-            if len(members) >= FEWEST_IN_A_PLANE
+            if len(members) >= MIN_EVENTS_IN_PLANE
             else None
         )
         planes.append(
@@ -42,7 +42,7 @@ def planes_of(found: Relocation, clusters: Integers) -> list[dict[str, Any]]:
     return [plane for plane in planes if plane["events"]]
 
 
-def origins_of(ready: Prepared, found: Relocation, top_km: float) -> Iterator[OriginRecord | str]:
+def origins_of(ready: PreparedRelocation, found: Relocation, top_km: float) -> Iterator[OriginRecord | str]:
     assert ready.times
     start, kinds = ready.started.hypocentres, (ready.linked.catalogue, ready.linked.correlation)
     paired, used = np.zeros(len(found.cluster), bool), np.zeros(len(ready.started.records), bool)

@@ -14,13 +14,13 @@ from catalog.records import as_dict
 from locator.messages import Message
 from locator.relocation import Hypocentres, fit_plane
 from observatory.methods.page import Page, SettingsFiles
-from observatory.methods.relocate.origins import FEWEST_IN_A_PLANE
+from observatory.methods.relocate.origins import MIN_EVENTS_IN_PLANE
 
 
 def plane_through(run: Run, events: list[int]) -> dict[str, Any]:
     chosen = run.origins.filter(event__in=events)
     places = np.array(chosen.values_list("latitude", "longitude", "depth_km"), dtype=float)
-    if len(places) < FEWEST_IN_A_PLANE:
+    if len(places) < MIN_EVENTS_IN_PLANE:
         raise InputError(f"A plane needs {FEWEST_IN_A_PLANE} events, and these are {len(places)}.")
     found = fit_plane(Hypocentres(places[:, 0], places[:, 1], places[:, 2], np.zeros(len(places))))
     return {"events": len(places), **as_dict(found)}

@@ -20,15 +20,15 @@ from observatory.methods.base import Inputs, Progress, Results, silent
 from observatory.methods.common.differences import number_stations
 from observatory.methods.common.observations import Network
 from observatory.methods.common.pairs import all_located, pair_count, start_events
-from observatory.methods.common.times import toy_catalogue, toy_times, travel_times
+from observatory.methods.common.times import travel_times, warm_up_catalogue, warm_up_times
 from observatory.methods.locate.run import warm as warm_location
 from observatory.methods.locate.settings import LocateSettings
-from observatory.methods.relocate.data import Prepared, link
+from observatory.methods.relocate.data import PreparedRelocation, link
 from observatory.methods.relocate.origins import origins_of, planes_of
 from observatory.methods.relocate.settings import RelocateSettings, parse_schedule
 
 
-def _prepare(inputs: Inputs, settings: RelocateSettings, progress: Progress, with_times: bool) -> Prepared:
+def _prepare(inputs: Inputs, settings: RelocateSettings, progress: Progress, with_times: bool) -> PreparedRelocation:
     network = Network(inputs.stations, inputs.model, settings)
     observed, stations = [network.observe(event.picks) for event in inputs.events], number_stations(inputs, network)
     needed = with_times or not all_located(inputs)
@@ -38,10 +38,10 @@ def _prepare(inputs: Inputs, settings: RelocateSettings, progress: Progress, wit
     )
     linked = link(inputs, started, network, stations, settings)
     clusters = find_clusters(len(started.indices), linked.catalogue, linked.correlation, settings.links_for_a_cluster)
-    return Prepared(network, times, started, linked, clusters, grids)
+    return PreparedRelocation(network, times, started, linked, clusters, grids)
 
 
-def _counts(ready: Prepared) -> dict[str, Any]:
+def _counts(ready: PreparedRelocation) -> dict[str, Any]:
     linked = ready.linked
     chosen = (
         {name: value for name, value in as_dict(linked.pairing).items() if math.isfinite(value)}
@@ -64,7 +64,7 @@ def preview(inputs: Inputs, settings: RelocateSettings) -> dict[str, Any]:
     return {"events": len(inputs.events), **_counts(_prepare(inputs, settings, silent, with_times=False))}
 
 
-def run(inputs: Inputs, settings: RelocateSettings, progress: Progress) -> Results[Prepared]:
+def run(inputs: Inputs, settings: RelocateSettings, progress: Progress) -> Results[PreparedRelocation]:
     if settings.data == "correlation" and not any(each.correlated for each in inputs.differences):
         raise InputError("these events have no correlation times; correlate them first, or use their picks")
     ready = _prepare(inputs, settings, progress, with_times=True)
@@ -127,5 +127,5 @@ def _centroids(start: Hypocentres, clusters: Integers) -> Hypocentres:
 def warm(inputs: Inputs | None, settings: RelocateSettings | None) -> None:
     if inputs and not all_located(inputs):
         warm_location(inputs, LocateSettings(method="geiger"))
-    times, (_, stations, start, picks) = toy_times(inputs, grids=inputs is not None), toy_catalogue()
+    times, (_, stations, start, picks) = warm_up_times(inputs, grids=inputs is not None), warm_up_catalogue()
     relocate(times, start, pair_picks(start, picks, stations, Pairing(min_observations=1)))

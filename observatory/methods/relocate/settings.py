@@ -7,7 +7,7 @@ from pydantic import field_validator
 
 from catalog.formats.parsing import values
 from locator.relocation import IterationSet
-from observatory.methods.common.differences import LEAST_COEFFICIENT
+from observatory.methods.common.differences import MIN_COEFFICIENT
 from observatory.methods.common.pairs import PairSettings
 from observatory.methods.settings import setting
 
@@ -41,7 +41,7 @@ class RelocateSettings(PairSettings):
         "both", "Differential times", "From picks, from waveforms, or both."
     )
     min_coefficient: float = setting(
-        LEAST_COEFFICIENT, "Least coefficient", "Of the correlations that Nido measured.", folded=True, ge=0, le=1
+        MIN_COEFFICIENT, "Least coefficient", "Of the correlations that Nido measured.", folded=True, ge=0, le=1
     )
     cluster_catalogue_links: int = setting(
         0, "OBSCT", "Catalogue times that a pair needs to join a cluster.", folded=True, ge=0

@@ -23,7 +23,7 @@ from observatory.methods.mechanism.solutions import COMPOSITE, geometry, plane_o
 from observatory.methods.stress.settings import StressSettings
 
 _FEW, _WIDE_DEG = 20, 30
-_NET, _MOST_DRAWN = 101, 500
+_NET, _MAX_DRAWN = 101, 500
 
 
 def _reasons(events: Sequence[EventRecord], worst: str) -> list[str | None]:
@@ -98,7 +98,7 @@ def run(inputs: Inputs, settings: StressSettings, progress: Progress) -> Results
         "leave_one_out_deg": max((row[-2] for row in without), default=None),
         "warnings": [text for text, applies in warnings.items() if applies],
     }
-    drawn = [geometry(*each) for each in planes_deg[:: len(used) // _MOST_DRAWN + 1]]
+    drawn = [geometry(*each) for each in planes_deg[:: len(used) // _MAX_DRAWN + 1]]
     details = {
         "resampled": list(map(_cells, estimate.resampled)),
         "without_each": sorted(without, key=lambda row: -row[-2]),

@@ -12,21 +12,21 @@ from catalog.records import ModelRecord, as_dict
 from locator.inversion import Nodes, Tomogram, plan_nodes, tomography
 from locator.relocation import DifferentialTimes
 from observatory.methods.base import Inputs, Progress, Results
-from observatory.methods.common.differences import LEAST_COEFFICIENT, as_arrays, number_stations
+from observatory.methods.common.differences import MIN_COEFFICIENT, as_arrays, number_stations
 from observatory.methods.common.inversions import (
     TOMOGRAPHY_SUFFIX,
     model_name,
     numbers,
     outcomes_of,
-    screen,
+    select_usable_events,
     summary_of,
     terms_by_code,
     top_km,
 )
 from observatory.methods.common.observations import Network
-from observatory.methods.common.origins import BLUNDER
-from observatory.methods.common.pairs import Started
-from observatory.methods.common.times import toy_catalogue, travel_times
+from observatory.methods.common.origins import OUTLIER_NOTE
+from observatory.methods.common.pairs import StartingEvents
+from observatory.methods.common.times import travel_times, warm_up_catalogue
 from observatory.methods.invert_1d.run import warm as warm_1d
 from observatory.methods.tomography.fields import appraisal_fields, ray_arrays
 from observatory.methods.tomography.settings import TomographySettings
@@ -34,7 +34,7 @@ from observatory.methods.tomography.settings import TomographySettings
 _BYTES_A_NODE, _BYTES_A_RAY_NODE = 6000, 40
 
 
-def _nodes(inputs: Inputs, network: Network, started: Started, settings: TomographySettings) -> Nodes:
+def _nodes(inputs: Inputs, network: Network, started: StartingEvents, settings: TomographySettings) -> Nodes:
     try:
         planned = plan_nodes(
             inputs.model.velocities,
@@ -65,13 +65,17 @@ def _nodes(inputs: Inputs, network: Network, started: Started, settings: Tomogra
 
 
 def _differences(
-    inputs: Inputs, started: Started, stations: dict[str, int | str], settings: TomographySettings, lost: Counter[str]
+    inputs: Inputs,
+    started: StartingEvents,
+    stations: dict[str, int | str],
+    settings: TomographySettings,
+    lost: Counter[str],
 ) -> DifferentialTimes:
     """Catalogue differences say nothing that the picks do not. Given times count from the origins that came in."""
     records = [each for each in inputs.differences if each.correlated and settings.differential_times == "use"]
     given_s = np.array([inputs.events[index].time_s for index in started.indices])
     as_given = replace(started, hypocentres=replace(started.hypocentres, time_s=given_s))
-    times = as_arrays(records, inputs, as_given, stations, settings.phases == "P", LEAST_COEFFICIENT, lost)
+    times = as_arrays(records, inputs, as_given, stations, settings.phases == "P", MIN_COEFFICIENT, lost)
     later_s = given_s - started.hypocentres.time_s
     return replace(times, time_s=times.time_s + later_s[times.first_index] - later_s[times.second_index])
 
@@ -84,7 +88,7 @@ def run(inputs: Inputs, settings: TomographySettings, progress: Progress) -> Res
     times, grids = travel_times(
         inputs, network.stations, settings, lambda share, message="", curves=(): progress(0.1 * share, message)
     )
-    started, lost = screen(observed, network, times, settings), Counter[str]()
+    started, lost = select_usable_events(observed, network, times, settings), Counter[str]()
     nodes, differences = (
         _nodes(inputs, network, started, settings),
         _differences(inputs, started, numbered, settings, lost),
@@ -136,16 +140,16 @@ def run(inputs: Inputs, settings: TomographySettings, progress: Progress) -> Res
     )
 
 
-def _notes(started: Started, found: Tomogram) -> list[list[str]]:
+def _notes(started: StartingEvents, found: Tomogram) -> list[list[str]]:
     arrived = np.split(found.arrived, np.cumsum([len(each.used) for each in started.observed])[:-1])
     return [
         []
         if isinstance(location, str)
-        else np.where(own, np.where(location.weight > 0, "", BLUNDER), "its ray did not settle").tolist()
+        else np.where(own, np.where(location.weight > 0, "", OUTLIER_NOTE), "its ray did not settle").tolist()
         for location, own in zip(found.locations, arrived, strict=True)
     ]
 
 
 def warm(inputs: Inputs | None, settings: TomographySettings | None) -> None:
-    tomography(*toy_catalogue(), nodes=Nodes(*np.array([(0, 10), (0, 0.1), (0, 0.1)])))
+    tomography(*warm_up_catalogue(), nodes=Nodes(*np.array([(0, 10), (0, 0.1), (0, 0.1)])))
     warm_1d(inputs, settings)

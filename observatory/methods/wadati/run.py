@@ -12,7 +12,7 @@ from locator.traveltime import P, S
 from observatory.methods.base import NO_MODEL, Inputs, Progress, Results
 from observatory.methods.common.observations import Network, Observed, PickSettings, UncertaintySettings
 
-_MOST_DRAWN, _MOST_LISTED = 20_000, 500
+_MAX_DRAWN, _MAX_LISTED = 20_000, 500
 
 
 class Pair(NamedTuple):
@@ -66,8 +66,8 @@ def run(inputs: Inputs, settings: UncertaintySettings, progress: Progress) -> Re
 
     sound = np.flatnonzero(~fit.outlier)
     details = {
-        "points": list(map(point, sound[:: len(sound) // _MOST_DRAWN + 1])),
-        "outliers": list(map(point, worst[fit.outlier[worst]][:_MOST_LISTED])),
+        "points": list(map(point, sound[:: len(sound) // _MAX_DRAWN + 1])),
+        "outliers": list(map(point, worst[fit.outlier[worst]][:_MAX_LISTED])),
     }
     outcomes = [None if len(each) > 1 else "needs P and S at two stations" for each in by_event]
     return Results(outcomes, summary, details, (pairs, fit))

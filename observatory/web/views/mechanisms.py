@@ -11,7 +11,7 @@ from catalog.errors import ConflictError
 from catalog.models import Event, Origin
 from catalog.query.selection import Selection
 from catalog.store.mechanisms import mechanism_record
-from observatory.methods.mechanism.focal_sphere import Planes, has_changed, save_planes, standing_motions
+from observatory.methods.mechanism.focal_sphere import Planes, current_motions, has_changed, save_planes
 from observatory.methods.mechanism.solutions import plane_of
 from observatory.services.velocity_models import made_by
 from observatory.web.access import Request, project_view, refusal
@@ -29,7 +29,7 @@ def sphere(request: Request, key: int) -> HttpResponse:
     rows = list(event.mechanisms.select_related("run__job").defer("run__details", "run__left_out").order_by("-id"))
     wanted = whole_number(request.GET.get("mechanism")) or event.preferred_mechanism_id
     shown = next((each for each in rows if each.pk == wanted), None)
-    standing, origin = standing_motions(event)
+    standing, origin = current_motions(event)
     motions = standing.used or (mechanism_record(shown).motions if shown else ())
     typed = SchemaForm(Planes, request.POST).value  # so that a conflict does not cost the analyst the planes
     context = {

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from catalog.store.differences import current_differences
-from observatory.methods.common.differences import LEAST_COEFFICIENT
+from observatory.methods.common.differences import MIN_COEFFICIENT
 from observatory.methods.correlate.overlays import overlaid_windows
 from observatory.services.hypodd_files import run_file
 from observatory.web.access import Request, project_view
@@ -23,7 +23,7 @@ def download(request: Request, key: int, kind: str) -> HttpResponse:
 def pair(request: Request, key: int) -> HttpResponse:
     """An event overlaid with one of its correlated neighbours, or with any other event."""
     event = get_object_or_404(request.project.events, pk=key)
-    good = current_differences().filter(correlated=True, weight__gte=LEAST_COEFFICIENT**2)
+    good = current_differences().filter(correlated=True, weight__gte=MIN_COEFFICIENT**2)
     neighbours: list[Any] = []
     for own, far in (("first", "second"), ("second", "first")):
         neighbours += (
