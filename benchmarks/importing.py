@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks import Figure
 from benchmarks.commands import NIDO, usage
-from catalog.formats.quakeml import write as quakeml_out
+from catalog.formats.quakeml import write as quakeml
 from catalog.records import ArrivalRecord, EventRecord, MagnitudeRecord, OriginRecord
 from observatory.stack.session import database_session
 from tests.support.synthetic import ORIGIN_S, catalogue
@@ -28,7 +28,7 @@ def _events(count: int) -> Iterator[EventRecord]:
 def write_quakeml(folder: Path, count: int) -> Path:
     path = folder / f"{count}.xml"
     with path.open("w") as out:
-        quakeml_out.write(out, _events(count))
+        quakeml.write(out, _events(count))
     return path
 
 

@@ -6,12 +6,15 @@ from itertools import islice, pairwise
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
+from catalog.formats.parsing.causes import cause_of
 from catalog.formats.parsing.source import Source
 from catalog.records import EventRecord, MagnitudeRecord, ModelRecord, Note, OriginRecord, Record
+from locator.messages import Message
 from locator.traveltime import LayeredModel
 
 _COMMENTS = ("#", "*")
-_MOST_NODES = 5000
+_MAX_NODES = 5000
+_CATALOGUE_COLUMNS = 25
 # Date and time, id, position and magnitude, six counts, two RMS, three errors, and the starting position.
 _EVENT = re.compile(r"\d{4}( \d\d?){4} -?\d+\.\d+ \d+( -?\d*\.\d+){4}( \d+){6}( \S+){8}")
 
@@ -62,24 +65,43 @@ def _read_model(source: Source) -> Iterator[Record]:
     for line, words in source.rows(_COMMENTS):
         try:
             if len(words) != width:
-                raise ValueError(f"expected {width} numbers, as on the first line")
-            if len(nodes) == _MOST_NODES:
-                raise ValueError(f"a 1D model may have at most {_MOST_NODES:,} rows")
+                raise ValueError(
+                    Message.plural(
+                        "expected {count} number, as on the first line",
+                        "expected {count} numbers, as on the first line",
+                        width,
+                    )
+                )
+            if len(nodes) == _MAX_NODES:
+                raise ValueError(Message("a 1D model may have at most {limit:,} rows", limit=_MAX_NODES))
             nodes.append(_node(words))
             _model(nodes[-2:], gradient=True)  # checking each row against the last finds the line at fault
         except ValueError as error:
-            raise InputError(str(error), line) from None
+            raise InputError(cause_of(error), line) from None
     twice = any(above[0] == below[0] for above, below in pairwise(nodes))
     stepped = all(above[0] == below[0] or above[1:] == below[1:] for above, below in pairwise(nodes))
     if twice and stepped:
         tops = list({node[0]: node for node in nodes}.values())
         nodes = [tops[0], *(node for above, node in pairwise(tops) if above[1:] != node[1:])]
     gradient = (twice and not stepped) or (not twice and source.options.model_rows == "gradient")
-    speeds = "Vp and Vs" if nodes[0][2] else "Vp"
-    shape = "nodes of a gradient" if gradient else "tops of constant layers"
-    advice = "" if twice or source.options.model_rows else "; if they are nodes, say --model-rows gradient"
-    yield Note(f"it has no headings, and is read as depth in km with {speeds} in km/s, at the {shape}{advice}")
+    yield _assumption(bool(nodes[0][2]), gradient, settled=twice or bool(source.options.model_rows))
     yield ModelRecord(name=source.stem, velocities=_model(nodes, gradient))
+
+
+def _assumption(has_vs: bool, gradient: bool, settled: bool) -> Note:
+    """How the rows were read. Unless the file or the user has `settled` that, it says how to ask for a gradient."""
+    waves = Message("Vp and Vs") if has_vs else "Vp"
+    if gradient:
+        text = Message(
+            "it has no headings, and is read as depth in km with {waves} in km/s, at the nodes of a gradient",
+            waves=waves,
+        )
+    else:
+        text = Message(
+            "it has no headings, and is read as depth in km with {waves} in km/s, at the tops of constant layers",
+            waves=waves,
+        )
+    return Note(text if settled else Message("{note}; if they are nodes, say --model-rows gradient", note=text))
 
 
 def _model(nodes: list[tuple[float, float, float]], gradient: bool) -> LayeredModel:
@@ -90,11 +112,13 @@ def _model(nodes: list[tuple[float, float, float]], gradient: bool) -> LayeredMo
 def _read_catalogue(source: Source) -> Iterator[Record]:
     for line, words in source.rows(_COMMENTS):
         try:
-            if len(words) != 25:
-                raise ValueError(f"expected the 25 columns of GrowClust's catalogue, not {len(words)}")
+            if len(words) != _CATALOGUE_COLUMNS:
+                raise ValueError(
+                    Message("expected the 25 columns of GrowClust's catalogue, not {found}", found=len(words))
+                )
             yield _event(words)
         except ValueError as error:
-            raise InputError(str(error), line) from None
+            raise InputError(cause_of(error), line) from None
 
 
 def _event(words: list[str]) -> EventRecord:

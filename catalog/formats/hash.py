@@ -10,15 +10,19 @@ from itertools import islice
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
-from catalog.formats.parsing.cards import POLARITIES, Card, Names, cards, reading
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.cards import POLARITIES, Card, EventIds, cards, reading
+from catalog.formats.parsing.causes import cause_of
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.formats.parsing.source import Source
 from catalog.records import EventRecord, FirstMotion, Note, OriginRecord, Record, ReversalRecord
+from locator.messages import Message
 
 _SUMMARY = re.compile(r"[ \d]{16}[ NS][ \d]{7}[ EW][ \d]{4}[- \d]{4}\d")
 _MOTION = re.compile(r"\S.{3}[ IEie]P.[ \d].{50}[ \d.]{6}\d.{10}[ \d]{2}\d")
 _REVERSAL = re.compile(r"\s*\S+(\s+(0|(19|20)\d\d[01]\d[0-3]\d)){2}\s*")
 _COMMENTS = ("#", "*")
+_AN_AZIMUTH = Message("an azimuth")
+_A_TAKEOFF_ANGLE = Message("a take-off angle")
 
 
 def _is_reversals(source: Source) -> bool:
@@ -39,7 +43,7 @@ def _day_s(text: str) -> float | None:
     if text == "0":
         return None
     if not re.fullmatch(r"[0-9]{8}", text):
-        raise ValueError(f"'{text}' is neither a date such as 19940117, nor 0")
+        raise ValueError(Message("'{text}' is neither a date such as 19940117, nor 0", text=text))
     return values.instant(int(text[:4]), int(text[4:6]), int(text[6:]))
 
 
@@ -48,53 +52,63 @@ def _read_reversals(source: Source) -> Iterator[Record]:
     for line, words in source.rows(_COMMENTS):
         try:
             if len(words) != 3:
-                raise ValueError("expected a station, and the first and last days of its reversal")
+                raise ValueError(Message("expected a station, and the first and last days of its reversal"))
             start_s, last_s = _day_s(words[1]), _day_s(words[2])
             if start_s is not None and last_s is not None and last_s < start_s:
-                raise ValueError("the reversal ends before it starts")
+                raise ValueError(Message("the reversal ends before it starts"))
             yield ReversalRecord(values.code(words[0]), start_s, None if last_s is None else last_s + 86400)
         except ValueError as error:
-            raise InputError(str(error), line) from None
+            raise InputError(cause_of(error), line) from None
 
 
 def _read_phases(source: Source) -> Iterator[Record]:
-    assumed, event, motions = Losses("HASH"), None, list[FirstMotion]()
-    names = Names(assumed)
+    losses = Losses("HASH")
+    event = None
+    motions = list[FirstMotion]()
+    event_ids = EventIds(losses)
     for card in cards([*source.lines(), ""]):
         with reading(card):
             if event and card.text(1, 4):
-                motions += _motion(card, assumed)
+                motions += _motion(card, losses)
             elif event:  # a line with no station ends it
                 yield replace(event, motions=tuple(motions))
-                event, motions = None, []
+                event = None
+                motions = []
             elif card.text(1, 14):
-                event = _event(card, names, assumed)
-    yield from map(Note, assumed.notes())
+                event = _event(card, event_ids, losses)
+    yield from map(Note, losses.notes())
 
 
-def _event(card: Card, names: Names, assumed: Losses) -> EventRecord:
+def _event(card: Card, event_ids: EventIds, losses: Losses) -> EventRecord:
     origin = OriginRecord(
         time_s=card.day_s(1, 2) + card.clock_s(7) + (card.number(11, 14, 2) or 0),
-        latitude=card.angle((15, 16), (18, 21, 2), card.hemisphere(17, "N", assumed), "NS"),
-        longitude=card.angle((22, 24), (26, 29, 2), card.hemisphere(25, "W", assumed), "EW"),
+        latitude=card.angle((15, 16), (18, 21, 2), card.hemisphere(17, "N", losses), "NS"),
+        longitude=card.angle((22, 24), (26, 29, 2), card.hemisphere(25, "W", losses), "EW"),
         depth_km=card.number(30, 34, 2, -100, 800),
         horizontal_error_km=card.positive(81, 84, 2),
         depth_error_km=card.positive(85, 88, 2),
     )
-    name = names.of(card.text(123, 138), origin.time_s)
+    name = event_ids.unique(card.text(123, 138), origin.time_s)
     return EventRecord(id=name, origins=(origin,), magnitudes=tuple(card.magnitude(35, 36, 1, "")))
 
 
-def _motion(card: Card, assumed: Losses) -> list[FirstMotion]:
-    """One, or none. As in HASH, weight 0 is impulsive, 1 is emergent, and a blank uncertainty is 0."""
-    polarity, code = POLARITIES.get(card.text(7).upper()), card.count(8, 8) or 0
-    if not assumed.holds(polarity is not None and code <= 1, "readings have no polarity or a weight above 1"):
+def _motion(card: Card, losses: Losses) -> list[FirstMotion]:
+    """A list of one motion or none. As in HASH, weight 0 is impulsive, 1 is emergent, and a blank uncertainty is 0."""
+    polarity = POLARITIES.get(card.text(7).upper())
+    code = card.count(8, 8) or 0
+    if not losses.holds(
+        polarity is not None and code <= 1,
+        plural(
+            "{count:,} reading has no polarity or a weight above 1, and is left out",
+            "{count:,} readings have no polarity or a weight above 1, and are left out",
+        ),
+    ):
         return []
     motion = FirstMotion(
         station=card.code(1, 4),
         polarity=1 if polarity == "positive" else -1,
-        azimuth_deg=card.needed("an azimuth", 76, 78, high=360) % 360,
-        takeoff_deg=card.needed("a take-off angle", 63, 65, high=180),
+        azimuth_deg=card.needed(_AN_AZIMUTH, 76, 78, high=360) % 360,
+        takeoff_deg=card.needed(_A_TAKEOFF_ANGLE, 63, 65, high=180),
         impulsive=code == 0,
         azimuth_error_deg=card.number(84, 86, 0, 0, 180) or 0.0,
         takeoff_error_deg=card.number(80, 82, 0, 0, 180) or 0.0,

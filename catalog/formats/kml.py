@@ -1,4 +1,4 @@
-"""KML 2.2, out only. Points lie on the ground, since a globe hides what is under it; depth is in their data."""
+"""Writing KML 2.2. Points lie on the ground, since a globe hides what is under it; depth is in their data."""
 
 import html
 import re
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TextIO
 
 from catalog.formats.parsing import features
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.records import EventRecord, StationRecord
 
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -31,7 +31,13 @@ def _write(out: TextIO, title: str, points: Iterable[features.Feature], losses: 
     out.write(_START.format(title))
     for point in points:
         text, count = _NOT_XML.subn("\ufffd", _placemark(point))
-        losses.add("placemarks had control characters, which XML cannot hold", int(count > 0))
+        losses.add(
+            plural(
+                "{count:,} placemark had control characters, which XML cannot hold",
+                "{count:,} placemarks had control characters, which XML cannot hold",
+            ),
+            int(count > 0),
+        )
         out.write(text)
     out.write("</Document></kml>\n")
     return losses.notes()

@@ -11,10 +11,11 @@ from catalog.errors import InputError, UnrecognisedError
 from catalog.formats.parsing.source import Source
 from catalog.records import Note, Record
 from locator.arrays import Floats
+from locator.messages import Message
 from locator.traveltime import GridModel
 
 _AXES = (("depth", "z", "dep"), ("latitude", "lat"), ("longitude", "lon", "long"))
-_SPEEDS = {"vp": ("vp", "vpv", "p_velocity"), "vs": ("vs", "vsv", "s_velocity")}
+_VELOCITIES = {"vp": ("vp", "vpv", "p_velocity"), "vs": ("vs", "vsv", "s_velocity")}
 
 
 class _Variable(NamedTuple):
@@ -55,15 +56,14 @@ def _open(source: Source) -> tuple[dict[str, _Variable], Mapping[str, Any]]:
 
         file = netcdf_file(stream, mmap=False)
         return {
-            name.lower(): _Variable(each.dimensions, each.data, each._attributes)
-            for name, each in file.variables.items()
+            name.lower(): _Variable(variable.dimensions, variable.data, variable._attributes)
+            for name, variable in file.variables.items()
         }, file._attributes
     import h5py
 
     file = h5py.File(stream)
-    own = (
-        name for name in file if isinstance(file.get(name, getlink=True), h5py.HardLink)
-    )  # never another file's data
+    # Links of other kinds could lead to another file's data.
+    own = (name for name in file if isinstance(file.get(name, getlink=True), h5py.HardLink))
     datasets = {
         name: file[name]
         for name in own
@@ -71,9 +71,9 @@ def _open(source: Source) -> tuple[dict[str, _Variable], Mapping[str, Any]]:
     }
     return {
         name.lower(): _Variable(
-            tuple(dim[0].name.strip("/") if len(dim) else name for dim in each.dims), each, each.attrs
+            tuple(dim[0].name.strip("/") if len(dim) else name for dim in variable.dims), variable, variable.attrs
         )
-        for name, each in datasets.items()
+        for name, variable in datasets.items()
     }, file.attrs
 
 
@@ -82,29 +82,44 @@ def read(source: Source) -> Iterator[Record]:
 
     try:
         variables, attributes = _open(source)
-        names = {key: next((name for name in aliases if name in variables), "") for key, aliases in _SPEEDS.items()}
+        names = {key: next((name for name in aliases if name in variables), "") for key, aliases in _VELOCITIES.items()}
         axes = [next((variables[name] for name in aliases if name in variables), None) for aliases in _AXES]
         if not names["vp"] or not all(axes):
             raise UnrecognisedError(
-                f"a model needs vp on depth, latitude and longitude, but this holds {', '.join(variables)}"
+                Message(
+                    "a model needs vp on depth, latitude and longitude, but this holds {variables}",
+                    variables=", ".join(variables),
+                )
             )
-        dimensions, speeds = [axis.dimensions[0] for axis in axes if axis], {}
+        dimensions = [axis.dimensions[0] for axis in axes if axis]
+        velocities = {}
         for key, name in names.items():
             if name:
                 check_size(*variables[name].data.shape)
                 if sorted(variables[name].dimensions) != sorted(dimensions):
                     raise InputError(
-                        f"{name} lies on {', '.join(variables[name].dimensions)}, and not on {', '.join(dimensions)}"
+                        Message(
+                            "{name} lies on {found}, and not on {expected}",
+                            name=name,
+                            found=", ".join(variables[name].dimensions),
+                            expected=", ".join(dimensions),
+                        )
                     )
-                speeds[key] = (
-                    variables[name].values().transpose([variables[name].dimensions.index(each) for each in dimensions])
+                velocities[key] = (
+                    variables[name]
+                    .values()
+                    .transpose([variables[name].dimensions.index(dimension) for dimension in dimensions])
                 )
         coordinates = [-axis.values() if axis.text("positive") == "up" else axis.values() for axis in axes if axis]
         blocks = _text(attributes.get("interpolation", "")) == "blocks"
-    except (ValueError, TypeError, KeyError, IndexError, OSError, MemoryError) as error:
-        raise InputError(f"the netCDF is damaged or cut short: {error}") from None
-    yield from (Note(f"{name} is taken as {key}") for key, name in names.items() if name not in ("", key))
-    yield from grid_records(source, coordinates, speeds, blocks)
+    except (ValueError, TypeError, KeyError, IndexError, OSError, MemoryError):
+        raise InputError(Message("the netCDF is damaged or cut short")) from None
+    yield from (
+        Note(Message("{name} is taken as {key}", name=name, key=key))
+        for key, name in names.items()
+        if name not in ("", key)
+    )
+    yield from grid_records(source, coordinates, velocities, blocks)
 
 
 def encode(model: GridModel, more: Mapping[str, NDArray[Any]] | None = None) -> bytes:
@@ -118,12 +133,14 @@ def encode(model: GridModel, more: Mapping[str, NDArray[Any]] | None = None) -> 
     for name, axis, units in zip(names, model.axes, ("km", "degrees_north", "degrees_east"), strict=True):
         file.createDimension(name, len(axis))
         variable = file.createVariable(name, "d", (name,))
-        variable[:], variable.units = axis, units
+        variable[:] = axis
+        variable.units = units
     file.variables["depth"].positive = "down"
-    for name, speeds in (("vp", model.vp_km_s), ("vs", model.vs_km_s)):
-        if speeds is not None:
+    for name, velocities in (("vp", model.vp_km_s), ("vs", model.vs_km_s)):
+        if velocities is not None:
             variable = file.createVariable(name, "f", names)
-            variable[:], variable.units = speeds, "km.s-1"
+            variable[:] = velocities
+            variable.units = "km.s-1"
     for name, values in (more or {}).items():
         if values.shape == model.vp_km_s.shape:
             file.createVariable(name, "f", names)[:] = values

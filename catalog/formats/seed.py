@@ -1,4 +1,4 @@
-"""SEED volumes, dataless or full, and RESP files. ObsPy turns them into StationXML, which we then read as any other."""
+"""SEED volumes, dataless or full, and RESP files. ObsPy turns them into StationXML, which is then read as usual."""
 
 import io
 import re
@@ -9,10 +9,12 @@ from importlib.metadata import entry_points
 from typing import BinaryIO
 
 from catalog.errors import InputError
-from catalog.formats.parsing.isolated import read_apart, unreadable
+from catalog.formats.parsing.isolated import obspy_cause, obspy_note, read_isolated, unreadable
+from catalog.formats.parsing.isolated_server import explanation_of
 from catalog.formats.parsing.source import Source
 from catalog.formats.stationxml import read as stationxml
 from catalog.records import Note, Record, ResponseRecord, StationRecord
+from locator.messages import Message
 
 _VOLUME = re.compile(rb"000001V (?:010|008|005).{8}([ 01]\d)", re.DOTALL)
 _RESP_FIELD = re.compile(r"B0[1-6]\dF\d\d[\s-]", re.IGNORECASE)
@@ -38,7 +40,7 @@ def _read_volume(source: Source, record_bytes: int) -> Iterator[Record]:
     except InputError as error:
         if not full:
             raise
-        yield Note(f"only its waveforms are taken, and no stations: {error.cause}")
+        yield Note(Message("only its waveforms are taken, and no stations: {cause}", cause=error.cause))
     if full:
         yield from waveforms.read_as("MSEED", source)
 
@@ -60,7 +62,7 @@ def _has_data(stream: BinaryIO, record_bytes: int) -> bool:
 
 def _inventory(name: str, stream: BinaryIO, source: Source) -> Iterator[Record]:
     reader = entry_points(group=f"obspy.plugin.inventory.{name}")["readFormat"].load()
-    inventory, warned = read_apart(reader, stream, name)
+    inventory, warning_texts = read_isolated(reader, stream, name)
     xml = io.BytesIO()
     try:
         with warnings.catch_warnings():
@@ -70,11 +72,17 @@ def _inventory(name: str, stream: BinaryIO, source: Source) -> Iterator[Record]:
     except InputError as error:  # its line is one of the StationXML
         raise unreadable(name, error.cause) from None
     except Exception as error:  # ObsPy raises plain Exception
-        raise unreadable(name, error) from None
+        raise unreadable(name, obspy_cause(explanation_of(error))) from None
     stations = [record for record in records if isinstance(record, StationRecord)]
     if not any(station.channels or name == "SEED" for station in stations):
-        raise unreadable(name, "it describes no station or channel")
-    yield from map(Note, warned[:5])
-    if lacking := sum("Stage" not in each.response_xml for station in stations for each in station.channels):
-        yield Note(f"{lacking:,} channels have no response that can be used")
+        raise unreadable(name, Message("it describes no station or channel"))
+    yield from map(obspy_note, warning_texts[:5])
+    if lacking := sum("Stage" not in channel.response_xml for station in stations for channel in station.channels):
+        yield Note(
+            Message.plural(
+                "{count:,} channel has no response that can be used",
+                "{count:,} channels have no response that can be used",
+                lacking,
+            )
+        )
     yield from records

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 from catalog.errors import UnrecognisedError
 from catalog.formats.parsing import values
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.formats.parsing.source import Source
 from catalog.formats.parsing.xml import Node, elements, root_name
 from catalog.formats.parsing.xml_values import author_of, count_of
 from catalog.formats.quakeml.magnitudes import mechanism_of
-from catalog.formats.quakeml.read import KM_PER_DEGREE
+from catalog.formats.quakeml.read import ARRIVALS_WITHOUT_PICKS, KM_PER_DEGREE
 from catalog.records import (
     CODE_LENGTH,
     ONSETS,
@@ -28,6 +28,9 @@ from catalog.records import (
     PickRecord,
     Record,
 )
+from locator.messages import Message
+
+_UNUSED = Message("not used by SeisComP")
 
 
 @dataclass(frozen=True)
@@ -47,24 +50,33 @@ def recognise(source: Source) -> bool:
 def read(source: Source) -> Iterator[Record]:
     picks = {pick.id: pick for pick in map(_pick, elements(source, "pick"))}
     solutions = {node.need("@publicID", str): _solution(node, picks) for node in elements(source, "origin")}
-    magnitudes = {key: each for solution in solutions.values() for key, each in solution.magnitudes.items()}
+    magnitudes = {key: magnitude for solution in solutions.values() for key, magnitude in solution.magnitudes.items()}
     # A moment tensor's centroid is no earthquake of its own.
     claimed = {node.text("derivedOriginID") for node in elements(source, "momentTensor")}
-    assumed = Losses("SeisComP XML")
-    mechanisms = {node.text("@publicID"): mechanism_of(node, assumed) for node in elements(source, "focalMechanism")}
+    losses = Losses("SeisComP XML")
+    mechanisms = {node.text("@publicID"): mechanism_of(node, losses) for node in elements(source, "focalMechanism")}
     measured = sum(bool(node.text("@publicID")) for node in elements(source, "amplitude"))
-    assumed.add("amplitudes are passed over with their station magnitudes, as they state no magnification", measured)
+    losses.add(
+        plural(
+            "{count:,} amplitude is passed over with its station magnitude, as it states no magnification",
+            "{count:,} amplitudes are passed over with their station magnitudes, as they state no magnification",
+        ),
+        measured,
+    )
     count = absent = 0
     for count, node in enumerate(elements(source, "event"), 1):
-        references = [node.text("preferredOriginID"), *(each.element.text for each in node.all("originReference"))]
-        keys = list(dict.fromkeys(filter(None, ((each or "").strip() for each in references))))
+        references = [
+            node.text("preferredOriginID"),
+            *(reference.element.text for reference in node.all("originReference")),
+        ]
+        keys = list(dict.fromkeys(filter(None, ((reference or "").strip() for reference in references))))
         claimed.update(keys)
         absent += sum(key not in solutions for key in keys)
         own = [solutions[key] for key in keys if key in solutions]
         event = _event(node.text("@publicID") or f"{source.stem}-{count}", own, picks)
         preferred = magnitudes.get(node.text("preferredMagnitudeID"))
         solved = [node.text("preferredFocalMechanismID")]
-        solved += [(each.element.text or "").strip() for each in node.all("focalMechanismReference")]
+        solved += [(reference.element.text or "").strip() for reference in node.all("focalMechanismReference")]
         yield replace(
             event,
             magnitudes=tuple(dict.fromkeys(filter(None, (preferred, *event.magnitudes)))),
@@ -74,19 +86,37 @@ def read(source: Source) -> Iterator[Record]:
             description=node.text("description/text"),
         )
     if not (count or solutions or picks):
-        raise UnrecognisedError("this SeisComP XML holds no events; export an inventory as StationXML instead")
-    loose = [key for key in solutions if key not in claimed]
-    yield from (_event(key, [solutions[key]], picks) for key in loose)
-    yield from map(Note, assumed.notes())
+        raise UnrecognisedError(Message("this SeisComP XML holds no events; export an inventory as StationXML instead"))
+    without_event = [key for key in solutions if key not in claimed]
+    yield from (_event(key, [solutions[key]], picks) for key in without_event)
+    yield from map(Note, losses.notes())
     used = {key for solution in solutions.values() for key in solution.phases}
-    for number, text in (
-        (len(loose), "origins belong to no event, and each was made one"),
-        (absent, "origins that events refer to are not in the file"),
-        (len(used - picks.keys()), "arrivals were passed over, because the file does not hold their picks"),
-        (len(picks.keys() - used), "picks were passed over, because no origin uses them"),
+    for number, wording in (
+        (
+            len(without_event),
+            plural(
+                "{count:,} origin belongs to no event, and was made one",
+                "{count:,} origins belong to no event, and each was made one",
+            ),
+        ),
+        (
+            absent,
+            plural(
+                "{count:,} origin that an event refers to is not in the file",
+                "{count:,} origins that events refer to are not in the file",
+            ),
+        ),
+        (len(used - picks.keys()), ARRIVALS_WITHOUT_PICKS),
+        (
+            len(picks.keys() - used),
+            plural(
+                "{count:,} pick was passed over, because no origin uses it",
+                "{count:,} picks were passed over, because no origin uses them",
+            ),
+        ),
     ):
         if number:
-            yield Note(f"{number:,} {text}")
+            yield Note(wording.counted(number))
 
 
 def _event(public_id: str, solutions: list[_Solution], picks: dict[str, PickRecord]) -> EventRecord:
@@ -98,7 +128,7 @@ def _event(public_id: str, solutions: list[_Solution], picks: dict[str, PickReco
         id=(public_id.rstrip("/").rpartition("/")[2].rpartition("=")[2] or public_id)[-200:],
         picks=tuple(replace(picks[key], phase=phase or picks[key].phase) for key, phase in phases.items()),
         origins=tuple(solution.origin for solution in solutions),
-        magnitudes=tuple(each for solution in solutions for each in solution.magnitudes.values()),
+        magnitudes=tuple(magnitude for solution in solutions for magnitude in solution.magnitudes.values()),
         status=solutions[0].status if solutions else "",
     )
 
@@ -153,12 +183,15 @@ def _solution(node: Node, picks: dict[str, PickRecord]) -> _Solution:
         depth_error_km=node.get("depth/uncertainty", values.number),
         time_error_s=node.get("time/uncertainty", values.number),
         flags=("depth fixed",) if node.text("depthType") == "operator assigned" else (),
-        arrivals=tuple(_arrival(each) for each in arrivals if each.text("pickID") in picks),
+        arrivals=tuple(_arrival(arrival) for arrival in arrivals if arrival.text("pickID") in picks),
     )
     return _Solution(
         origin,
-        {each.text("pickID"): each.text("phase")[:CODE_LENGTH] for each in arrivals},
-        {each.text("@publicID") or f"#{at}": _magnitude(each) for at, each in enumerate(node.all("magnitude"))},
+        {arrival.text("pickID"): arrival.text("phase")[:CODE_LENGTH] for arrival in arrivals},
+        {
+            element.text("@publicID") or f"#{index}": _magnitude(element)
+            for index, element in enumerate(node.all("magnitude"))
+        },
         _one_of(node, "evaluationStatus", STATUSES),
     )
 
@@ -173,7 +206,7 @@ def _arrival(arrival: Node) -> ArrivalRecord:
         _distance_km(arrival, "distance"),
         arrival.get("azimuth", values.number),
         arrival.get("takeOffAngle", values.number),
-        "not used by SeisComP" if unused else "",
+        _UNUSED if unused else "",
     )
 
 

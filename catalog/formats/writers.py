@@ -1,4 +1,8 @@
-"""The formats that Nido writes, and which of its tables each can hold."""
+"""The formats that Nido writes, and which of its tables each can hold.
+
+A writer is a function that takes a text stream and the records, and may return notes on what it could not hold.
+It is named here by a string, so that its module is imported only when it is used.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -6,7 +10,7 @@ from importlib import import_module
 from typing import TextIO
 
 from catalog.errors import InputError
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses
 from catalog.records import (
     CalibrationRecord,
     EventRecord,
@@ -15,8 +19,9 @@ from catalog.records import (
     ReversalRecord,
     StationRecord,
 )
+from locator.messages import Message
 
-# What most formats of events have no place for.
+# The parts of events that a format has no place for. Most formats of events lack all of `_RARE_PARTS`.
 _NOT_IN_NORDIC = ("station magnitudes", "first motions given with their angles")
 _NOT_ON_MAPS = ("amplitudes", "mechanisms", *_NOT_IN_NORDIC)
 _RARE_PARTS = (*_NOT_ON_MAPS, "classes")
@@ -24,7 +29,7 @@ _RARE_PARTS = (*_NOT_ON_MAPS, "classes")
 
 @dataclass(frozen=True)
 class Holdings:
-    """What there is to write. The events can be gone through once."""
+    """What there is to write. The events may be an iterator, and so are looped over only once."""
 
     events: Iterable[EventRecord] = ()
     stations: Sequence[StationRecord] = ()
@@ -46,7 +51,8 @@ class Writer:
 
     def __call__(self, out: TextIO, holdings: Holdings) -> list[str]:
         """Returns notes on what the format could not hold."""
-        (module, _, name), losses = self.function.rpartition("."), Losses(self.title)
+        module, _, name = self.function.rpartition(".")
+        losses = Losses(self.title)
 
         def counted() -> Iterator[EventRecord]:
             for event in holdings.events:
@@ -60,47 +66,51 @@ class Writer:
 def _events(
     title: str, suffix: str, function: str, listed: bool = False, omitted: tuple[str, ...] = _RARE_PARTS
 ) -> Writer:
-    return Writer(title, suffix, function, lambda held: (list(held.events) if listed else held.events,), omitted)
+    return Writer(
+        title, suffix, function, lambda holdings: (list(holdings.events) if listed else holdings.events,), omitted
+    )
 
 
 def _table(function: str, part: str = "events") -> Writer:
-    return Writer("CSV", "csv", f"tables.{function}", lambda held: (getattr(held, part),))
+    return Writer("CSV", "csv", f"tables.{function}", lambda holdings: (getattr(holdings, part),))
 
 
 def _stations(title: str, suffix: str, function: str) -> Writer:
-    return Writer(title, suffix, function, lambda held: (held.stations,))
+    return Writer(title, suffix, function, lambda holdings: (holdings.stations,))
 
 
 def _model(title: str, suffix: str, function: str) -> Writer:
-    return Writer(title, suffix, function, lambda held: (held.model,))
+    return Writer(title, suffix, function, lambda holdings: (holdings.model,))
 
 
 _BULLETINS = {
-    "quakeml": Writer("QuakeML", "xml", "quakeml.write.write", lambda held: (held.events, held.name)),
+    "quakeml": Writer("QuakeML", "xml", "quakeml.write.write", lambda holdings: (holdings.events, holdings.name)),
     "nordic": _events("Nordic", "nor", "seisan.write.write_nordic", omitted=_NOT_IN_NORDIC),
     "nordic2": _events("Nordic2", "nor", "seisan.write.write_nordic2", omitted=_NOT_IN_NORDIC),
-    "hypoinverse": _events("HYPOINVERSE archive", "arc", "hypoinverse.write.write_archive"),
-    "hypodd": _events("hypoDD phases", "pha", "hypodd.write.write_phases", listed=True),
+    "hypoinverse": _events(Message("HYPOINVERSE archive"), "arc", "hypoinverse.write.write_archive"),
+    "hypodd": _events(Message("hypoDD phases"), "pha", "hypodd.write.write_phases", listed=True),
     "velest": _events("VELEST", "cnv", "velest.cnv.write", listed=True),
 }
-_WHOLE = {name: _BULLETINS[name] for name in ("quakeml", "nordic", "nordic2")}
-_STATION0 = Writer("SEISAN STATION0.HYP", "hyp", "seisan.station0.write", lambda held: (held.stations, held.model))
+_COMPLETE_BULLETINS = {name: _BULLETINS[name] for name in ("quakeml", "nordic", "nordic2")}
+_STATION0 = Writer(
+    "SEISAN STATION0.HYP", "hyp", "seisan.station0.write", lambda holdings: (holdings.stations, holdings.model)
+)
 
 WRITERS: dict[str, dict[str, Writer]] = {
     "events": {
         "csv": _table("write.write_events"),
         **_BULLETINS,
-        "hypo71": _events("HYPO71 summary", "sum", "hypo71.write.write_summary"),
-        "nonlinloc": _events("NonLinLoc hypocentres", "hyp", "nonlinloc.write.write_hyp"),
-        "text": _events("FDSN text", "txt", "fdsn_text.write.write_events"),
+        "hypo71": _events(Message("HYPO71 summary"), "sum", "hypo71.write.write_summary"),
+        "nonlinloc": _events(Message("NonLinLoc hypocentres"), "hyp", "nonlinloc.write.write_hyp"),
+        "text": _events(Message("FDSN text"), "txt", "fdsn_text.write.write_events"),
         "geojson": _events("GeoJSON", "geojson", "geojson.write.write_events", omitted=_NOT_ON_MAPS),
         "kml": _events("KML", "kml", "kml.write_events", omitted=_NOT_ON_MAPS),
     },
     "picks": {
         "csv": _table("write.write_picks"),
         **_BULLETINS,
-        "hypo71": _events("HYPO71 phases", "phs", "hypo71.write.write_phases"),
-        "nonlinloc": _events("NonLinLoc observations", "obs", "nonlinloc.write.write_obs"),
+        "hypo71": _events(Message("HYPO71 phases"), "phs", "hypo71.write.write_phases"),
+        "nonlinloc": _events(Message("NonLinLoc observations"), "obs", "nonlinloc.write.write_obs"),
     },
     "stations": {
         "csv": _stations("CSV", "csv", "tables.write.write_stations"),
@@ -110,8 +120,8 @@ WRITERS: dict[str, dict[str, Writer]] = {
         "hypo71": _stations("HYPO71", "sta", "hypo71.write.write_stations"),
         "hypoinverse": _stations("HYPOINVERSE", "sta", "hypoinverse.write.write_stations"),
         "hypodd": _stations("hypoDD", "dat", "hypodd.write.write_stations"),
-        "velest": Writer("VELEST", "sta", "velest.sta.write", lambda held: (held.stations, held.delays_s)),
-        "text": _stations("FDSN text", "txt", "fdsn_text.write.write_stations"),
+        "velest": Writer("VELEST", "sta", "velest.sta.write", lambda holdings: (holdings.stations, holdings.delays_s)),
+        "text": _stations(Message("FDSN text"), "txt", "fdsn_text.write.write_stations"),
         "geojson": _stations("GeoJSON", "geojson", "geojson.write.write_stations"),
         "kml": _stations("KML", "kml", "kml.write_stations"),
     },
@@ -119,19 +129,26 @@ WRITERS: dict[str, dict[str, Writer]] = {
         "csv": _model("CSV", "csv", "tables.write.write_model"),
         "velest": _model("VELEST", "mod", "velest.mod.write"),
     },
-    "amplitudes": {"csv": _table("write_measurements.write_amplitudes"), **_WHOLE},
-    "mechanisms": {"csv": _table("write_measurements.write_mechanisms"), **_WHOLE},
+    "amplitudes": {"csv": _table("write_measurements.write_amplitudes"), **_COMPLETE_BULLETINS},
+    "mechanisms": {"csv": _table("write_measurements.write_mechanisms"), **_COMPLETE_BULLETINS},
     "polarities": {"csv": _table("write_measurements.write_motions"), "quakeml": _BULLETINS["quakeml"]},
     "reversals": {"csv": _table("write_measurements.write_reversals", "reversals")},
     "calibration": {"csv": _table("write_measurements.write_calibration", "calibration")},
     "frequencies": {"csv": _table("write_measurements.write_frequencies", "frequencies")},
 }
 TABLES = tuple(WRITERS)
-EXPORTED = ("events", "picks", "stations", "amplitudes", "mechanisms", "polarities", "reversals")  # by a project
+EXPORTED = ("events", "picks", "stations", "amplitudes", "mechanisms", "polarities", "reversals")  # from a project
 FORMATS = tuple(dict.fromkeys(name for table in WRITERS.values() for name in table))
 
 
 def writer_for(table: str, name: str) -> Writer:
     if name not in WRITERS[table]:
-        raise InputError(f"{name} cannot hold {table}; these can: {', '.join(WRITERS[table])}")
+        raise InputError(
+            Message(
+                "{name} cannot hold {table}; these can: {choices}",
+                name=name,
+                table=table,
+                choices=", ".join(WRITERS[table]),
+            )
+        )
     return WRITERS[table][name]

@@ -15,13 +15,15 @@ from catalog.errors import InputError, UnrecognisedError
 from catalog.formats import tables
 from catalog.formats.parsing.source import Source
 from catalog.formats.tables import columns
+from catalog.formats.tables.table import NO_SAVED_VALUE
 from catalog.records import Note, Record
+from locator.messages import Message
 
-LARGEST_UNPACKED = 256 * 2**20
-MOST_ROWS, MOST_CELLS = 2**20, 20_000_000
+MAX_UNPACKED_BYTES = 256 * 2**20
+MAX_ROWS = 2**20
+MAX_CELLS = 20_000_000
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
-_NO_VALUE = "#FORMULA WITH NO SAVED VALUE!"  # like Excel's own errors, it is refused only in a column that is used
 
 
 def recognise(source: Source) -> bool:
@@ -41,12 +43,13 @@ def read(source: Source) -> Iterator[Record]:
             sheets = _sheets(source)
     except InputError:
         raise
-    except Exception as error:  # a damaged workbook raises whatever openpyxl, zipfile or the XML parser trips on
-        raise InputError(f"the workbook cannot be read: {' '.join(str(error).split())[:200]}") from None
-    passed_over, found = [], False
+    except Exception:  # a damaged workbook raises whatever openpyxl, zipfile or the XML parser trips on
+        raise InputError(Message("the workbook cannot be read: it is damaged or cut short")) from None
+    passed_over = []
+    found = False
     for title, text in sheets.items():
         if text is None:
-            passed_over.append(f"sheet '{title}' is hidden, and is passed over")
+            passed_over.append(Message("sheet '{title}' is hidden, and is passed over", title=title))
             continue
         name = source.stem if len(sheets) == 1 else f"{source.stem} {title}"
         sheet = replace(source, _stream=io.BytesIO(text.encode("utf-8-sig", "replace")), name=f"{name}.tsv")
@@ -54,27 +57,39 @@ def read(source: Source) -> Iterator[Record]:
             if tables.recognise(sheet):
                 found = True
                 for record in tables.read(sheet):
-                    yield Note(f"sheet '{title}': {record.text}") if type(record) is Note else record
+                    yield Note(_in_sheet(title, record.text)) if type(record) is Note else record
             elif text.strip():
-                passed_over.append(f"sheet '{title}' is passed over: {tables.near_miss(sheet) or 'no known table'}")
+                cause = tables.near_miss(sheet) or Message("no known table")
+                passed_over.append(Message("sheet '{title}' is passed over: {cause}", title=title, cause=cause))
         except InputError as error:
-            raise InputError(f"sheet '{title}': {error.cause}", error.line) from None
+            raise InputError(_in_sheet(title, error.cause), error.line) from None
     if not found:
-        raise UnrecognisedError("; ".join(["the workbook holds no table that Nido reads", *passed_over[:5]]))
+        raise UnrecognisedError(
+            Message.joined([Message("the workbook holds no table that Nido reads"), *passed_over[:5]], "; ")
+        )
     yield from map(Note, passed_over)
+
+
+def _in_sheet(title: str, text: str) -> Message:
+    return Message("sheet '{title}': {text}", title=title, text=text)
 
 
 def _check(source: Source) -> bool:
     """Refuses what is unsafe to unpack, and tells whether there are formulas. No part can exceed its stated size."""
     formulas = False
     with zipfile.ZipFile(source.stream()) as archive:
-        if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
-            raise InputError(f"the workbook unpacks to more than {LARGEST_UNPACKED >> 20} MiB; save its sheets as CSV")
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(
+                Message(
+                    "the workbook unpacks to more than {limit} MiB; save its sheets as CSV",
+                    limit=MAX_UNPACKED_BYTES >> 20,
+                )
+            )
         for part in archive.infolist():
             with archive.open(part) as stream:
-                data = stream.read(part.file_size).replace(b"\0", b"")  # UTF-16 hides nothing
+                data = stream.read(part.file_size).replace(b"\0", b"")  # so that UTF-16 matches too
             if b"<!ENTITY" in data and not part.filename.startswith("xl/media/"):
-                raise InputError("the workbook declares XML entities, which Nido does not read")
+                raise InputError(Message("the workbook declares XML entities, which Nido does not read"))
             formulas = formulas or bool(_FORMULA.search(data))
     return formulas
 
@@ -83,11 +98,12 @@ def _sheets(source: Source) -> dict[str, str | None]:
     """The text of each sheet by its title, and None for a hidden one."""
     from openpyxl import load_workbook
 
-    formulas, data = _check(source), source.stream().read()
+    formulas = _check(source)
+    data = source.stream().read()
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     typed = load_workbook(io.BytesIO(data), read_only=True, keep_links=False) if formulas else None
     sheets: dict[str, str | None] = {}
-    room = MOST_CELLS
+    room = MAX_CELLS
     for sheet in book.worksheets:
         sheets[sheet.title] = None
         if sheet.sheet_state != "visible":
@@ -95,8 +111,14 @@ def _sheets(source: Source) -> dict[str, str | None]:
         writer = csv.writer(out := io.StringIO(), delimiter="\t", lineterminator="\n")
         for number, row in enumerate(_rows(sheet, typed[sheet.title] if typed else None, source), 1):
             room -= len(row) + 1
-            if number > MOST_ROWS or room < 0 or out.tell() > LARGEST_UNPACKED:
-                raise InputError(f"the workbook is over {MOST_ROWS:,} rows, {MOST_CELLS:,} cells or 256 MiB of text")
+            if number > MAX_ROWS or room < 0 or out.tell() > MAX_UNPACKED_BYTES:
+                raise InputError(
+                    Message(
+                        "the workbook is over {rows:,} rows, {cells:,} cells or 256 MiB of text",
+                        rows=MAX_ROWS,
+                        cells=MAX_CELLS,
+                    )
+                )
             writer.writerow(row if any(row) else ())
         sheets[sheet.title] = out.getvalue()
     return sheets
@@ -104,14 +126,14 @@ def _sheets(source: Source) -> dict[str, str | None]:
 
 def _rows(sheet: Any, typed: Any, source: Source) -> Iterator[list[str]]:
     """`typed` is the same sheet with its formulas in place of their values, if the workbook has any."""
-    for each in filter(None, (sheet, typed)):
-        each.reset_dimensions()  # some programs state them wrongly
+    for view in filter(None, (sheet, typed)):
+        view.reset_dimensions()  # some programs state them wrongly
     times: set[int] = set()
     for row, typed_row in zip(sheet.rows, typed.rows if typed else repeat(()), strict=False):
         cells = [_text(cell.value, place in times) for place, cell in enumerate(row)]
         for place, cell in enumerate(typed_row):
             if cell.data_type == "f" and row[place].value is None and row[place].data_type != "str":
-                cells[place] = _NO_VALUE
+                cells[place] = NO_SAVED_VALUE
         if not times:
             times = {at for at, text in enumerate(cells) if text[:1].isalpha() and _names_time(text, source)}
         yield cells

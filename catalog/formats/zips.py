@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 from catalog.errors import InputError
-from catalog.formats import read_found
 from catalog.formats.parsing import limits
 from catalog.formats.parsing.source import Source
+from catalog.formats.reading import read_found
 from catalog.records import Record
+from locator.messages import Message
 
 
 def recognise(source: Source) -> bool:
@@ -20,25 +21,40 @@ def recognise(source: Source) -> bool:
 def _members(archive: zipfile.ZipFile) -> dict[PurePosixPath, zipfile.ZipInfo]:
     """The sizes that the index states can be trusted, since no more than that is ever read of a member."""
     listed = archive.infolist()
-    size, packed = (sum(getattr(each, name) for each in listed) for name in ("file_size", "compress_size"))
+    size, packed = (sum(getattr(member, name) for member in listed) for name in ("file_size", "compress_size"))
     if len(listed) > limits.ARCHIVE_MEMBERS:
-        raise InputError(f"it holds {len(listed):,} files, and the limit is {limits.ARCHIVE_MEMBERS:,}; split it")
-    if size > limits.ARCHIVE_BYTES or max((each.file_size for each in listed), default=0) > limits.FILE_BYTES:
-        most = f"{limits.gib(limits.ARCHIVE_BYTES)}, and {limits.gib(limits.FILE_BYTES)} a file"
-        raise InputError(f"it unpacks to {limits.gib(size)}, and the limit is {most}; split it")
+        raise InputError(
+            Message.plural(
+                "it holds {count:,} file, and the limit is {limit:,}; split it",
+                "it holds {count:,} files, and the limit is {limit:,}; split it",
+                len(listed),
+                limit=limits.ARCHIVE_MEMBERS,
+            )
+        )
+    if size > limits.ARCHIVE_BYTES or max((member.file_size for member in listed), default=0) > limits.FILE_BYTES:
+        raise InputError(
+            Message(
+                "it unpacks to {size}, and the limit is {limit}, and {file_limit} a file; split it",
+                size=limits.gib(size),
+                limit=limits.gib(limits.ARCHIVE_BYTES),
+                file_limit=limits.gib(limits.FILE_BYTES),
+            )
+        )
     if size > max(limits.EXPANSION * packed, limits.FREE_EXPANSION_BYTES):
-        raise InputError(f"it unpacks to over {limits.EXPANSION} times its size, which no real data do")
-    named = {PurePosixPath(each.filename.replace("\\", "/")): each for each in listed if not each.is_dir()}
+        raise InputError(
+            Message("it unpacks to over {ratio} times its size, which no real data do", ratio=limits.EXPANSION)
+        )
+    named = {PurePosixPath(member.filename.replace("\\", "/")): member for member in listed if not member.is_dir()}
     return {
-        path: each
-        for path, each in sorted(named.items())
+        path: member
+        for path, member in sorted(named.items())
         if not any(part == "__MACOSX" or (part.startswith(".") and part != "..") for part in path.parts)
     }
 
 
 def read(source: Source) -> Iterator[Record]:
     if source.within:
-        raise InputError("it is an archive within an archive; unpack it first")
+        raise InputError(Message("it is an archive within an archive; unpack it first"))
     try:
         with zipfile.ZipFile(source.stream()) as archive:
             members = _members(archive)
@@ -52,8 +68,13 @@ def read(source: Source) -> Iterator[Record]:
                     unpacked = _unpack(archive, members[path], folder)
                     yield from read_found(unpacked, False, source.options, f"{source.name}/{path}", beside, within=True)
     except (zipfile.BadZipFile, NotImplementedError, RuntimeError, ValueError) as error:
-        cause = "it is locked with a password" if "password" in str(error) else f"the archive is damaged: {error}"
-        raise InputError(cause) from None
+        if "password" in str(error):
+            raise InputError(Message("it is locked with a password")) from None
+        if isinstance(error, NotImplementedError):
+            raise InputError(
+                Message("the archive is damaged, or is compressed in a way that Nido does not read")
+            ) from None
+        raise InputError(Message("the archive is damaged or cut short")) from None
 
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, folder: str) -> Path:

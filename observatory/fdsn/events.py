@@ -8,9 +8,9 @@ from typing import Any
 from django.db.models import Exists, F, OuterRef, Q
 
 from catalog.formats.fdsn_text import write as fdsn_text
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses
 from catalog.formats.parsing.xml_values import short_id
-from catalog.formats.quakeml import write as quakeml_out
+from catalog.formats.quakeml import write as quakeml
 from catalog.models import Magnitude
 from catalog.records import EventRecord
 from catalog.store.events import Prefetch, load_keys
@@ -81,7 +81,7 @@ def answer(access: ProjectAccess, asked: EventParameters, lines: Sequence[Line])
         readings, readings, asked.includeallorigins, asked.includeallmagnitudes, readings, mechanisms=True
     )
     events = load_keys(keys, True, prefetch)
-    return Answer(quakeml_out.chunks(events if readings else map(_brief, events), slug, Losses("")), "application/xml")
+    return Answer(quakeml.chunks(events if readings else map(_brief, events), slug, Losses("")), "application/xml")
 
 
 def _brief(event: EventRecord) -> EventRecord:

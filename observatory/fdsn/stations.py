@@ -9,7 +9,7 @@ from functools import cache
 from django.db.models import Max, Min
 
 from catalog.formats.fdsn_text import write as fdsn_text
-from catalog.formats.stationxml import write as stationxml_out
+from catalog.formats.stationxml import write as stationxml
 from catalog.records import ChannelRecord, StationRecord
 from catalog.records.times import optional_datetime, to_seconds
 from catalog.store.stations import load_stations
@@ -97,5 +97,5 @@ def answer(access: ProjectAccess, asked: StationParameters, lines: Sequence[Line
     if asked.format == "text":
         return text_answer(lambda out: getattr(fdsn_text, _TEXT_WRITERS[asked.level])(out, stations))
     restriction = "open" if project.public and project.waveforms_public else "closed"
-    chunks = stationxml_out.chunks(stations, asked.level, restriction, extent if asked.includeavailability else None)
+    chunks = stationxml.chunks(stations, asked.level, restriction, extent if asked.includeavailability else None)
     return Answer(chunks, "application/xml")

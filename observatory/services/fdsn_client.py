@@ -85,7 +85,7 @@ class _Server:
                 with path.open("wb") as out:
                     for chunk in reply.iter_content(2**20):
                         self._size += out.write(chunk)
-                        limits.check_size(self._size, limits.ARCHIVE_BYTES, "the download has reached")
+                        limits.check_download_size(self._size)
                         self._progress(self.share)
         except requests.RequestException as error:
             raise InputError(f"{url} did not answer ({type(error).__name__}). Nothing was stored.") from None

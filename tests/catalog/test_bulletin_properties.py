@@ -13,7 +13,7 @@ from catalog.formats import read_all
 from catalog.formats.hypo71 import write as hypo71
 from catalog.formats.hypodd import write as hypodd
 from catalog.formats.hypoinverse import write as hypoinverse
-from catalog.formats.nonlinloc import hypocentres
+from catalog.formats.nonlinloc import write as nonlinloc
 from catalog.formats.seisan import station0
 from catalog.formats.seisan import write as seisan
 from catalog.formats.velest import cnv, mod, sta
@@ -38,8 +38,8 @@ BULLETINS = {
     "hypo71 phases": (hypo71.write_phases, 0.01, 0, 0, "picks remarks"),
     "hypo71 summary": (hypo71.write_summary, 0.01, 0.01 / 60, 0.01, "origins"),
     "hypoinverse": (hypoinverse.write_archive, 0.01, 0.01 / 60, 0.01, "origins picks remarks arrivals"),
-    "hyp": (hypocentres.write_hyp, 1e-4, 1e-6, 1e-6, "origins picks remarks arrivals"),
-    "obs": (hypocentres.write_obs, 1e-4, 0, 0, "picks remarks"),
+    "hyp": (nonlinloc.write_hyp, 1e-4, 1e-6, 1e-6, "origins picks remarks arrivals"),
+    "obs": (nonlinloc.write_obs, 1e-4, 0, 0, "picks remarks"),
     "pha": (hypodd.write_phases, 1e-3, 1e-6, 1e-3, "origins picks"),
     "cnv": (cnv.write, 0.01, 1e-4, 0.01, "origins picks"),
 }
@@ -79,7 +79,7 @@ def near(value, step):
 def test_events_come_back(read, name, events):
     writer, step_s, step_deg, step_km, holds = BULLETINS[name]
     found = read(written(writer, events if name in ("pha", "cnv") else iter(events))).events
-    assert [each.id for each in found] == [each.id for each in events]
+    assert [event.id for event in found] == [event.id for event in events]
     for back, event in zip(found, events, strict=True):
         assert bool(back.origins) == ("origins" in holds)
         for new, old in zip(back.origins, event.origins, strict=False):
@@ -87,8 +87,8 @@ def test_events_come_back(read, name, events):
             assert (new.latitude, new.longitude) == near((old.latitude, old.longitude), step_deg)
             assert new.depth_km == near(old.depth_km, step_km)
             assert new.rms_s == near(old.rms_s, 0.01)
-            kept = [each.value for each in event.magnitudes if name != "hyp" or each.type == "ML"]
-            assert sum(each.value for each in back.magnitudes) == near(sum(kept), 0.1)
+            kept = [magnitude.value for magnitude in event.magnitudes if name != "hyp" or magnitude.type == "ML"]
+            assert sum(magnitude.value for magnitude in back.magnitudes) == near(sum(kept), 0.1)
         assert len(back.picks) == len(event.picks) * ("picks" in holds)
         originals = {(pick.station, pick.phase): pick for pick in event.picks}
         for new in back.picks:
@@ -159,7 +159,7 @@ SAMPLES = _samples()
 @pytest.mark.parametrize("name", SAMPLES)
 @seeded(40)
 @given(data=st.data())
-def test_damage_gives_sound_records_or_an_error_that_names_the_file(read, name, data):
+def test_damage_gives_valid_records_or_an_error_that_names_the_file(read, name, data):
     try:
         contents = read(data.draw(damaged(SAMPLES[name])))
     except InputError as error:
@@ -167,8 +167,8 @@ def test_damage_gives_sound_records_or_an_error_that_names_the_file(read, name, 
         return
     origins = [origin for event in contents.events for origin in event.origins]
     picks = [pick for event in contents.events for pick in event.picks]
-    assert all(abs(each.latitude) <= 90 and abs(each.longitude) <= 180 for each in origins + contents.stations)
-    assert all(abs(each.time_s) < 2.5e11 for each in origins + picks)
+    assert all(abs(record.latitude) <= 90 and abs(record.longitude) <= 180 for record in origins + contents.stations)
+    assert all(abs(record.time_s) < 2.5e11 for record in origins + picks)
     assert all(pick.station and pick.phase for pick in picks)
-    figures = json.dumps([as_dict(each) for each in origins + picks] + [contents.delays_s])
+    figures = json.dumps([as_dict(record) for record in origins + picks] + [contents.delays_s])
     assert "NaN" not in figures and "Infinity" not in figures

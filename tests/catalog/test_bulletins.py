@@ -11,7 +11,7 @@ from catalog.formats import read_all
 from catalog.formats.hypo71.write import write_phases, write_stations, write_summary
 from catalog.formats.hypoinverse.write import write_archive
 from catalog.formats.hypoinverse.write import write_stations as write_channels
-from catalog.formats.nonlinloc import hypocentres
+from catalog.formats.nonlinloc import write as nonlinloc
 from catalog.formats.seisan.write import write_nordic, write_nordic2
 from catalog.records import (
     ArrivalRecord,
@@ -97,12 +97,14 @@ def test_events_that_share_an_id_line_stay_apart_in_one_file(read):
     contents = read(b"".join(path.read_bytes() for path in sorted(data("alpine-fault/sfiles").iterdir())))
     assert len({event.id for event in contents.events}) == 50
     assert "repeat the id" in " ".join(contents.notes)
-    assert [each.kind for event in contents.events for each in event.amplitudes] == ["wood-anderson"] * 265
+    assert [amplitude.kind for event in contents.events for amplitude in event.amplitudes] == ["wood-anderson"] * 265
 
 
 def test_station0_equals_its_tables():
     contents = read_all([data("alpine-fault/STATION0.HYP")])
-    stations = {each.code: (each.latitude, each.longitude, each.elevation_m) for each in contents.stations}
+    stations = {
+        station.code: (station.latitude, station.longitude, station.elevation_m) for station in contents.stations
+    }
     for code, *position in map(dict.values, rows(data("alpine-fault/stations.csv"))):
         assert stations[code] == pytest.approx(list(map(float, position)), abs=1e-5)
     assert (stations["NZ01"][2], stations["NZ06"][2], stations["WHAT2"][2]) == (-4682, -859, 95)
@@ -120,26 +122,28 @@ def test_hypo71_picks_and_summaries_join_and_equal_their_tables():
     renamed = {"LAKK": "LAKA", "KALI": "KALE"}  # in the table, to match the responses
     assert [
         (
-            renamed.get(each.station, each.station),
-            each.phase,
-            iso(each.time_s),
-            each.onset[0].upper(),
-            str(each.weight_code),
+            renamed.get(pick.station, pick.station),
+            pick.phase,
+            iso(pick.time_s),
+            pick.onset[0].upper(),
+            str(pick.weight_code),
         )
         for event in contents.events
-        for each in event.picks
+        for pick in event.picks
     ] == [
         (row["station"], row["phase"], row["time"], row["onset"], row["hypo71_weight"])
         for row in rows(folder / "picks.csv")
     ]
-    assert [signs[each.polarity] for event in contents.events for each in event.picks if each.phase == "P"] == [
+    assert [signs[pick.polarity] for event in contents.events for pick in event.picks if pick.phase == "P"] == [
         row["polarity"] for row in rows(folder / "picks.csv") if row["phase"] == "P"
     ]
     for event, row in zip(contents.events, rows(folder / "reference/events.csv"), strict=True):
         assert event.time_s == pytest.approx(parse_iso(row["time"]), abs=1e-4, rel=0)
         assert place(event.origins[0]) == pytest.approx(row_place(row), abs=1e-5)
-        assert [each.value for each in event.magnitudes] == [float(each) for each in row["duration_magnitude"].split()]
-    assert all(said in " ".join(contents.notes) for said in ("taken as east", "hour on line 1 is damaged"))
+        assert [magnitude.value for magnitude in event.magnitudes] == [
+            float(text) for text in row["duration_magnitude"].split()
+        ]
+    assert all(phrase in " ".join(contents.notes) for phrase in ("taken as east", "hour on line 1 is damaged"))
 
 
 def test_a_damaged_hour_is_refused_when_the_name_cannot_supply_it(read):
@@ -156,10 +160,10 @@ def test_the_geysers_files_give_the_published_figures():
         assert place(origin) == pytest.approx((38 + 48.82 / 60, -122 - 48.97 / 60, depth_km, 0.06))
         assert (origin.phase_count, origin.gap_deg) == (78, 19)
         assert event.magnitudes[0] == MagnitudeRecord(value=2.9, type="Md")
-    assert sum(each.weight > 0.1 for each in archive.origins[0].arrivals) == 78
+    assert sum(arrival.weight > 0.1 for arrival in archive.origins[0].arrivals) == 78
     assert archive.origins[0].arrivals[1][1:6] == (0.03, 2.11, 1.2, 26, 151)
     contents = read_all([folder / name for name in ("testone.phs", "allseed.sta", "gey.crh", "gey4.del")])
-    stations = {(each.network, each.code): each for each in contents.stations}
+    stations = {(station.network, station.code): station for station in contents.stations}
     assert {(pick.network, pick.station) for pick in contents.events[0].picks} <= set(stations)
     assert (stations["BK", "MHC"].longitude, stations["BK", "MHC"].elevation_m) == (-121.642, 1282)
     assert contents.models[0].velocities.depth_km == (0, 1.5, 3, 4.25, 6, 8, 21)
@@ -179,10 +183,12 @@ def test_the_calaveras_archive_stations_and_model_equal_their_tables():
         for error_s in [row["uncertainty_s"]]
     ]
     assert not any(event.origins for event in contents.events)
-    listed = {each.code: (each.latitude, each.longitude) for each in read_all([folder / "station.dat"]).stations}
+    listed = {
+        station.code: (station.latitude, station.longitude) for station in read_all([folder / "station.dat"]).stations
+    }
     assert len(contents.stations) == 137
-    for each in contents.stations:
-        assert (each.latitude, each.longitude) == pytest.approx(listed[each.network + each.code], abs=1e-5)
+    for station in contents.stations:
+        assert (station.latitude, station.longitude) == pytest.approx(listed[station.network + station.code], abs=1e-5)
     model, table = contents.models[0].velocities, read_all([folder / "model.csv"]).models[0].velocities
     assert (model.depth_km, model.vp_km_s) == (table.depth_km, pytest.approx(table.vp_km_s, abs=6e-4))
 
@@ -202,34 +208,40 @@ def test_a_hyp_file_gives_covariances_picks_and_arrivals():
     assert origin.covariance_km2 == (0.996027, -0.25823, 0.205178, 1.30366, 0.159148, 10.5053)
     assert origin.horizontal_error_km == pytest.approx(1.82646, rel=2e-3)
     assert origin.arrivals[0][:6] == (events[0].picks[0].id, 0.0691, 1.4186, 29.7385, 157.57, 142.9)
-    assert sum(bool(each.weight) for each in origin.arrivals) == origin.phase_count == 35
+    assert sum(bool(arrival.weight) for arrival in origin.arrivals) == origin.phase_count == 35
 
 
 def test_a_turned_grid_has_its_covariance_turned_to_east_and_north(read):
-    text = written(hypocentres.write_hyp, [EVENT])[0].replace("RotCW 0.0", "RotCW 90.0")
+    text = written(nonlinloc.write_hyp, [EVENT])[0].replace("RotCW 0.0", "RotCW 90.0")
     assert read(text).events[0].origins[0].covariance_km2 == pytest.approx((4, -0.1, 0.3, 1, 0.2, 9))
 
 
 def test_nordic_has_long_phases_late_hours_further_origins_and_many_magnitudes(read):
     contents = read(NORDIC)
     [event] = contents.events
-    assert [(each.phase, each.weight_code, round(each.time_s - MIDNIGHT_S, 3)) for each in event.picks] == [
+    assert [(pick.phase, pick.weight_code, round(pick.time_s - MIDNIGHT_S, 3)) for pick in event.picks] == [
         ("Pg", 2, -0.5),
         ("S", 4, 1.25),
         ("PKiKP", 3, 12.345),
     ]
     assert (event.picks[0].onset, event.picks[0].polarity, event.picks[0].automatic) == ("impulsive", "negative", True)
-    assert [place(each) for each in event.origins] == [(-0.40123, -78.20012, -1.469, 0.051), (-0.5, -78.3, 10, None)]
+    assert [place(origin) for origin in event.origins] == [
+        (-0.40123, -78.20012, -1.469, 0.051),
+        (-0.5, -78.3, 10, None),
+    ]
     assert event.origins[0].arrivals == (ArrivalRecord(event.picks[1].id, -0.59, 0.7, 16.1, 7, 90),)
-    assert [(each.value, each.type) for each in event.magnitudes] == [
+    assert [(magnitude.value, magnitude.type) for magnitude in event.magnitudes] == [
         (-0.7, "ML"),
         (1.2, "Mc"),
         (1.1, "mb"),
         (1.3, "Mw"),
     ]
     assert event.type == "explosion"
-    assert all(said in " ".join(contents.notes) for said in ("weight 9", "across midnight"))
-    assert [(each.kind, each.value, each.time_s - MIDNIGHT_S, each.period_s) for each in event.amplitudes] == [
+    assert all(phrase in " ".join(contents.notes) for phrase in ("weight 9", "across midnight"))
+    assert [
+        (amplitude.kind, amplitude.value, amplitude.time_s - MIDNIGHT_S, amplitude.period_s)
+        for amplitude in event.amplitudes
+    ] == [
         ("coda", 29, 28.5, None),
         ("wood-anderson", 10.9, 14, 0.23),
     ]
@@ -242,28 +254,28 @@ def test_nordic2_keeps_whole_codes_and_is_known_without_its_heading(read):
     assert (replace(event.picks[0], id="a"), event.origins, notes) == (pick, (), "")
 
 
-@pytest.mark.parametrize("writer", [write_nordic, write_nordic2, hypocentres.write_hyp])
+@pytest.mark.parametrize("writer", [write_nordic, write_nordic2, nonlinloc.write_hyp])
 def test_a_covariance_comes_back(read, writer):
     origin = read(written(writer, [EVENT])[0]).events[0].origins[0]
     assert (origin.covariance_km2, origin.depth_error_km) == (pytest.approx(ORIGIN.covariance_km2), 3)
 
 
 @pytest.mark.parametrize(
-    ("writer", "name"), [(write_nordic, "NORDIC"), (write_nordic2, "NORDIC"), (hypocentres.write_hyp, "NLLOC_HYP")]
+    ("writer", "name"), [(write_nordic, "NORDIC"), (write_nordic2, "NORDIC"), (nonlinloc.write_hyp, "NLLOC_HYP")]
 )
 def test_obspy_reads_what_we_write(tmp_path, writer, name):
     (tmp_path / "file").write_text(written(writer, [EVENT])[0])
     [event] = obspy.read_events(str(tmp_path / "file"), name)
     origin = event.origins[0]
     assert (origin.time.timestamp, origin.latitude, origin.depth) == (ORIGIN.time_s, -0.40125, -1500)
-    assert [(each.waveform_id.station_code, each.phase_hint, each.time.timestamp) for each in event.picks] == [
-        (each.station, each.phase, each.time_s) for each in EVENT.picks
+    assert [(pick.waveform_id.station_code, pick.phase_hint, pick.time.timestamp) for pick in event.picks] == [
+        (pick.station, pick.phase, pick.time_s) for pick in EVENT.picks
     ]
     assert (event.picks[0].onset, event.picks[0].polarity) == ("impulsive", "positive")
     assert (origin.arrivals[0].time_residual, origin.arrivals[0].takeoff_angle) == (-0.25, 100)
 
 
-@pytest.mark.parametrize("writer", [write_nordic, write_phases, write_summary, write_archive, hypocentres.write_hyp])
+@pytest.mark.parametrize("writer", [write_nordic, write_phases, write_summary, write_archive, nonlinloc.write_hyp])
 def test_windows_line_ends_a_byte_order_mark_and_trailing_blanks_change_nothing(read, writer):
     text = written(writer, [EVENT])[0]
     stripped = "\ufeff" + "\r\n".join(line.rstrip() for line in text.splitlines()).rstrip()
@@ -279,7 +291,7 @@ def test_a_hypo71_deck_gives_stations_layers_and_picks(read):
     )
     assert (contents.stations[0].latitude, contents.stations[0].longitude) == pytest.approx((-24.07 / 60, 178.2))
     assert contents.models[0].delays_s == {"ABCD": (0.2, 0.36)}
-    assert [round(each.time_s - MIDNIGHT_S, 2) for each in contents.events[0].picks] == [-0.4, 1.35]
+    assert [round(pick.time_s - MIDNIGHT_S, 2) for pick in contents.events[0].picks] == [-0.4, 1.35]
 
 
 def test_a_summary_takes_its_hemispheres_from_its_heading_or_says_what_it_assumed(read):
@@ -309,28 +321,34 @@ def test_writers_say_what_they_could_not_hold(read):
     old = replace(ORIGIN, time_s=parse_iso("1906-04-18T13:12:21"), rms_s=1234.5)
     event = replace(EVENT, picks=picks, origins=(ORIGIN, old))
     text, notes = written(write_archive, [event, replace(EVENT, id="1", origins=(old,))])
-    for said in ("2 events are numbered", "over 5 characters", "other than P and S", "further origins", "too large"):
-        assert said in notes
-    assert [(each.id, len(each.picks), each.origins[0].rms_s) for each in read(text).events] == [
+    for phrase in (
+        "2 events are numbered",
+        "over 5 characters",
+        "other than P and S",
+        "1 further origin is",
+        "too large",
+    ):
+        assert phrase in notes
+    assert [(event.id, len(event.picks), event.origins[0].rms_s) for event in read(text).events] == [
         ("1", 1, 0.12),
         ("2", 2, None),
     ]
-    assert "reduced to weight codes" in written(write_nordic, [event])[1]
+    assert "reduced to a weight code" in written(write_nordic, [event])[1]
     assert "another century" in written(write_phases, [replace(EVENT, picks=(replace(PICK, time_s=old.time_s),))])[1]
     deep = StationRecord(code="OBS", latitude=0, longitude=0, elevation_m=-4000)
-    assert written(write_stations, [deep]) == ("", "HYPO71: 1 stations lie deeper than 999 m, and are left out")
+    assert written(write_stations, [deep]) == ("", "HYPO71: 1 station lies deeper than 999 m, and is left out")
 
 
 @pytest.mark.parametrize(
-    ("writer", "old", "new", "said"),
+    ("writer", "old", "new", "phrase"),
     [
         (write_nordic, " 1.250", " 1.2x0", "line 7: '1.2x0' in columns 23-29 is not a number"),
         (write_archive, "200001010000  125", "200013010000  125", "line 2: there is no day 1 in month 13"),
         (write_summary, "24.0", "74.0", "line 1: 74.0. in columns 24-28 is not between 0 and 60"),
-        (hypocentres.write_hyp, "END_NLLOC", "", "line 1: this event has no END_NLLOC"),
-        (hypocentres.write_hyp, "PHASE ID", "FASE ID", "line 16: the picks above have no PHASE line"),
+        (nonlinloc.write_hyp, "END_NLLOC", "", "line 1: this event has no END_NLLOC"),
+        (nonlinloc.write_hyp, "PHASE ID", "FASE ID", "line 16: the picks above have no PHASE line"),
     ],
 )
-def test_errors_name_the_line_and_the_cause(read, writer, old, new, said):
-    with pytest.raises(InputError, match=said):
+def test_errors_name_the_line_and_the_cause(read, writer, old, new, phrase):
+    with pytest.raises(InputError, match=phrase):
         read(written(writer, [EVENT])[0].replace(old, new))

@@ -67,7 +67,7 @@ def test_netcdf_in_another_order_and_other_units_with_a_hole(tmp_path):
     found = contents.models[0].velocities
     np.testing.assert_allclose(found.vp_km_s[1:], VP[1:], atol=1e-6)
     assert (found.vs_km_s, found.depth_km.tolist(), 4 < found.vp_km_s[0, -1, 0] < 7) == (None, [-1, 2, 9], True)
-    assert "1 nodes have no vp" in contents.notes[0]
+    assert "1 node has no vp" in contents.notes[0]
 
 
 def test_netcdf_4(tmp_path):

@@ -46,7 +46,7 @@ def test_event_dat_with_a_time_that_has_lost_its_leading_zeros(read):
 def test_dt_cc_takes_off_its_correction_and_says_what_it_drops(read):
     found = read("# 1 2 0.05\nAAA 0.25 0.8 P\n#1 3 -999\nAAA 0.1 0.9 S\n")
     assert (found.differences[0].rows, found.differences[0].correlated) == ([("1", "2", "AAA", "P", 0.2, 0.8)], True)
-    assert "1 times are left out" in found.notes[0]
+    assert "1 time is left out" in found.notes[0]
     [catalogue] = read("# 1 2\nAAA 2.75 2.5 1.0 S\n").differences
     assert (catalogue.rows[0].time_s, catalogue.correlated) == (0.25, False)
 

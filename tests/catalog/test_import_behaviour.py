@@ -11,7 +11,7 @@ from catalog.errors import InputError
 from catalog.formats import read_all
 from catalog.formats.parsing import limits
 from catalog.formats.parsing.source import Options
-from catalog.formats.quakeml import write as quakeml_out
+from catalog.formats.quakeml import write as quakeml
 from catalog.importing import Candidate, preview_batch, read_batch, reading
 from catalog.records import OriginRecord
 from observatory.methods.base import silent
@@ -95,7 +95,7 @@ def test_a_long_bulletin_is_imported_in_chunks_and_only_once(project, tmp_path, 
         for at, event in enumerate(catalogue(15)[0].events)
     ]
     with (tmp_path / "long.xml").open("w") as out:
-        quakeml_out.write(out, events)
+        quakeml.write(out, events)
     assert read_batch([Candidate(tmp_path / "long.xml", "")], Options(), silent).spool.count == 11
     assert import_files(project, tmp_path / "long.xml").counts == {"event": 15, "pick": 300, "origin": 15}
     assert import_files(project, tmp_path / "long.xml").counts == {}

@@ -100,8 +100,8 @@ def test_seiscomp_joins_picks_origins_and_magnitudes_by_reference(tmp_path):
     ]
     used, unused = origin.arrivals
     assert (round(used.distance_km, 1), used.takeoff_deg, used.weight, unused.weight) == (11.1, 120, 1, None)
-    assert [each.type for each in event.magnitudes] == ["M", "MLv"]
-    assert [note.split(": ")[1][:10] for note in contents.notes] == ["1 origins ", "1 arrivals", "1 picks we"]
+    assert [magnitude.type for magnitude in event.magnitudes] == ["M", "MLv"]
+    assert [note.split(": ")[1][:10] for note in contents.notes] == ["1 origin b", "1 arrival ", "1 pick was"]
 
 
 def test_seiscomp_with_entities_or_without_events_is_refused(tmp_path):
@@ -143,7 +143,7 @@ def test_an_error_names_the_sheet_and_its_row(tmp_path):
 
 def test_a_formula_gives_its_saved_value_and_is_never_taken_for_a_blank(tmp_path):
     book = workbook(red=[STATIONS[0], ["PISA", -1.05, -78.38, "=36*100"]])
-    with pytest.raises(InputError, match=r"line 2: .*NO SAVED VALUE"):
+    with pytest.raises(InputError, match=r"line 2: .*its formula has no saved value"):
         read(tmp_path, book)
     saved = with_sheet(book, lambda xml: xml.replace(b"<v></v>", b"<v/>").replace(b"<v/>", b"<v>3600</v>"))
     assert read(tmp_path, saved).stations[0].elevation_m == 3600
@@ -153,10 +153,10 @@ def test_workbooks_beyond_the_limits_or_with_entities_are_refused(tmp_path, monk
     book = workbook(red=STATIONS)
     with pytest.raises(InputError, match="entities"):
         read(tmp_path, with_sheet(book, lambda xml: b'<!DOCTYPE s [<!ENTITY a "b">]>' + xml))
-    monkeypatch.setattr(xlsx, "MOST_ROWS", 1000)
+    monkeypatch.setattr(xlsx, "MAX_ROWS", 1000)
     with pytest.raises(InputError, match="over 1,000 rows"):
         read(tmp_path, with_sheet(book, lambda xml: xml.replace(b'<row r="2"', b'<row r="2000000000"')))
-    monkeypatch.setattr(xlsx, "LARGEST_UNPACKED", 2**20)
+    monkeypatch.setattr(xlsx, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="unpacks to more than 1 MiB"):
         read(tmp_path, with_sheet(book, lambda xml: xml + b" " * 2**20))
 
@@ -219,8 +219,8 @@ def test_geojson_keeps_positions_and_text(events, stations):
         assert feature["geometry"] == {"type": "Point", "coordinates": [origin.longitude, origin.latitude, height_m]}
         assert (properties["event_id"], properties["description"]) == (event.id, event.description)
     found = json.loads(written(geojson.write_stations, stations)[0])["features"]
-    assert [(each["properties"]["name"], each["geometry"]["coordinates"][1]) for each in found] == [
-        (each.name, each.latitude) for each in stations
+    assert [(feature["properties"]["name"], feature["geometry"]["coordinates"][1]) for feature in found] == [
+        (station.name, station.latitude) for station in stations
     ]
 
 
@@ -228,16 +228,20 @@ def test_geojson_keeps_positions_and_text(events, stations):
 @given(st.lists(events, max_size=3), st.lists(stations, max_size=3))
 def test_kml_keeps_positions_and_shows_text_as_text(events, stations):
     for writer, records, expected in (
-        (kml.write_events, events, [(each.id, each.description, each.origins[0]) for each in events]),
-        (kml.write_stations, stations, [(each.code, each.name, each) for each in stations]),
+        (kml.write_events, events, [(event.id, event.description, event.origins[0]) for event in events]),
+        (kml.write_stations, stations, [(station.code, station.name, station) for station in stations]),
     ):
         marks = etree.fromstring(written(writer, records)[0].encode()).iterfind(
             ".//{http://www.opengis.net/kml/2.2}Placemark"
         )
         for (name, text, place), mark in zip(expected, marks, strict=True):
-            assert mark.findtext("{*}name") == name and text in [each.text for each in mark.iterfind(".//{*}value")]
-            assert {each.tag for each in html.fragment_fromstring(mark.findtext("{*}description"), "div")} == {"br"}
-            position = [float(each) for each in mark.findtext(".//{*}coordinates").split(",")]
+            assert mark.findtext("{*}name") == name and text in [
+                element.text for element in mark.iterfind(".//{*}value")
+            ]
+            assert {element.tag for element in html.fragment_fromstring(mark.findtext("{*}description"), "div")} == {
+                "br"
+            }
+            position = [float(text) for text in mark.findtext(".//{*}coordinates").split(",")]
             assert position == pytest.approx([place.longitude, place.latitude], abs=1e-7)
 
 
@@ -251,6 +255,6 @@ def test_maps_say_what_they_could_not_hold():
         None,
         None,
     )
-    assert notes == ["GeoJSON: 1 events have no origin, and so no geometry"]
+    assert notes == ["GeoJSON: 1 event has no origin, and so no geometry"]
     text, notes = written(kml.write_events, events)
     assert etree.fromstring(text.encode()).findtext(".//{*}Placemark/{*}name") == "bell\ufffd" and len(notes) == 2

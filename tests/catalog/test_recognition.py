@@ -7,13 +7,13 @@ import pytest
 
 from catalog.formats import growclust, hypo71, hypoinverse, seed, seiscomp, xlsx
 from catalog.formats.fdsn_text import read as fdsn_text
-from catalog.formats.nonlinloc import hypocentres as nonlinloc_hyp
+from catalog.formats.nonlinloc import hypocentres
 from catalog.formats.parsing.source import Options, Source
 from catalog.formats.seisan import nordic, station0
 from catalog.formats.waveforms import read as waveforms
 from tests.support.data import files
 
-READERS = (growclust, fdsn_text, hypo71, hypoinverse, nonlinloc_hyp, nordic, seed, seiscomp, station0, waveforms, xlsx)
+READERS = (growclust, fdsn_text, hypo71, hypoinverse, hypocentres, nordic, seed, seiscomp, station0, waveforms, xlsx)
 
 # For each set, the files that each of those readers owns. The files under None belong to none of them.
 OWNERS = {
@@ -22,7 +22,7 @@ OWNERS = {
     "truth-manabi": {None: "**/*.csv model.nc"},
     "truth-pisayambo": {None: "**/*.csv"},
     "truth-volcano": {None: "**/*.csv truth/model.nc"},
-    "alaska-2018": {nonlinloc_hyp: "reference/events.hyp", None: "README.md nonlinloc.in picks.obs station_*.txt"},
+    "alaska-2018": {hypocentres: "reference/events.hyp", None: "README.md nonlinloc.in picks.obs station_*.txt"},
     "alpine-fault": {
         nordic: "sfiles/*",
         station0: "STATION0.HYP",
@@ -33,7 +33,7 @@ OWNERS = {
     "calaveras": {
         hypoinverse: "location/picks.arc location/stations.sta location/model.crh reference/hypoinverse_*.sum "
         "reference/hypoinverse_plain.arc.gz",
-        nonlinloc_hyp: "reference/nonlinloc_*.hyp",
+        hypocentres: "reference/nonlinloc_*.hyp",
         growclust: "growclust/vzmodel.txt reference/growclust.cat",
         None: "Calaveras.pha station.dat dt.cc.gz **/*.csv **/*.inp growclust/stlist.txt location/*.params "
         "location/*.in location/picks.obs reference/dt.ct.gz reference/*.sel reference/*.reloc "

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from catalog.errors import InputError
 from catalog.formats import read_all
-from catalog.formats.fdsn_text import read as fdsn_text
+from catalog.formats.fdsn_text import write as fdsn_text
 from catalog.records import ChannelRecord, EventRecord, MagnitudeRecord, OriginRecord, StationRecord
 from catalog.records.times import parse_iso
 from tests.support.data import data
@@ -61,9 +61,11 @@ def by_obspy(text):
 
 def test_dataless_seed_agrees_with_the_stationxml_made_from_it():
     (ours, *_) = contents = read_all([data("corinth-rift/original/dataless.CL.PYR")]).stations
-    (theirs, *_) = (each for each in read_all([data("corinth-rift/stations.xml")]).stations if each.code == "PYR")
+    (theirs, *_) = (
+        station for station in read_all([data("corinth-rift/stations.xml")]).stations if station.code == "PYR"
+    )
     assert (ours.network, ours.code, ours.latitude, ours.elevation_m) == ("CL", "PYR", theirs.latitude, 596)
-    found = {(each.code, each.start_s): each for station in contents for each in station.channels}
+    found = {(channel.code, channel.start_s): channel for station in contents for channel in station.channels}
     assert theirs.channels
     for channel in theirs.channels:
         own = found[channel.code, channel.start_s]
@@ -81,9 +83,9 @@ def test_dataless_seed_agrees_with_the_stationxml_made_from_it():
 def test_resp_gives_responses_and_makes_up_no_position(name, codes):
     contents = read_all([data(name)])
     assert contents.responses and not contents.stations
-    for each in contents.responses:
-        channel = each.channel
-        assert (each.network, each.station, channel.location, channel.code) == codes
+    for response in contents.responses:
+        channel = response.channel
+        assert (response.network, response.station, channel.location, channel.code) == codes
         assert (channel.latitude, channel.elevation_m, channel.azimuth_deg) == (None, None, None)
         assert channel.sensitivity > 1e6 and channel.sample_rate_hz >= 100 and "<PolesZeros" in channel.response_xml
 
@@ -91,7 +93,9 @@ def test_resp_gives_responses_and_makes_up_no_position(name, codes):
 def test_a_full_seed_volume_gives_its_stations_and_its_waveforms():
     path = Path(obspy.__file__).parent / "io/xseed/tests/data/arclink_full.seed"
     contents = read_all([path])
-    assert contents.traces and {each.station for each in contents.traces} == {each.code for each in contents.stations}
+    assert contents.traces and {trace.station for trace in contents.traces} == {
+        station.code for station in contents.stations
+    }
 
 
 def refusals(folder, whole, count):
@@ -126,7 +130,7 @@ def test_damaged_fdsn_text_gives_only_input_errors(tmp_path):
 def test_channels_gather_into_stations_and_a_move_starts_an_epoch(tmp_path):
     first, second = read(tmp_path, CHANNELS).stations
     assert (first.latitude, first.elevation_m, first.end_s) == (-1.05, 3600, parse_iso("2015-01-01"))
-    assert [(each.location, each.depth_m, each.sensitivity) for each in first.channels] == [
+    assert [(channel.location, channel.depth_m, channel.sensitivity) for channel in first.channels] == [
         ("10", 100, 6e8),
         ("", 0, 6e8),
     ]
@@ -165,18 +169,20 @@ def test_what_the_text_cannot_hold_is_replaced_and_noted():
     assert text.splitlines()[1:] == ["XX|A|1.5|2.5|0.0|'=up down  hill|1900-01-01T00:00:00|"]
     assert len(notes) == 3
     text, _ = written(fdsn_text.write_networks, [station, replace(station, start_s=0.0), replace(station, code="B")])
-    assert [(each.code, each.total_number_of_stations, each.end_date) for each in by_obspy(text)] == [("XX", 2, None)]
+    assert [(network.code, network.total_number_of_stations, network.end_date) for network in by_obspy(text)] == [
+        ("XX", 2, None)
+    ]
 
 
 @seeded
 @given(
     codes, st.builds(OriginRecord, time_s=times, depth_km=st.none() | st.floats(-5, 700), **places), st.floats(-2, 9)
 )
-def test_event_text_reads_back_as_a_table_and_in_obspy(tmp_path_factory, name, origin, size):
-    magnitudes = (MagnitudeRecord(value=size, type="ML"),)
+def test_event_text_reads_back_as_a_table_and_in_obspy(tmp_path_factory, name, origin, magnitude):
+    magnitudes = (MagnitudeRecord(value=magnitude, type="ML"),)
     event = EventRecord(id=name, origins=(origin,), magnitudes=magnitudes, type="earthquake", description="Baños, EC")
     text, notes = written(fdsn_text.write_events, [event, EventRecord(id="unlocated")])
     assert read(tmp_path_factory.getbasetemp(), text).events == [event]
-    assert notes == ["FDSN text: 1 events have no origin, and are left out"]
+    assert notes == ["FDSN text: 1 event has no origin, and is left out"]
     (theirs,) = obspy.read_events(io.StringIO(text), "EVENTTXT")
-    assert (theirs.origins[0].latitude, theirs.magnitudes[0].mag) == (origin.latitude, size)
+    assert (theirs.origins[0].latitude, theirs.magnitudes[0].mag) == (origin.latitude, magnitude)

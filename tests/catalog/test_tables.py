@@ -81,7 +81,7 @@ def test_times_as_people_write_them(read, heading, cells):
         (PICKS + "1,A,P,yesterday\n", "line 2: time: 'yesterday' is not a date"),
         (PICKS + "1,A,P,2011-02-30T00:00:00\n", "line 2: time: there is no day 30"),
         (PICKS + "1,A,P,01/02/2011 10:00:00\n", "--date-order"),
-        ("event,station,phase,date,hour,min,sec\n1,A,P,2011-01-01,1,1,\n", "line 2: the second is missing"),
+        ("event,station,phase,date,hour,min,sec\n1,A,P,2011-01-01,1,1,\n", "line 2: the sec is missing"),
         (PICKS, "line 1: a table of picks with no rows"),
         ("station,lat,lon,elevation\nA,1,1,1.25\n", "--elevation-unit"),
         ("station,latitude\nA,1\n", "no column for longitude"),

@@ -64,7 +64,7 @@ def test_central_italy_reads_whole():
     assert contents.models[0].velocities.vs_km_s[:3] == (1.95, 2.63, 3.02)
 
 
-def test_events_come_back_and_losses_are_told(tmp_path):
+def test_events_come_back_and_losses_are_reported(tmp_path):
     time_s = parse_iso("2024-12-31T23:59:59.996")
     picks = [PickRecord(station="LONGER", phase=phase, time_s=time_s + 5, uncertainty_s=0.2) for phase in ("Pg", "PmP")]
     origin = OriginRecord(time_s=time_s, latitude=-1.5, longitude=-178.25, depth_km=150)
@@ -76,8 +76,8 @@ def test_events_come_back_and_losses_are_told(tmp_path):
     assert [(pick.station, pick.phase, pick.weight_code) for pick in event.picks] == [("LONGER", "P", 2)]
     assert [note.split(": ")[1][:22] for note in notes] == [
         "station names need 6 c",
-        "1 events have no origi",
-        "1 picks are of phases ",
+        "1 event has no origin,",
+        "1 pick is of a phase o",
     ]
 
 
@@ -96,5 +96,5 @@ def test_p_and_s_may_have_different_layers(tmp_path):
     text = "title\n 2  vel,depth,vdamp\n 5.00  -1.00  1.00  P-VELOCITY MODEL\n 6.00  4.00  1.00\n"
     text += " 2\n 2.90 -1.00 1.00\n 3.50 9.00 1.00\n"
     assert read(tmp_path, text).models[0].velocities == LayeredModel((-1, 4, 9), (5, 6, 6), (2.9, 2.9, 3.5))
-    with pytest.raises(InputError, match="2 layers are announced, and 1 follow"):
+    with pytest.raises(InputError, match="2 layers are announced, and the file has 1"):
         read(tmp_path, text.removesuffix(" 3.50 9.00 1.00\n"))

@@ -115,7 +115,7 @@ def test_gse_in_a_message_with_lines_long_enough_to_crash_the_decoder(tmp_path):
     body, checksum = rest.split(b"\nCHK2")
     trace = head + b"DAT2\n" + body.replace(b"\n", b"") + b"\nCHK2" + checksum
     (tmp_path / "a").write_bytes(gzip.compress(b"BEGIN GSE2.0\nDATA_TYPE WAVEFORM\n" + 2 * trace + b"STOP\n"))
-    assert [each.samples.tolist() for each in read_all([tmp_path / "a"]).traces] == [SAMPLES.tolist()] * 2
+    assert [trace.samples.tolist() for trace in read_all([tmp_path / "a"]).traces] == [SAMPLES.tolist()] * 2
     with pytest.raises(InputError, match=r"line 1: .* cut short"):
         list(gse.sections(trace[:900]))
 
@@ -138,8 +138,8 @@ def test_a_reader_that_crashes_or_never_ends_gives_an_error_and_the_next_file_re
         ("while True: pass", "never finishes"),
     ):
         with pytest.raises(InputError, match=cause):
-            isolated.read_apart(runpy.run_path, io.BytesIO(program.encode()), "test")
-    assert isolated.read_apart(os.path.getsize, io.BytesIO(b"four"), "test") == (4, [])
+            isolated.read_isolated(runpy.run_path, io.BytesIO(program.encode()), "test")
+    assert isolated.read_isolated(os.path.getsize, io.BytesIO(b"four"), "test") == (4, [])
 
 
 @pytest.mark.parametrize("kind", ["MSEED", "SAC", "GSE2", "GCF", "SEGY"])

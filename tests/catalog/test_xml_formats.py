@@ -16,9 +16,13 @@ def test_stationxml_agrees_with_obspy_and_keeps_its_responses(tmp_path):
     inventory.write(tmp_path / "inventory", "STATIONXML")
     found = read_all([tmp_path / "inventory"]).stations
     wanted = [
-        (net.code, each.code, each.latitude, each.start_date.timestamp, len(each)) for net in inventory for each in net
+        (net.code, station.code, station.latitude, station.start_date.timestamp, len(station))
+        for net in inventory
+        for station in net
     ]
-    assert [(each.network, each.code, each.latitude, each.start_s, len(each.channels)) for each in found] == wanted
+    assert [
+        (station.network, station.code, station.latitude, station.start_s, len(station.channels)) for station in found
+    ] == wanted
     ours, theirs = found[0].channels[1], inventory[0][0][1]
     assert (ours.code, ours.azimuth_deg, ours.dip_deg) == (theirs.code, theirs.azimuth, theirs.dip)
     curve = response_curve(ours.response_xml, ours.sample_rate_hz)
@@ -35,11 +39,11 @@ def test_quakeml_agrees_with_obspy(tmp_path):
     assert (ours.time_s, ours.latitude, ours.depth_km) == pytest.approx(
         (origin.time.timestamp, origin.latitude, origin.depth / 1000), abs=1e-6
     )
-    assert [(each.station, each.time_s) for each in event.picks] == [
-        (each.waveform_id.station_code, each.time.timestamp) for each in theirs[0].picks
+    assert [(pick.station, pick.time_s) for pick in event.picks] == [
+        (pick.waveform_id.station_code, pick.time.timestamp) for pick in theirs[0].picks
     ]
-    assert [(each.pick_id, each.residual_s) for each in ours.arrivals] == [
-        (each.pick_id.id, each.time_residual) for each in origin.arrivals
+    assert [(arrival.pick_id, arrival.residual_s) for arrival in ours.arrivals] == [
+        (arrival.pick_id.id, arrival.time_residual) for arrival in origin.arrivals
     ]
 
 

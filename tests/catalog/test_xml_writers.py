@@ -60,7 +60,7 @@ events = st.builds(
     EventRecord,
     id=texts,
     picks=st.lists(picks, min_size=1, max_size=3).map(
-        lambda each: tuple(replace(pick, id=str(at)) for at, pick in enumerate(each))
+        lambda picks: tuple(replace(pick, id=str(index)) for index, pick in enumerate(picks))
     ),
     origins=st.tuples(origins),
     magnitudes=st.tuples(st.builds(MagnitudeRecord, value=decimals(-2, 9), type=codes)),
@@ -100,7 +100,7 @@ def plain(event):
 def test_quakeml_is_valid_and_reads_back(read, event):
     text = written("events", "quakeml", events=[event])
     assert valid_quakeml(io.BytesIO(text))
-    assert [plain(each) for each in read(text).events] == [plain(event)]
+    assert [plain(event) for event in read(text).events] == [plain(event)]
 
 
 @seeded
@@ -130,7 +130,7 @@ def test_real_responses_stay_valid_and_whole(read):
     assert validate_stationxml(io.BytesIO(text)) == (True, ())
     assert (
         text.count(b"<Stage ")
-        == sum(each.response_xml.count("<Stage ") for station in original for each in station.channels)
+        == sum(channel.response_xml.count("<Stage ") for station in original for channel in station.channels)
         > 100
     )
 

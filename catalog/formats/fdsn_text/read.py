@@ -1,4 +1,4 @@
-"""The text of the FDSN web services, station 1.1 and event 1.2. Event text is read as a table, and not here."""
+"""Reading the text of the FDSN station service, version 1.1. The event service's text is read as a table."""
 
 import math
 import re
@@ -7,21 +7,12 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from catalog.errors import InputError
-from catalog.formats.fdsn_text.write import (
-    CHANNEL_HEADER,
-    NETWORK_HEADER,
-    OPEN_START_S,
-    STATION_HEADER,
-    write_channels,
-    write_events,
-    write_networks,
-    write_stations,
-)
+from catalog.formats.fdsn_text.write import CHANNEL_HEADER, NETWORK_HEADER, OPEN_START_S, STATION_HEADER
 from catalog.formats.parsing import values
+from catalog.formats.parsing.causes import cause_of, prefixed
 from catalog.formats.parsing.source import Source
 from catalog.records import ChannelRecord, Note, Record, StationRecord
-
-__all__ = ["read", "recognise", "write_channels", "write_events", "write_networks", "write_stations"]
+from locator.messages import Message
 
 Value = TypeVar("Value")
 
@@ -49,23 +40,35 @@ def recognise(source: Source) -> bool:
 
 class _Row:
     def __init__(self, header: str, text: str, line: int) -> None:
-        names, cells = header[1:].split("|"), [cell.strip() for cell in text.split("|")]
+        names = header[1:].split("|")
+        cells = [cell.strip() for cell in text.split("|")]
         if len(cells) < len(names) - 1 or any(cells[len(names) :]):  # some servers leave out an open end
-            raise InputError(f"{len(cells)} cells under {len(names)} headings", line)
-        self._cells, self._line = dict(zip(names, [*cells, ""], strict=False)), line
+            raise InputError(
+                Message.plural(
+                    "{count} cell under {headings} headings",
+                    "{count} cells under {headings} headings",
+                    len(cells),
+                    headings=len(names),
+                ),
+                line,
+            )
+        self._cells = dict(zip(names, [*cells, ""], strict=False))
+        self._line = line
 
     def get(self, name: str, parse: Callable[[str], Value]) -> Value | None:
         text = re.sub(r"^'(?=[-=+@#\"])", "", self._cells[name])
         if name in _PLACE and "," in text:
-            raise InputError(f"{name}: write '{text}' with a decimal point and no comma", self._line)
+            raise InputError(
+                Message("{name}: write '{text}' with a decimal point and no comma", name=name, text=text), self._line
+            )
         try:
             return parse(text) if text else None
         except ValueError as error:
-            raise InputError(f"{name}: {error}", self._line) from None
+            raise InputError(prefixed(name, cause_of(error)), self._line) from None
 
     def need(self, name: str, parse: Callable[[str], Value]) -> Value:
         if (value := self.get(name, parse)) is None:
-            raise InputError(f"the {name} is missing", self._line)
+            raise InputError(Message("the {column} is missing", column=name), self._line)
         return value
 
 
@@ -74,7 +77,7 @@ def read(source: Source) -> Iterator[Record]:
     assert found
     first, header = found
     if header == NETWORK_HEADER:
-        yield Note("it lists networks but no stations; ask the service for level=station or level=channel")
+        yield Note(Message("it lists networks but no stations; ask the service for level=station or level=channel"))
         return
     rows = (
         _Row(header, text, number)
@@ -83,11 +86,13 @@ def read(source: Source) -> Iterator[Record]:
     )
     stations = [_station(row) for row in rows] if header == STATION_HEADER else list(_from_channels(rows))
     if not stations:
-        raise InputError("a list of stations with no rows", first)
+        raise InputError(Message("a list of stations with no rows"), first)
     if source.code_page_guessed:
-        yield Note("read as Windows-1252; if names look wrong, save it as UTF-8")
+        yield Note(Message("read as Windows-1252; if names look wrong, save it as UTF-8"))
     if any(channel.depth_m for station in stations for channel in station.channels):
-        yield Note("a channel's elevation is taken as its sensor's, so its station lies higher by the channel's depth")
+        yield Note(
+            Message("a channel's elevation is taken as its sensor's, so its station lies higher by the channel's depth")
+        )
     yield from stations
 
 

@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TextIO
 
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.records import NO_NETWORK, EventRecord, StationRecord
 from catalog.records.times import iso, parse_iso
+from locator.messages import Message
 
 NETWORK_HEADER = "#Network|Description|StartTime|EndTime|TotalStations"
 STATION_HEADER = "#Network|Station|Latitude|Longitude|Elevation|SiteName|StartTime|EndTime"
@@ -26,9 +27,14 @@ _BREAKS = re.compile(r"[|\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _SENSITIVITY_FREQUENCY = re.compile(r"InstrumentSensitivity\b.*?<(?:[\w.-]+:)?Frequency\b[^>]*>([^<]*)<", re.DOTALL)
 
 
+_NETWORK_GIVEN = Message("stations without a network are given {code}", code=NO_NETWORK)
+_START_GIVEN = Message("an open start is written as 1900-01-01")
+
+
 class _Rows:
     def __init__(self, out: TextIO, header: str) -> None:
-        self._out, self.losses = out, Losses("FDSN text")
+        self._out = out
+        self.losses = Losses(Message("FDSN text"))
         out.write(header + "\n")
 
     def write(self, *cells: str | float | None) -> None:
@@ -38,19 +44,25 @@ class _Rows:
         if not isinstance(value, str):
             return "" if value is None or not math.isfinite(value) else str(value)
         text = _BREAKS.sub(" ", value)
-        self.losses.add("names had bars or line breaks, which became spaces", int(text != value))
+        self.losses.add(
+            plural(
+                "{count:,} name had bars or line breaks, which became spaces",
+                "{count:,} names had bars or line breaks, which became spaces",
+            ),
+            int(text != value),
+        )
         text = text.strip()
         # Readers would take these for the start of a formula, a comment or a quotation.
         return f"'{text}" if text.startswith(tuple('-=+@#"')) else text
 
     def network(self, station: StationRecord) -> str:
         if not station.network:
-            self.losses.add(f"stations without a network are given {NO_NETWORK}", counted=False)
+            self.losses.mention(_NETWORK_GIVEN)
         return station.network or NO_NETWORK
 
     def epoch(self, start_s: float | None, end_s: float | None) -> tuple[str, str]:
         if start_s is None:
-            self.losses.add("an open start is written as 1900-01-01", counted=False)
+            self.losses.mention(_START_GIVEN)
         return _time(OPEN_START_S if start_s is None else start_s), "" if end_s is None else _time(end_s)
 
 
@@ -77,10 +89,17 @@ def write_networks(out: TextIO, stations: Iterable[StationRecord]) -> list[str]:
 
 def write_stations(out: TextIO, stations: Iterable[StationRecord]) -> list[str]:
     rows = _Rows(out, STATION_HEADER)
-    for each in stations:
-        rows.losses.add("channels are left out at station level", len(each.channels))
-        place = each.latitude, each.longitude, each.elevation_m
-        rows.write(rows.network(each), each.code, *place, each.name, *rows.epoch(each.start_s, each.end_s))
+    for station in stations:
+        rows.losses.add(
+            plural(
+                "{count:,} channel is left out at station level", "{count:,} channels are left out at station level"
+            ),
+            len(station.channels),
+        )
+        place = station.latitude, station.longitude, station.elevation_m
+        rows.write(
+            rows.network(station), station.code, *place, station.name, *rows.epoch(station.start_s, station.end_s)
+        )
     return rows.losses.notes()
 
 
@@ -88,9 +107,21 @@ def write_channels(out: TextIO, stations: Iterable[StationRecord]) -> list[str]:
     """A channel without a position or dates of its own has its station's."""
     rows = _Rows(out, CHANNEL_HEADER)
     for station in stations:
-        rows.losses.holds(bool(station.channels), "stations have no channels")
+        rows.losses.holds(
+            bool(station.channels),
+            plural(
+                "{count:,} station has no channels, and is left out",
+                "{count:,} stations have no channels, and are left out",
+            ),
+        )
         for channel in station.channels:
-            rows.losses.add("responses are cut down to their sensitivity", int("Stage" in channel.response_xml))
+            rows.losses.add(
+                plural(
+                    "{count:,} response is cut down to its sensitivity",
+                    "{count:,} responses are cut down to their sensitivity",
+                ),
+                int("Stage" in channel.response_xml),
+            )
             rows.write(
                 rows.network(station),
                 station.code,
@@ -123,10 +154,23 @@ def _scale_frequency_hz(response_xml: str) -> float | None:
 def write_events(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
     rows = _Rows(out, EVENT_HEADER)
     for event in rows.losses.located(events, short_years=False):
-        origin, magnitude = event.origins[0], next(iter(event.magnitudes), None)
-        rows.losses.add("picks are left out", len(event.picks))
-        rows.losses.add("origins are not the preferred ones, and are left out", len(event.origins[1:]))
-        rows.losses.add("magnitudes are not the preferred ones, and are left out", len(event.magnitudes[1:]))
+        origin = event.origins[0]
+        magnitude = next(iter(event.magnitudes), None)
+        rows.losses.add(plural("{count:,} pick is left out", "{count:,} picks are left out"), len(event.picks))
+        rows.losses.add(
+            plural(
+                "{count:,} origin is not the preferred one, and is left out",
+                "{count:,} origins are not the preferred ones, and are left out",
+            ),
+            len(event.origins[1:]),
+        )
+        rows.losses.add(
+            plural(
+                "{count:,} magnitude is not the preferred one, and is left out",
+                "{count:,} magnitudes are not the preferred ones, and are left out",
+            ),
+            len(event.magnitudes[1:]),
+        )
         rows.write(
             event.id,
             _time(origin.time_s),

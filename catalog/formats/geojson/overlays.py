@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, Literal
 
 from catalog.errors import InputError
+from locator.messages import Message
 
 Vertical = Literal["height_m", "height_km", "depth_km"]
 LARGEST_MB = 10
@@ -23,13 +24,15 @@ _SHAPES = {
 
 def parse(raw: bytes) -> Any:
     if len(raw) > LARGEST_MB * 2**20:
-        raise InputError(f"An overlay may be {LARGEST_MB} MB. Simplify it, or cut it to the region.")
+        raise InputError(
+            Message("An overlay may be {limit} MB. Simplify it, or cut it to the region.", limit=LARGEST_MB)
+        )
     try:
         return json.loads(raw)
     except json.JSONDecodeError as error:
-        raise InputError("This is not JSON. An overlay is a GeoJSON file.", error.lineno) from None
+        raise InputError(Message("This is not JSON. An overlay is a GeoJSON file."), error.lineno) from None
     except (ValueError, RecursionError):
-        raise InputError("This is not JSON. An overlay is a GeoJSON file.") from None
+        raise InputError(Message("This is not JSON. An overlay is a GeoJSON file.")) from None
 
 
 def _is_number(value: Any) -> bool:
@@ -38,31 +41,31 @@ def _is_number(value: Any) -> bool:
 
 def _position(given: Any, scale: float, height_m: float | None) -> list[float]:
     if not isinstance(given, list) or len(given) < 2 or not all(map(_is_number, given[:3])):
-        raise InputError("A position is not a list of two or three numbers.")
+        raise InputError(Message("A position is not a list of two or three numbers."))
     if abs(given[0]) > 360 or abs(given[1]) > 90:
-        raise InputError("A position is not a longitude and a latitude in degrees. Export the file in WGS84.")
+        raise InputError(Message("A position is not a longitude and a latitude in degrees. Export the file in WGS84."))
     if height_m is None and len(given) > 2:
         height_m = given[2] * scale
     return given[:2] if height_m is None else [*given[:2], height_m]
 
 
-def _coordinates(given: Any, levels: int, fewest: int, scale: float, height_m: float | None) -> list[Any]:
+def _coordinates(given: Any, levels: int, min_positions: int, scale: float, height_m: float | None) -> list[Any]:
     if not levels:
         return _position(given, scale, height_m)
-    if not isinstance(given, list) or (levels == 1 and len(given) < fewest):
-        raise InputError("A line or a ring has too few positions.")
-    return [_coordinates(each, levels - 1, fewest, scale, height_m) for each in given]
+    if not isinstance(given, list) or (levels == 1 and len(given) < min_positions):
+        raise InputError(Message("A line or a ring has too few positions."))
+    return [_coordinates(part, levels - 1, min_positions, scale, height_m) for part in given]
 
 
 def _geometries(given: Any, scale: float, height_m: float | None, nested: bool = False) -> Iterator[dict[str, Any]]:
     kind = str(given.get("type")) if isinstance(given, dict) else ""
     if kind == "GeometryCollection" and isinstance(given.get("geometries"), list) and not nested:
-        for each in given["geometries"]:
-            yield from _geometries(each, scale, height_m, nested=True)
+        for geometry in given["geometries"]:
+            yield from _geometries(geometry, scale, height_m, nested=True)
     elif kind in _SHAPES:
         yield {"type": kind, "coordinates": _coordinates(given.get("coordinates"), *_SHAPES[kind], scale, height_m)}
     else:
-        raise InputError("A geometry is missing, or is not a GeoJSON point, line or polygon.")
+        raise InputError(Message("A geometry is missing, or is not a GeoJSON point, line or polygon."))
 
 
 def _features(given: Any, vertical: Vertical, vertical_property: str) -> Iterator[dict[str, Any]]:
@@ -71,7 +74,7 @@ def _features(given: Any, vertical: Vertical, vertical_property: str) -> Iterato
     properties = given["properties"] if isinstance(given.get("properties"), dict) else {}
     level = properties.get(vertical_property or "depth_km")
     if vertical_property and not _is_number(level):
-        raise InputError(f"The property {vertical_property} is missing, or is not a number.")
+        raise InputError(Message("The property {name} is missing, or is not a number.", name=vertical_property))
     scale = _TO_HEIGHT_M[vertical]
     height_m = level * (scale if vertical_property else -1000) if level is not None and _is_number(level) else None
     for geometry in _geometries(given.get("geometry"), scale, height_m):
@@ -81,18 +84,19 @@ def _features(given: Any, vertical: Vertical, vertical_property: str) -> Iterato
 def feature_collection(given: Any, vertical: Vertical = "height_m", vertical_property: str = "") -> dict[str, Any]:
     """`vertical` says what a third coordinate is, or else the named property. A property depth_km needs no naming."""
     whole = isinstance(given, dict) and given.get("type") == "FeatureCollection"
-    listed, features = given.get("features") if whole else [given], list[dict[str, Any]]()
-    for number, each in enumerate(listed if isinstance(listed, list) else (), 1):
+    listed = given.get("features") if whole else [given]
+    features = list[dict[str, Any]]()
+    for number, feature in enumerate(listed if isinstance(listed, list) else (), 1):
         try:
-            features += _features(each, vertical, vertical_property)
+            features += _features(feature, vertical, vertical_property)
         except InputError as error:
-            raise InputError(f"Feature {number}: {error.cause}") from None
+            raise InputError(Message("Feature {number}: {cause}", number=number, cause=error.cause)) from None
     if not features:
-        raise InputError("This GeoJSON holds no feature.")
+        raise InputError(Message("This GeoJSON holds no feature."))
     try:
         storable = b"\\u0000" not in json.dumps(features, allow_nan=False, ensure_ascii=False).encode()
     except (ValueError, RecursionError):
         storable = False
     if not storable:
-        raise InputError("A property holds NaN, or a character that is not text.")
+        raise InputError(Message("A property holds NaN, or a character that is not text."))
     return {"type": "FeatureCollection", "features": features}

@@ -1,11 +1,11 @@
-"""GeoJSON (RFC 7946), out only: a FeatureCollection of points, one to a line."""
+"""Writing GeoJSON (RFC 7946): a FeatureCollection of points, one to a line."""
 
 import json
 from collections.abc import Iterable
 from typing import TextIO
 
 from catalog.formats.parsing import features
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.records import EventRecord, StationRecord
 
 
@@ -22,7 +22,13 @@ def write_stations(out: TextIO, stations: Iterable[StationRecord]) -> list[str]:
 def _write(out: TextIO, points: Iterable[features.Feature], losses: Losses) -> list[str]:
     out.write('{"type": "FeatureCollection", "features": [')
     for index, point in enumerate(points):
-        losses.add("events have no origin, and so no geometry", int(point.position is None))
+        losses.add(
+            plural(
+                "{count:,} event has no origin, and so no geometry",
+                "{count:,} events have no origin, and so no geometry",
+            ),
+            int(point.position is None),
+        )
         geometry = {"type": "Point", "coordinates": point.position} if point.position else None
         feature = {"type": "Feature", "geometry": geometry, "properties": point.properties}
         out.write(f"{',' if index else ''}\n{json.dumps(feature, allow_nan=False)}")

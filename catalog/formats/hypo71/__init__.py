@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from catalog.formats.hypo71 import phases, stations, summary
 from catalog.formats.parsing.cards import cards, first_line
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses
 from catalog.formats.parsing.source import Source
 from catalog.records import DelaysRecord, Note, Record
 
@@ -18,17 +18,19 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Record]:
-    assumed, line, lines = Losses("HYPO71"), first_line(source.head_lines), list(cards(source.lines()))
+    losses = Losses("HYPO71")
+    line = first_line(source.head_lines)
+    lines = list(cards(source.lines()))
     # Files of one event are named by its time or number, and that is all that joins its picks to its summary.
     name = _SUFFIXES.sub("", source.name)
     file_id = name if sum(map(str.isdigit, name)) >= 6 else ""
     if phases.CARD.match(line):
-        yield from phases.events(lines, file_id, assumed)
+        yield from phases.events(lines, file_id, losses)
     elif summary.LINE.match(line) or summary.HEADING.match(line):
-        yield from summary.events(lines, file_id, assumed)
+        yield from summary.events(lines, file_id, losses)
     else:
-        found, delays_s = stations.listed(lines, assumed)
+        found, delays_s = stations.listed(lines, losses)
         yield from found
         if delays_s:
             yield DelaysRecord(delays_s)
-    yield from map(Note, assumed.notes())
+    yield from map(Note, losses.notes())

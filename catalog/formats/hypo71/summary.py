@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from catalog.formats.parsing import values
-from catalog.formats.parsing.cards import Card, Names, reading
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.cards import SECONDS, Card, EventIds, reading
+from catalog.formats.parsing.losses import Losses
 from catalog.records import EventRecord, OriginRecord
+from locator.messages import Message
 
 _DATE = r"[ \d]\d[ 01]\d[ 0-3]\d"
 LINE = re.compile(
@@ -20,52 +21,64 @@ _CORINTH = re.compile(r".{11}\d.{60}[ \d]{5}[A-D][ \d]{4}")
 _TIME_IN_NAME = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)")
 
 
-def events(lines: Iterable[Card], file_id: str, assumed: Losses) -> Iterator[EventRecord]:
+DEPTHS_FROM_SURFACE = Message("depths count from the model's surface, which is taken as sea level")
+_A_MINUTE = Message("a minute")
+_AN_HOUR = Message("an hour")
+
+
+def events(lines: Iterable[Card], file_id: str, losses: Losses) -> Iterator[EventRecord]:
     """A heading such as `LAT S LONG E` gives the hemispheres of the lines that have no letters."""
-    found, stated = [], ("", "")
+    found = []
+    stated = ("", "")
     for card in lines:
         with reading(card):
             if heading := HEADING.match(card.line):
                 stated = heading[1] or "", heading[2] or ""
             elif _CORINTH.fullmatch(card.line):
-                found.append(_corinth(card, file_id, assumed))
+                found.append(_corinth(card, file_id, losses))
             elif card.line:
-                found.append(_standard(card, stated, assumed))
-    assumed.add("depths count from the model's surface, which is taken as sea level", bool(found), False)
-    names = Names(assumed)
+                found.append(_standard(card, stated, losses))
+    losses.mention(DEPTHS_FROM_SURFACE, bool(found))
+    event_ids = EventIds(losses)
     for event in found:
-        yield replace(event, id=names.of(event.id or (file_id if len(found) == 1 else ""), event.origins[0].time_s))
+        yield replace(
+            event, id=event_ids.unique(event.id or (file_id if len(found) == 1 else ""), event.origins[0].time_s)
+        )
 
 
-def _standard(card: Card, stated: tuple[str, str], assumed: Losses) -> EventRecord:
+def _standard(card: Card, stated: tuple[str, str], losses: Losses) -> EventRecord:
     """The columns are those of a two-digit year. Four digits move them all by two."""
-    by = 2 if card.text(17) == "." else 0
+    shift = 2 if card.text(17) == "." else 0
     north, east = (
-        letter if letter and card.text(column + by) in ("", "-") else card.hemisphere(column + by, blank, assumed)
+        letter if letter and card.text(column + shift) in ("", "-") else card.hemisphere(column + shift, blank, losses)
         for letter, column, blank in zip(stated, (21, 31), "NW", strict=True)
     )
     origin = OriginRecord(
-        time_s=card.day_s(1, 2 + by) + card.clock_s(8 + by) + card.needed("seconds", 12 + by, 17 + by, 2, -99, 999),
-        latitude=card.angle((18 + by, 20 + by), (22 + by, 26 + by, 2), north, "NS"),
-        longitude=card.angle((27 + by, 30 + by), (32 + by, 36 + by, 2), east, "EW"),
-        depth_km=card.number(37 + by, 43 + by, 2, -100, 1000),
-        phase_count=card.count(51 + by, 53 + by),
-        gap_deg=card.number(54 + by, 57 + by, 0, 0, 360),
-        nearest_km=card.number(58 + by, 62 + by, 1, 0),
-        rms_s=card.number(63 + by, 67 + by, 2, 0),
-        horizontal_error_km=card.positive(68 + by, 72 + by, 1),
-        depth_error_km=card.positive(73 + by, 77 + by, 1),
+        time_s=card.day_s(1, 2 + shift)
+        + card.clock_s(8 + shift)
+        + card.needed(SECONDS, 12 + shift, 17 + shift, 2, -99, 999),
+        latitude=card.angle((18 + shift, 20 + shift), (22 + shift, 26 + shift, 2), north, "NS"),
+        longitude=card.angle((27 + shift, 30 + shift), (32 + shift, 36 + shift, 2), east, "EW"),
+        depth_km=card.number(37 + shift, 43 + shift, 2, -100, 1000),
+        phase_count=card.count(51 + shift, 53 + shift),
+        gap_deg=card.number(54 + shift, 57 + shift, 0, 0, 360),
+        nearest_km=card.number(58 + shift, 62 + shift, 1, 0),
+        rms_s=card.number(63 + shift, 67 + shift, 2, 0),
+        horizontal_error_km=card.positive(68 + shift, 72 + shift, 1),
+        depth_error_km=card.positive(73 + shift, 77 + shift, 1),
     )
-    magnitudes = card.magnitude(46 + by, 50 + by, 2, card.text(45 + by))
-    return EventRecord(id=str(card.count(82 + by, 91 + by) or ""), origins=(origin,), magnitudes=tuple(magnitudes))
+    magnitudes = card.magnitude(46 + shift, 50 + shift, 2, card.text(45 + shift))
+    return EventRecord(
+        id=str(card.count(82 + shift, 91 + shift) or ""), origins=(origin,), magnitudes=tuple(magnitudes)
+    )
 
 
-def _corinth(card: Card, file_id: str, assumed: Losses) -> EventRecord:
-    within_hour_s = 60 * card.needed("a minute", 11, 12, 0, 0, 59) + card.needed("seconds", 13, 17, 2, -9, 99)
+def _corinth(card: Card, file_id: str, losses: Losses) -> EventRecord:
+    within_hour_s = 60 * card.needed(_A_MINUTE, 11, 12, 0, 0, 59) + card.needed(SECONDS, 13, 17, 2, -9, 99)
     origin = OriginRecord(
-        time_s=_hour_s(card, within_hour_s, file_id, assumed) + within_hour_s,
-        latitude=card.angle((19, 20), (22, 26, 2), card.hemisphere(21, "N", assumed), "NS"),
-        longitude=card.angle((27, 30), (32, 36, 2), card.hemisphere(31, "E", assumed), "EW"),
+        time_s=_hour_s(card, within_hour_s, file_id, losses) + within_hour_s,
+        latitude=card.angle((19, 20), (22, 26, 2), card.hemisphere(21, "N", losses), "NS"),
+        longitude=card.angle((27, 30), (32, 36, 2), card.hemisphere(31, "E", losses), "EW"),
         depth_km=card.number(37, 42, 2, -100, 1000),
         rms_s=card.number(54, 58, 2, 0),
         horizontal_error_km=card.positive(59, 63, 1),
@@ -74,17 +87,21 @@ def _corinth(card: Card, file_id: str, assumed: Losses) -> EventRecord:
     return EventRecord(id="", origins=(origin,), magnitudes=tuple(card.magnitude(48, 53, 2, "")))
 
 
-def _hour_s(card: Card, within_hour_s: float, file_id: str, assumed: Losses) -> float:
+def _hour_s(card: Card, within_hour_s: float, file_id: str, losses: Losses) -> float:
     """Some of these lines have their hour overwritten. A time in the file's name can supply it."""
     day_s = card.day_s(1, 2)
     if re.fullmatch(r" [ \d]\d ", card.line[6:10]):
-        return day_s + 3600 * card.needed("an hour", 8, 9, 0, 0, 23)
+        return day_s + 3600 * card.needed(_AN_HOUR, 8, 9, 0, 0, 23)
     if named := _TIME_IN_NAME.search(file_id):
         named_s = values.instant(*map(int, named.groups()))
         hour = round((named_s - day_s - within_hour_s) / 3600)
         if 0 <= hour < 24:
-            assumed.add(
-                f"the hour on line {card.row} is damaged, and is taken as {hour} from the file's name", 1, False
+            losses.mention(
+                Message(
+                    "the hour on line {line} is damaged, and is taken as {hour} from the file's name",
+                    line=card.row,
+                    hour=hour,
+                )
             )
             return day_s + 3600 * hour
-    raise ValueError(f"'{card.line[6:10]}' in columns 7-10 is not an hour")
+    raise ValueError(Message("'{text}' in columns 7-10 is not an hour", text=card.line[6:10]))

@@ -7,7 +7,6 @@ from typing import TextIO
 from catalog.formats.parsing import values
 from catalog.formats.parsing.fixed import (
     ONSET_LETTERS,
-    Losses,
     coded_weight,
     degrees_and_minutes,
     first_arrivals,
@@ -17,11 +16,12 @@ from catalog.formats.parsing.fixed import (
     minute_and_seconds,
     numbered,
 )
+from catalog.formats.parsing.losses import NO_ORIGIN, WRONG_CENTURY, Losses, plural
 from catalog.records import EventRecord, PickRecord, StationRecord
 from catalog.records.times import to_datetime
 
 _POLARITY_LETTERS = {"positive": "U", "negative": "D"}
-_LATEST_S = 999.99
+_MAX_SECONDS = 999.99
 
 
 def remark(pick: PickRecord | None, losses: Losses) -> str:
@@ -29,8 +29,12 @@ def remark(pick: PickRecord | None, losses: Losses) -> str:
     if not pick:
         return "   4"
     wave = pick.phase[0].upper()
-    losses.add("phase names are reduced to P or S", pick.phase != wave)
-    onset, polarity = ONSET_LETTERS.get(pick.onset, " "), _POLARITY_LETTERS.get(pick.polarity, " ")
+    losses.add(
+        plural("{count:,} phase name is reduced to P or S", "{count:,} phase names are reduced to P or S"),
+        pick.phase != wave,
+    )
+    onset = ONSET_LETTERS.get(pick.onset, " ")
+    polarity = _POLARITY_LETTERS.get(pick.polarity, " ")
     return f"{onset}{wave}{polarity}{coded_weight(pick, losses)}"
 
 
@@ -44,11 +48,17 @@ def write_phases(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
     for event, number in numbered(events, losses):
         losses.omits(event, "origins", "magnitudes", "event types", "descriptions", "marks of automatic picks")
         picks = list(first_arrivals(event, losses, 5))
-        if losses.holds(bool(picks), "events have no picks that fit"):
+        if losses.holds(
+            bool(picks),
+            plural(
+                "{count:,} event has no picks that fit, and is left out",
+                "{count:,} events have no picks that fit, and are left out",
+            ),
+        ):
             minute_s = minute_before_s(min(pick.time_s for pick, _ in picks))
             year = to_datetime(minute_s).year
             wrong = values.full_year(year % 100) != year
-            losses.add("events would be read back in another century, as years have two digits", wrong)
+            losses.add(WRONG_CENTURY, wrong)
             out.writelines(_card(p, s, minute_s, losses) for p, s in _pairs(picks))
             out.write(laid_out({18: "10", 63: f"{number:>10}"}))
     return losses.notes()
@@ -61,19 +71,26 @@ def _pairs(picks: list[tuple[PickRecord, str]]) -> Iterator[tuple[PickRecord | N
         stations.setdefault((pick.network, pick.station, pick.location), {"P": [], "S": []})[wave].append(pick)
     for waves in stations.values():
         for p, s in zip_longest(waves["P"], waves["S"]):
-            yield from ((p, None), (None, s)) if p and s and abs(s.time_s - p.time_s) > _LATEST_S - 61 else ((p, s),)
+            yield from ((p, None), (None, s)) if p and s and abs(s.time_s - p.time_s) > _MAX_SECONDS - 61 else ((p, s),)
 
 
 def _card(p: PickRecord | None, s: PickRecord | None, minute_s: int, losses: Losses) -> str:
     """The cards of an event share a minute where they can, since HYPO71 wants one hour on them all."""
     picks = [pick for pick in (p, s) if pick]
-    if max(pick.time_s for pick in picks) - minute_s > _LATEST_S:
+    if max(pick.time_s for pick in picks) - minute_s > _MAX_SECONDS:
         minute_s = minute_before_s(min(pick.time_s for pick in picks))
     first = picks[0]
     losses.add(
-        "picks are at stations of five letters, whose last only HYPOINVERSE reads", len(picks) * len(first.station[4:])
+        plural(
+            "{count:,} pick is at a station of five letters, whose last only HYPOINVERSE reads",
+            "{count:,} picks are at stations of five letters, whose last only HYPOINVERSE reads",
+        ),
+        len(picks) * len(first.station[4:]),
     )
-    losses.add("S picks take the channel of their P", picks[-1].channel != first.channel)
+    losses.add(
+        plural("{count:,} S pick takes the channel of its P", "{count:,} S picks take the channel of their P"),
+        picks[-1].channel != first.channel,
+    )
     fields = {1: first.station[:4], 5: remark(p, losses), 10: f"{to_datetime(minute_s):%y%m%d%H%M}"}
     for pick, column in ((p, 20), (s, 32)):
         if pick:
@@ -88,16 +105,16 @@ def write_summary(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
     """In the form with four-digit years."""
     losses = Losses("HYPO71")
     for event, number in numbered(events, losses):
-        if not losses.holds(bool(event.origins), "events have no origin"):
+        if not losses.holds(bool(event.origins), NO_ORIGIN):
             continue
         losses.omits(
             event, "picks", "further origins", "further magnitudes", "covariances", "event types", "descriptions"
         )
         origin = event.origins[0]
-        at, seconds = minute_and_seconds(origin.time_s, 2)
+        minute, seconds = minute_and_seconds(origin.time_s, 2)
         (lat, lat_minutes, north), (lon, lon_minutes, east) = degrees_and_minutes(origin.latitude, origin.longitude, 2)
         fields = {
-            1: f"{at:%Y%m%d %H%M}{seconds:6.2f}{lat:3}{north}{lat_minutes:5.2f}{lon:4}{east}{lon_minutes:5.2f}",
+            1: f"{minute:%Y%m%d %H%M}{seconds:6.2f}{lat:3}{north}{lat_minutes:5.2f}{lon:4}{east}{lon_minutes:5.2f}",
             39: losses.real(origin.depth_km, 7, 2),
             53: losses.implied(origin.phase_count, 3),
             56: losses.implied(origin.gap_deg, 4),
@@ -107,17 +124,25 @@ def write_summary(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
             75: losses.real(origin.depth_error_km, 5, 1),
             84: f"{number:>10}",
         }
-        for size in event.magnitudes[:1]:
-            fields |= {47: magnitude_letter(size, losses), 48: losses.real(size.value, 5, 2)}
+        for magnitude in event.magnitudes[:1]:
+            fields |= {47: magnitude_letter(magnitude, losses), 48: losses.real(magnitude.value, 5, 2)}
         out.write(laid_out(fields))
     return losses.notes()
 
 
 def write_stations(out: TextIO, stations: Iterable[StationRecord]) -> list[str]:
     losses = Losses("HYPO71")
-    for each in latest_stations(stations, losses, 4):
-        if losses.holds(round(each.elevation_m) >= -999, "stations lie deeper than 999 m"):
-            (lat, lat_minutes, north), (lon, lon_minutes, east) = degrees_and_minutes(each.latitude, each.longitude, 2)
-            place = f"{lat:2}{lat_minutes:5.2f}{north}{lon:3}{lon_minutes:5.2f}{east}{round(each.elevation_m):4}"
-            out.write(f"  {each.code:4}{place}\n")
+    for station in latest_stations(stations, losses, 4):
+        if losses.holds(
+            round(station.elevation_m) >= -999,
+            plural(
+                "{count:,} station lies deeper than 999 m, and is left out",
+                "{count:,} stations lie deeper than 999 m, and are left out",
+            ),
+        ):
+            (lat, lat_minutes, north), (lon, lon_minutes, east) = degrees_and_minutes(
+                station.latitude, station.longitude, 2
+            )
+            place = f"{lat:2}{lat_minutes:5.2f}{north}{lon:3}{lon_minutes:5.2f}{east}{round(station.elevation_m):4}"
+            out.write(f"  {station.code:4}{place}\n")
     return losses.notes()

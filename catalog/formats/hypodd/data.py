@@ -1,4 +1,4 @@
-"""Phase files, event.dat, .reloc, dt.ct and dt.cc."""
+"""Reading hypoDD's phase files, event.dat, .reloc, dt.ct and dt.cc."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
+from catalog.formats.parsing.causes import cause_of
 from catalog.formats.parsing.source import Source
 from catalog.records import (
     UNUSED_WEIGHT_CODE,
@@ -18,9 +19,14 @@ from catalog.records import (
     PickRecord,
     Record,
 )
+from locator.messages import Message
 
 _NUMBER = r"\s+[-+]?[\d.]+(?:[eE][-+]?\d+)?"
 _UNKNOWN_CORRECTION = -999
+_EVENT_LINE = Message("an event's line")
+_PICK_LINE = Message("a pick's line")
+_PAIR_LINE = Message("a pair's line")
+_TIME_LINE = Message("a time's line")
 
 
 def _reader(source: Source) -> Callable[[Source], Iterator[Record]] | None:
@@ -53,9 +59,17 @@ def _rows(source: Source) -> Iterator[tuple[int, bool, list[str]]]:
         yield number, header, " ".join(words)[1:].split() if header else words
 
 
-def _expect(words: list[str], count: int, what: str) -> None:
+def _expect(words: list[str], count: int, what: Message) -> None:
     if len(words) < count:
-        raise ValueError(f"{what} has {count} fields, and this has {len(words)}")
+        raise ValueError(
+            Message.plural(
+                "{line} has {count} field, and this has {found}",
+                "{line} has {count} fields, and this has {found}",
+                count,
+                line=what,
+                found=len(words),
+            )
+        )
 
 
 def _event(event_id: str, time_s: float, words: list[str]) -> EventRecord:
@@ -87,10 +101,10 @@ def _phases(source: Source) -> Iterator[Record]:
     for number, header, words in _rows(source):
         try:
             if header:
-                _expect(words, 14, "an event's line")
+                _expect(words, 14, _EVENT_LINE)
                 events.append((_event(words[13], _time_s(words), words[6:]), []))
                 continue
-            _expect(words, 4, "a pick's line")
+            _expect(words, 4, _PICK_LINE)
             weight = values.number(words[2])
             pick = PickRecord(
                 id=str(number),
@@ -103,47 +117,52 @@ def _phases(source: Source) -> Iterator[Record]:
             )
             events[-1][1].append(pick)
         except ValueError as error:
-            raise InputError(str(error), number) from None
+            raise InputError(cause_of(error), number) from None
     yield from (replace(event, picks=tuple(picks)) for event, picks in events)
 
 
 def _events(source: Source) -> Iterator[Record]:
     for number, _, words in _rows(source):
         try:
-            _expect(words, 10, "an event's line")
+            _expect(words, 10, _EVENT_LINE)
             date, clock = values.whole_number(words[0], 0, 10**8), values.whole_number(words[1], 0, 10**8)
             time_s = values.instant(
                 date // 10000, date // 100 % 100, date % 100, clock // 10**6, clock // 10**4 % 100, clock % 10**4 / 100
             )
             yield _event(words[9], time_s, words[2:])
         except ValueError as error:
-            raise InputError(str(error), number) from None
+            raise InputError(cause_of(error), number) from None
 
 
 def _relocated(source: Source) -> Iterator[Record]:
     for number, _, words in _rows(source):
         try:
-            _expect(words, 17, "an event's line")
+            _expect(words, 17, _EVENT_LINE)
             yield _event(words[0], _time_s(words[10:]), [*words[1:4], words[16], "0", "0", "0"])
         except ValueError as error:
-            raise InputError(str(error), number) from None
+            raise InputError(cause_of(error), number) from None
 
 
 def _differences(source: Source) -> Iterator[Record]:
-    """dt.ct gives both travel times. dt.cc gives their difference, less which an origin time correction (OTC) goes."""
+    """dt.ct gives both travel times. dt.cc gives their difference, from which the origin time correction is taken."""
     rows: dict[bool, list[Difference]] = {True: [], False: []}
-    first, second, correction_s, unknown = "", "", 0.0, 0
+    first = ""
+    second = ""
+    correction_s = 0.0
+    unknown = 0
     for number, header, words in _rows(source):
         try:
             if header:
-                _expect(words, 2, "a pair's line")
-                first, second, correction_s = words[0], words[1], values.number(words[2]) if words[2:] else 0.0
+                _expect(words, 2, _PAIR_LINE)
+                first = words[0]
+                second = words[1]
+                correction_s = values.number(words[2]) if words[2:] else 0.0
                 if first == second:
-                    raise ValueError(f"event {first} is paired with itself")
+                    raise ValueError(Message("event {first} is paired with itself", first=first))
                 continue
-            _expect(words, 4, "a time's line")
+            _expect(words, 4, _TIME_LINE)
             if words[-1] not in ("P", "S"):
-                raise ValueError(f"the phase is '{words[-1]}', and not P or S")
+                raise ValueError(Message("the phase is '{phase}', and not P or S", phase=words[-1]))
             if correction_s == _UNKNOWN_CORRECTION:
                 unknown += 1
                 continue
@@ -153,7 +172,13 @@ def _differences(source: Source) -> Iterator[Record]:
                 Difference(first, second, values.code(words[0]), words[-1], time_s, abs(values.number(words[-2])))
             )
         except ValueError as error:
-            raise InputError(str(error), number) from None
+            raise InputError(cause_of(error), number) from None
     if unknown:
-        yield Note(f"{unknown:,} times are left out, because their pairs' origin time correction is unknown (-999)")
+        yield Note(
+            Message.plural(
+                "{count:,} time is left out, because its pair's origin time correction is unknown (-999)",
+                "{count:,} times are left out, because their pairs' origin time correction is unknown (-999)",
+                unknown,
+            )
+        )
     yield from (DifferencesRecord(found, correlated) for correlated, found in rows.items() if found)

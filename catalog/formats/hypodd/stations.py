@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
+from catalog.formats.parsing.causes import cause_of
 from catalog.formats.parsing.source import Source
 from catalog.records import Note, Record, StationRecord
+from locator.messages import Message
 
 _LINE = re.compile(r"\s*\S*[A-Za-z]\S*(\s+[-+]?\d*\.\d+){2}(\s+[-+]?[\d.]+){0,2}\s*")
 
@@ -21,7 +23,7 @@ def read(source: Source) -> Iterator[Record]:
     for line, words in source.rows(("#", "*")):
         try:
             if len(words) not in (3, 4, 5):
-                raise ValueError("expected a station, its latitude and longitude, and perhaps its elevation")
+                raise ValueError(Message("expected a station, its latitude and longitude, and perhaps its elevation"))
             station = StationRecord(
                 code=values.code(words[0]),
                 latitude=values.latitude(words[1]),
@@ -29,7 +31,13 @@ def read(source: Source) -> Iterator[Record]:
                 elevation_m=values.number(words[3], -13000, 9000) if words[3:] else 0.0,
             )
         except ValueError as error:
-            raise InputError(str(error), line) from None
+            raise InputError(cause_of(error), line) from None
         if seen.setdefault(station.code, station) != station:
-            yield Note(f"line {line}: {station.code} is listed again elsewhere; its first position is used")
+            yield Note(
+                Message(
+                    "line {line}: {code} is listed again elsewhere; its first position is used",
+                    line=line,
+                    code=station.code,
+                )
+            )
     yield from seen.values()

@@ -8,9 +8,11 @@ from typing import TextIO
 
 import numpy as np
 
+from catalog.formats.parsing.losses import NO_ORIGIN
 from catalog.records import UNUSED_WEIGHT_CODE, Difference, EventRecord, StationRecord, stated_uncertainty_s
 from catalog.records.times import to_datetime
 from locator.geodesy import KM_PER_DEGREE
+from locator.messages import Message
 
 
 def numbering(events: Sequence[EventRecord]) -> dict[str, str]:
@@ -26,36 +28,36 @@ def one_word(event_id: str) -> str:
 
 def _notes(events: Sequence[EventRecord], numbers: Mapping[str, str]) -> list[str]:
     unlocated = sum(not event.origins for event in events)
-    notes = [f"{unlocated} events have no origin, and are left out"] if unlocated else []
-    return notes + ["hypoDD needs numeric ids, so the events are numbered in order from 1"] * any(
-        key != value for key, value in numbers.items()
-    )
+    notes: list[str] = [NO_ORIGIN.counted(unlocated)] if unlocated else []
+    if any(event_id != number for event_id, number in numbers.items()):
+        notes.append(Message("hypoDD needs numeric ids, so the events are numbered in order from 1"))
+    return notes
 
 
 def _moment(time_s: float) -> tuple[str, float]:
-    """As the files give it, and the instant that this stands for."""
+    """A time as the files write it, to the millisecond, and the same rounded time in seconds."""
     rounded_s = round(time_s, 3)
-    at = to_datetime(rounded_s + 1e-5)
-    return (
-        f"{at.year:4} {at.month:2} {at.day:2} {at.hour:2} {at.minute:2} {at.second:2}.{at.microsecond // 1000:03}",
-        rounded_s,
-    )
+    instant = to_datetime(rounded_s + 1e-5)
+    day = f"{instant.year:4} {instant.month:2} {instant.day:2}"
+    clock = f"{instant.hour:2} {instant.minute:2} {instant.second:2}.{instant.microsecond // 1000:03}"
+    return f"{day} {clock}", rounded_s
 
 
-def _size(event: EventRecord) -> float:
+def _magnitude(event: EventRecord) -> float:
     return event.magnitudes[0].value if event.magnitudes else 0.0
 
 
 def write_phases(out: TextIO, events: Sequence[EventRecord]) -> list[str]:
-    numbers, others = numbering(events), 0
+    numbers = numbering(events)
+    others = 0
     for event in filter(lambda event: event.origins, events):
         origin = event.origins[0]
         moment, time_s = _moment(origin.time_s)
         errors = " ".join(
-            f"{each or 0:7.3f}" for each in (origin.horizontal_error_km, origin.depth_error_km, origin.rms_s)
+            f"{error or 0:7.3f}" for error in (origin.horizontal_error_km, origin.depth_error_km, origin.rms_s)
         )
         place = f"{origin.latitude:10.6f} {origin.longitude:11.6f} {origin.depth_km or 0:8.3f}"
-        out.write(f"# {moment} {place} {_size(event):5.2f} {errors} {numbers[event.id]:>10}\n")
+        out.write(f"# {moment} {place} {_magnitude(event):5.2f} {errors} {numbers[event.id]:>10}\n")
         for pick in event.picks:
             if pick.phase[0].upper() not in "PS" or pick.phase[1:] not in ("", "g", "n", "b"):
                 others += 1
@@ -63,23 +65,34 @@ def write_phases(out: TextIO, events: Sequence[EventRecord]) -> list[str]:
             weight = 0.0 if pick.weight_code == UNUSED_WEIGHT_CODE else 0.05 / (stated_uncertainty_s(pick) or 0.1)
             weight *= -1 if pick.essential else 1
             out.write(f"{pick.station:7} {pick.time_s - time_s:9.4f} {weight:8.4f} {pick.phase[0].upper()}\n")
-    return _notes(events, numbers) + [f"{others} picks of phases other than P and S are left out"] * bool(others)
+    notes = _notes(events, numbers)
+    if others:
+        notes.append(
+            Message.plural(
+                "{count:,} pick of a phase other than P and S is left out",
+                "{count:,} picks of phases other than P and S are left out",
+                others,
+            )
+        )
+    return notes
 
 
 def write_relocated(out: TextIO, events: Sequence[EventRecord]) -> list[str]:
     """.reloc, from origins that relocation made. X, Y and Z are metres from each cluster's centroid."""
-    numbers, located = numbering(events), [event for event in events if event.origins]
+    numbers = numbering(events)
+    located = [event for event in events if event.origins]
     places = np.array(
-        [(each.origins[0].longitude, each.origins[0].latitude, each.origins[0].depth_km or 0) for each in located]
+        [(event.origins[0].longitude, event.origins[0].latitude, event.origins[0].depth_km or 0) for event in located]
     ).reshape(-1, 3)
     places[:, 0] -= 360 * np.round((places[:, 0] - places[:1, 0]) / 360)
-    clusters = np.array([each.origins[0].quality.get("cluster", 1) for each in located], dtype=int)
+    clusters = np.array([event.origins[0].quality.get("cluster", 1) for event in located], dtype=int)
     centroids = (
         np.array([np.bincount(clusters, column) for column in places.T]).T[clusters]
         / np.bincount(clusters)[clusters, None]
     )
     for event, offset, cluster in zip(located, places - centroids, clusters, strict=True):
-        origin, figures = event.origins[0], event.origins[0].quality
+        origin = event.origins[0]
+        figures = event.origins[0].quality
         metres = 1000 * offset * (KM_PER_DEGREE * math.cos(math.radians(origin.latitude)), KM_PER_DEGREE, 1)
         errors = (1000 * math.sqrt(origin.covariance_km2[index]) if origin.covariance_km2 else 0 for index in (0, 3, 5))
         counts = (
@@ -87,10 +100,18 @@ def write_relocated(out: TextIO, events: Sequence[EventRecord]) -> list[str]:
         )
         rms = (f"{figures.get(f'{kind}_rms_s', -9):6.3f}" for kind in ("correlation", "catalogue"))
         place = f"{numbers[event.id]:>9} {origin.latitude:10.6f} {origin.longitude:11.6f} {origin.depth_km:9.3f}"
-        lengths = *(f"{each:10.1f}" for each in metres), *(f"{each:8.1f}" for each in errors)
+        lengths = *(f"{length_m:10.1f}" for length_m in metres), *(f"{length_m:8.1f}" for length_m in errors)
         out.write(
             " ".join(
-                [place, *lengths, _moment(origin.time_s)[0], f"{_size(event):5.2f}", *counts, *rms, f"{cluster:3}\n"]
+                [
+                    place,
+                    *lengths,
+                    _moment(origin.time_s)[0],
+                    f"{_magnitude(event):5.2f}",
+                    *counts,
+                    *rms,
+                    f"{cluster:3}\n",
+                ]
             )
         )
     return _notes(events, numbers)
@@ -98,7 +119,8 @@ def write_relocated(out: TextIO, events: Sequence[EventRecord]) -> list[str]:
 
 def write_stations(out: TextIO, stations: Iterable[StationRecord]) -> None:
     out.writelines(
-        f"{each.code:7} {each.latitude:10.6f} {each.longitude:11.6f} {each.elevation_m:7.1f}\n" for each in stations
+        f"{station.code:7} {station.latitude:10.6f} {station.longitude:11.6f} {station.elevation_m:7.1f}\n"
+        for station in stations
     )
 
 
@@ -120,9 +142,11 @@ def write_catalogue_times(
     parts = [
         (event, f"{station:7}", f"{time_s:9.4f}", weight, phase) for event, station, phase, time_s, weight in picks
     ]
-    weight_text, heading = lru_cache(10_000)("{:6.4f}".format), ("", "")
+    weight_text = lru_cache(10_000)("{:6.4f}".format)
+    heading = ("", "")
     for a, b in pairs:
-        (first, station, time, weight, phase), (second, _, other_time, other_weight, _) = parts[a], parts[b]
+        (first, station, time, weight, phase) = parts[a]
+        (second, _, other_time, other_weight, _) = parts[b]
         if (first, second) != heading:
             heading = first, second
             out.write(f"# {first} {second}\n")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from catalog.formats.hypoinverse import archive, crust, stations
 from catalog.formats.parsing.cards import Card, cards, first_line
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses
 from catalog.formats.parsing.source import Source
 from catalog.records import Note, Record
 
@@ -25,7 +25,8 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Record]:
-    reader, assumed = _reader(source.head_lines), Losses("HYPOINVERSE")
+    reader = _reader(source.head_lines)
+    losses = Losses("HYPOINVERSE")
     assert reader
-    yield from reader(cards(source.lines()), assumed)
-    yield from map(Note, assumed.notes())
+    yield from reader(cards(source.lines()), losses)
+    yield from map(Note, losses.notes())

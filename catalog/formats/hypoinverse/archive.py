@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 
 from catalog.formats.hypo71.phases import remarked
-from catalog.formats.parsing.cards import Card, Names, reading
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.hypo71.summary import DEPTHS_FROM_SURFACE
+from catalog.formats.parsing.cards import SECONDS, Card, EventIds, reading
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.records import ArrivalRecord, EventRecord, MagnitudeRecord, OriginRecord, PickRecord
+from locator.messages import Message
 
 _MINUTE = r"[12]\d{3}[ 01]\d[ 0-3]\d[ 0-2]\d[ 0-6]\d"
 HEADER = re.compile(rf"{_MINUTE}[ \d.-]{{3}}\d( *$|[ \d]{{2}}[NS ][ \d.]{{7}}[EW ][ \d.]{{4}}| {{15}})")
@@ -17,53 +19,66 @@ _MAGNITUDES = ((148, 147), (124, 123), (71, 118), (37, 122), (156, 155), (131, 1
 # The first columns of a wave's remark, seconds, residual and weight used.
 _WAVES = {"P": (14, 30, 35, 39), "S": (47, 42, 51, 64)}
 _CLIPPED_S = (-9.99, 99.99)
+_DEPTHS_BELOW_SEA = Message("depths are those below sea level (columns 175-179), not below the model's surface")
 
 
-def events(lines: Iterable[Card], assumed: Losses) -> Iterator[EventRecord]:
-    names, header, channels = Names(assumed), Card(""), list[Card]()
+def events(lines: Iterable[Card], losses: Losses) -> Iterator[EventRecord]:
+    event_ids = EventIds(losses)
+    header = Card("")
+    channels = list[Card]()
     for card in (*lines, Card("")):
-        if card.line.startswith("$"):  # a shadow of the line above
+        if card.line.startswith("$"):  # a shadow line, which adds to the one above
             continue
-        begins, ends = bool(HEADER.match(card.line)), not card.text(1, 4)
+        begins = bool(HEADER.match(card.line))
+        ends = not card.text(1, 4)
         if not (begins or ends):
             channels.append(card)
             continue
         if header.line or channels:
-            yield from _event(header, channels, card if ends else Card(""), names, assumed)
-        header, channels = card if begins else Card(""), []
+            yield from _event(header, channels, card if ends else Card(""), event_ids, losses)
+        header = card if begins else Card("")
+        channels = []
 
 
-def _event(header: Card, channels: list[Card], closing: Card, names: Names, assumed: Losses) -> Iterator[EventRecord]:
-    picks, arrivals = [], []
+def _event(
+    header: Card, channels: list[Card], closing: Card, event_ids: EventIds, losses: Losses
+) -> Iterator[EventRecord]:
+    picks = []
+    arrivals = []
     for card in channels:
         with reading(card):
-            for pick, arrival in _readings(card, assumed):
+            for pick, arrival in _readings(card, losses):
                 picks.append(pick)
                 arrivals += [arrival] * any(arrival[1:])
     with reading(closing):
         number = closing.count(63, 72)
     if not (picks or header.text(17, 31).strip("0 ")):
-        assumed.add("events have neither an origin nor picks, and are passed over")
+        losses.add(
+            plural(
+                "{count:,} event has neither an origin nor picks, and is passed over",
+                "{count:,} events have neither an origin nor picks, and are passed over",
+            )
+        )
         return
     with reading(header):
-        origins = (_origin(header, tuple(arrivals), assumed),) if header.text(17, 31).strip("0 ") else ()
+        origins = (_origin(header, tuple(arrivals), losses),) if header.text(17, 31).strip("0 ") else ()
         time_s = origins[0].time_s if origins else min(pick.time_s for pick in picks)
-        event_id, magnitudes = names.of(str(number or header.count(137, 146) or ""), time_s), _magnitudes(header)
+        event_id = event_ids.unique(str(number or header.count(137, 146) or ""), time_s)
+        magnitudes = _magnitudes(header)
     yield EventRecord(id=event_id, picks=tuple(picks), origins=origins, magnitudes=magnitudes)
 
 
-def _origin(card: Card, arrivals: tuple[ArrivalRecord, ...], assumed: Losses) -> OriginRecord:
-    reported_km, below_sea_km = card.number(32, 36, 2, -100, 1000), card.number(175, 179, 2, -100, 1000)
+def _origin(card: Card, arrivals: tuple[ArrivalRecord, ...], losses: Losses) -> OriginRecord:
+    reported_km = card.number(32, 36, 2, -100, 1000)
+    below_sea_km = card.number(175, 179, 2, -100, 1000)
     if below_sea_km is None and card.text(169) != "G":
-        assumed.add(
-            "depths count from the model's surface, which is taken as sea level", reported_km is not None, False
-        )
+        losses.mention(DEPTHS_FROM_SURFACE, reported_km is not None)
     elif below_sea_km not in (None, reported_km):
-        assumed.add("depths are those below sea level (columns 175-179), not below the model's surface", 1, False)
+        losses.mention(_DEPTHS_BELOW_SEA)
     return OriginRecord(
-        time_s=card.day_s(1, 4) + card.clock_s(9) + card.needed("seconds", 13, 16, 2, -10, 100),
-        latitude=card.angle((17, 18), (20, 23, 2), card.hemisphere(19, "N", assumed), "NS"),
-        longitude=card.angle((24, 26), (28, 31, 2), card.hemisphere(27, "W", assumed), "EW"),
+        time_s=card.day_s(1, 4) + card.clock_s(9) + card.needed(SECONDS, 13, 16, 2, -10, 100),
+        latitude=card.angle((17, 18), (20, 23, 2), card.hemisphere(19, "N", losses), "NS"),
+        longitude=card.angle((24, 26), (28, 31, 2), card.hemisphere(27, "W", losses), "EW"),
         depth_km=reported_km if below_sea_km is None else below_sea_km,
         phase_count=card.count(40, 42),
         gap_deg=card.number(43, 45, 0, 0, 360) or None,
@@ -79,13 +94,13 @@ def _magnitudes(card: Card) -> tuple[MagnitudeRecord, ...]:
     """A magnitude that was not computed is a zero, perhaps with its letter. The preferred repeats another."""
     found: dict[MagnitudeRecord, None] = {}
     for first, letter in _MAGNITUDES:
-        for each in card.magnitude(first, first + 2, 2, card.text(letter)):
-            if each.value or first == _MAGNITUDES[0][0]:
-                found[each] = None
+        for magnitude in card.magnitude(first, first + 2, 2, card.text(letter)):
+            if magnitude.value or first == _MAGNITUDES[0][0]:
+                found[magnitude] = None
     return tuple(found)
 
 
-def _readings(card: Card, assumed: Losses) -> Iterator[tuple[PickRecord, ArrivalRecord]]:
+def _readings(card: Card, losses: Losses) -> Iterator[tuple[PickRecord, ArrivalRecord]]:
     """As in HYPOINVERSE, a P counts only if it has a remark, and an S if it has a time."""
     minute_s = card.day_s(18, 4) + card.clock_s(26)
     channel = PickRecord(
@@ -97,13 +112,26 @@ def _readings(card: Card, assumed: Losses) -> Iterator[tuple[PickRecord, Arrival
         time_s=minute_s,
     )
     others = sum(bool(card.text(*span).strip("0.")) for span in ((55, 61), (88, 91)))
-    assumed.add("amplitude and coda readings are passed over", others)
+    losses.add(
+        plural(
+            "{count:,} amplitude or coda reading is passed over",
+            "{count:,} amplitude and coda readings are passed over",
+        ),
+        others,
+    )
     for wave, (remark, first, residual, weight) in _WAVES.items():
-        seconds, marked = card.number(first, first + 4, 2), bool(card.text(remark, remark + 1))
+        seconds = card.number(first, first + 4, 2)
+        marked = bool(card.text(remark, remark + 1))
         if seconds is None or not (marked or (seconds and wave == "S")):
-            assumed.add("readings lack a remark or a time, and are passed over", bool(seconds) or marked)
+            losses.add(
+                plural(
+                    "{count:,} reading lacks a remark or a time, and is passed over",
+                    "{count:,} readings lack a remark or a time, and are passed over",
+                ),
+                bool(seconds) or marked,
+            )
             continue
-        pick = remarked(channel, wave, card, remark, minute_s + seconds, assumed)
+        pick = remarked(channel, wave, card, remark, minute_s + seconds, losses)
         residual_s = card.number(residual, residual + 3, 2)
         arrival = ArrivalRecord(
             pick.id,

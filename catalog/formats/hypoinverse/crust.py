@@ -5,9 +5,11 @@ from collections.abc import Iterable, Iterator
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
-from catalog.formats.parsing.cards import Card, loose_numbers, reading
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.cards import Card, hand_typed_numbers, reading
+from catalog.formats.parsing.causes import cause_of
+from catalog.formats.parsing.losses import Losses
 from catalog.records import ModelRecord, Record
+from locator.messages import Message
 from locator.traveltime import LayeredModel
 
 _SURFACE = re.compile(r" *(?!0\.0* )\d\.\d* *(0\.0*|\.0+)")
@@ -24,23 +26,26 @@ def is_model(lines: list[str]) -> bool:
     )
 
 
-def model(lines: Iterable[Card], assumed: Losses) -> Iterator[Record]:
+def model(lines: Iterable[Card], losses: Losses) -> Iterator[Record]:
     title, *layers = (card for card in lines if card.line)
-    tops_km, speeds = [], []
+    tops_km = []
+    velocities = []
     for card in layers:
         with reading(card):
-            vp, top_km = loose_numbers(card, 5, 2) if len(card.line.split()) > 1 else _by_columns(card)
+            vp, top_km = hand_typed_numbers(card, 5, 2) if len(card.line.split()) > 1 else _by_columns(card)
             if vp is None or top_km is None:
-                raise ValueError("expected a layer's velocity and the depth of its top")
+                raise ValueError(Message("expected a layer's velocity and the depth of its top"))
             tops_km.append(top_km)
-            speeds.append(vp)
+            velocities.append(vp)
     try:
         record = ModelRecord(
-            name=values.label(title.text(1, 30)), velocities=LayeredModel(tuple(tops_km), tuple(speeds))
+            name=values.label(title.text(1, 30)), velocities=LayeredModel(tuple(tops_km), tuple(velocities))
         )
     except ValueError as error:
-        raise InputError(f"in the layers that begin here, {error}", layers[0].row) from None
-    assumed.add("the velocities are taken as those of P, and the model's surface as sea level", counted=False)
+        raise InputError(
+            Message("in the layers that begin here, {cause}", cause=cause_of(error)), layers[0].row
+        ) from None
+    losses.mention(Message("the velocities are taken as those of P, and the model's surface as sea level"))
     yield record
 
 

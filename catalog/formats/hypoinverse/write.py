@@ -5,7 +5,6 @@ from typing import TextIO
 
 from catalog.formats.hypo71.write import minute_before_s, remark
 from catalog.formats.parsing.fixed import (
-    Losses,
     degrees_and_minutes,
     first_arrivals,
     laid_out,
@@ -14,6 +13,7 @@ from catalog.formats.parsing.fixed import (
     minute_and_seconds,
     numbered,
 )
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.records import ArrivalRecord, ChannelRecord, EventRecord, OriginRecord, PickRecord, StationRecord
 from catalog.records.times import to_datetime
 
@@ -23,18 +23,23 @@ def write_archive(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
     for event, number in numbered(events, losses):
         picks = [pick for pick, _ in first_arrivals(event, losses, 5)]
         if event.time_s is None or not (picks or event.origins):
-            losses.add("events have neither an origin nor picks that fit, and are left out")
+            losses.add(
+                plural(
+                    "{count:,} event has neither an origin nor picks that fit, and is left out",
+                    "{count:,} events have neither an origin nor picks that fit, and are left out",
+                )
+            )
             continue
         losses.omits(event, "further origins", "further magnitudes", "covariances")
         losses.omits(event, "event types", "descriptions", "marks of automatic picks")
-        at, seconds = minute_and_seconds(event.time_s, 2)
-        fields = {1: f"{at:%Y%m%d%H%M}{round(100 * seconds):04}", 137: f"{number:>10}"}
-        for size in event.magnitudes[:1]:
+        minute, seconds = minute_and_seconds(event.time_s, 2)
+        fields = {1: f"{minute:%Y%m%d%H%M}{round(100 * seconds):04}", 137: f"{number:>10}"}
+        for magnitude in event.magnitudes[:1]:
             # As the preferred, and as the external, which HYPOINVERSE keeps when it locates.
-            if value := losses.implied(size.value, 3, 2):
-                fields |= dict.fromkeys((123, 147), f"{magnitude_letter(size, losses):1}{value}")
+            if value := losses.implied(magnitude.value, 3, 2):
+                fields |= dict.fromkeys((123, 147), f"{magnitude_letter(magnitude, losses):1}{value}")
         out.write(laid_out(fields | (_origin(event.origins[0], losses) if event.origins else {})))
-        arrivals = {each.pick_id: each for origin in event.origins[:1] for each in origin.arrivals}
+        arrivals = {arrival.pick_id: arrival for origin in event.origins[:1] for arrival in origin.arrivals}
         out.writelines(_reading(pick, arrivals.get(pick.id, ArrivalRecord("")), losses) for pick in picks)
         out.write(laid_out({63: f"{number:>10}"}))
     return losses.notes()
@@ -60,7 +65,8 @@ def _origin(origin: OriginRecord, losses: Losses) -> dict[int, str]:
 def _reading(pick: PickRecord, arrival: ArrivalRecord, losses: Losses) -> str:
     minute_s = minute_before_s(pick.time_s)
     seconds = losses.implied(pick.time_s - minute_s, 5, 2)
-    residual, weight = losses.implied(arrival.residual_s, 4, 2), losses.implied(arrival.weight, 3, 2)
+    residual = losses.implied(arrival.residual_s, 4, 2)
+    weight = losses.implied(arrival.weight, 3, 2)
     fields = {
         1: pick.station,
         6: losses.text(pick.network, 2, "network codes"),
@@ -74,7 +80,10 @@ def _reading(pick: PickRecord, arrival: ArrivalRecord, losses: Losses) -> str:
     marks = remark(pick, losses)
     if marks[1] == "P":
         return laid_out(fields | {14: marks, 30: seconds, 35: residual, 39: weight})
-    losses.holds(marks[2] == " ", "polarities are of S")
+    losses.holds(
+        marks[2] == " ",
+        plural("{count:,} polarity is of S, and is left out", "{count:,} polarities are of S, and are left out"),
+    )
     fields |= {14: remark(None, losses), 30: "    0", 42: seconds, 47: f"{marks[:2]} {marks[3]}"}
     return laid_out(fields | {51: residual, 64: weight})
 
@@ -84,10 +93,13 @@ def write_stations(out: TextIO, stations: Iterable[StationRecord]) -> list[str]:
     losses = Losses("HYPOINVERSE")
     for station in latest_stations(stations, losses, 5, networks=True):
         names = {1: station.code, 7: losses.text(station.network, 2, "network codes")}
-        channels = {(each.location, each.code): each for each in station.channels}
-        for each in channels.values() or [ChannelRecord(location="", code="")]:
-            codes = {11: losses.text(each.code, 3, "channel codes"), 81: losses.text(each.location, 2, "locations")}
-            out.write(laid_out(names | codes | _position(station, each, losses)))
+        channels = {(channel.location, channel.code): channel for channel in station.channels}
+        for channel in channels.values() or [ChannelRecord(location="", code="")]:
+            codes = {
+                11: losses.text(channel.code, 3, "channel codes"),
+                81: losses.text(channel.location, 2, "location codes"),
+            }
+            out.write(laid_out(names | codes | _position(station, channel, losses)))
     return losses.notes()
 
 

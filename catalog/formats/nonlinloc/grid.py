@@ -9,10 +9,12 @@ import numpy as np
 
 from catalog.errors import InputError, UnrecognisedError
 from catalog.formats.parsing import values
+from catalog.formats.parsing.causes import cause_of
 from catalog.formats.parsing.source import Source
 from catalog.records import ModelRecord, Note, Record
 from locator.arrays import Floats
 from locator.geodesy import KM_PER_DEGREE
+from locator.messages import Message
 from locator.traveltime import LayeredModel
 
 _HEADER = re.compile(r"\s*(\d+\s+){3}([-+\d.eE]+\s+){6}[A-Z][A-Z_2]+(\s+(FLOAT|DOUBLE))?\s*")
@@ -46,26 +48,29 @@ def read(source: Source) -> Iterator[Record]:
     p_root = re.sub(r"\.S(?=\.|$)", ".P", root)
     if source.name.endswith(".buf") or p_root != root:
         if not source.sibling(f"{p_root}.hdr"):
-            raise UnrecognisedError(f"a NonLinLoc grid is read through its P header, and {p_root}.hdr is not with it")
-        yield Note(f"read through {p_root}.hdr")
+            raise UnrecognisedError(
+                Message("a NonLinLoc grid is read through its P header, and {name}.hdr is not with it", name=p_root)
+            )
+        yield Note(Message("read through {name}.hdr", name=p_root))
         return
     axes_km, vp = _grid(source, root)
-    speeds, s_root = {"vp": vp}, re.sub(r"\.P(?=\.|$)", ".S", root)
+    velocities = {"vp": vp}
+    s_root = re.sub(r"\.P(?=\.|$)", ".S", root)
     if s_root != root and (s_header := source.sibling(f"{s_root}.hdr")):
-        s_axes_km, speeds["vs"] = _grid(s_header, s_root)
+        s_axes_km, velocities["vs"] = _grid(s_header, s_root)
         if not all(map(np.array_equal, axes_km, s_axes_km)):
-            raise InputError(f"{s_root}.hdr describes another grid than this")
+            raise InputError(Message("{name}.hdr describes another grid than this", name=s_root))
     source.name = re.sub(r"(\.P)?(\.mod)?$", "", root, count=1) + ".hdr"
-    if len(axes_km[2]) <= 2 and all((each == each[:, :1, :1]).all() for each in speeds.values()):
+    if len(axes_km[2]) <= 2 and all((grid == grid[:, :1, :1]).all() for grid in velocities.values()):
         tops_km = axes_km[0] - (axes_km[0][1] - axes_km[0][0]) / 2
         try:
-            columns = {name: tuple(each[:, 0, 0].round(5).tolist()) for name, each in speeds.items()}
+            columns = {name: tuple(grid[:, 0, 0].round(5).tolist()) for name, grid in velocities.items()}
             layers = LayeredModel(tuple(tops_km.round(6).tolist()), columns["vp"], columns.get("vs"))
         except ValueError as error:
-            raise InputError(str(error)) from None
+            raise InputError(cause_of(error)) from None
         yield ModelRecord(name=source.stem, velocities=layers)
     else:
-        yield from from_local_frame(source, axes_km, speeds, *_frame(source), blocks=True)
+        yield from from_local_frame(source, axes_km, velocities, *_frame(source), blocks=True)
 
 
 def _grid(header: Source, root: str) -> tuple[list[Floats], Floats]:
@@ -74,34 +79,49 @@ def _grid(header: Source, root: str) -> tuple[list[Floats], Floats]:
 
     words = header.head_lines[0].split() if header.head_lines else []
     if len(words) < 10 or words[9] not in _KINDS:
-        raise UnrecognisedError(f"{root}.hdr is a NonLinLoc grid of {' '.join(words[9:10])}, and not of velocities")
+        raise UnrecognisedError(
+            Message(
+                "{name}.hdr is a NonLinLoc grid of {kind}, and not of velocities", name=root, kind=" ".join(words[9:10])
+            )
+        )
     try:
         counts = [values.whole_number(word, 1, 10**6) for word in words[:3]]
-        corner_km, steps_km = (
-            [values.number(word) for word in words[3:6]],
-            [values.number(word, 1e-6) for word in words[6:9]],
-        )
+        corner_km = [values.number(word) for word in words[3:6]]
+        steps_km = [values.number(word, 1e-6) for word in words[6:9]]
     except ValueError as error:
-        raise InputError(str(error), 1) from None
+        raise InputError(cause_of(error), 1) from None
     check_size(*counts)
-    buffer, size = header.sibling(f"{root}.buf"), 8 if "DOUBLE" in words else 4
+    buffer = header.sibling(f"{root}.buf")
+    size = 8 if "DOUBLE" in words else 4
     if not buffer:
-        raise InputError(f"its values are in {root}.buf, which is not with it")
+        raise InputError(Message("its values are in {name}.buf, which is not with it", name=root))
     data = buffer.stream().read()
     if len(data) != size * np.prod(counts) or counts[2] < 2:
-        raise InputError(f"{root}.buf has {len(data):,} bytes, but the header calls for {size * np.prod(counts):,}")
+        raise InputError(
+            Message.plural(
+                "{name}.buf has {count:,} byte, but the header calls for {expected:,}",
+                "{name}.buf has {count:,} bytes, but the header calls for {expected:,}",
+                len(data),
+                name=root,
+                expected=size * np.prod(counts),
+            )
+        )
     power, unit_km = _KINDS[words[9]]
     with np.errstate(all="ignore"):
         readings = [
             np.frombuffer(data, f"{order}f{size}").astype(float) ** (1 / power) * (unit_km or steps_km[0])
             for order in "<>"
         ]
-    speeds = max(readings, key=lambda reading: np.count_nonzero((reading > 0.05) & (reading < 15)))
+    velocities = max(readings, key=lambda reading: np.count_nonzero((reading > 0.05) & (reading < 15)))
     centres_km = [
         corner + step * (np.arange(count) + 0.5)
         for corner, step, count in zip(corner_km, steps_km, counts, strict=True)
     ]
-    return centres_km[::-1], speeds.reshape(counts).T
+    return centres_km[::-1], velocities.reshape(counts).T
+
+
+def _bad_transform(cause: Message, line: int) -> InputError:
+    return InputError(Message("the TRANSFORM cannot be followed: {cause}", cause=cause), line)
 
 
 def _frame(header: Source) -> tuple[float, Any, Any]:
@@ -112,10 +132,22 @@ def _frame(header: Source) -> tuple[float, Any, Any]:
     from catalog.formats.parsing.grids import short_distance
 
     number, words = next(((number, words) for number, words in header.rows() if words[0] == "TRANSFORM"), (0, []))
-    kind, given = " ".join(words[1:2]), dict(zip(words[2::2], words[3::2], strict=False))
+    kind = " ".join(words[1:2])
+    given = dict(zip(words[2::2], words[3::2], strict=False))
     if kind not in (*_PROJECTIONS, "SIMPLE", "SDC"):
         raise InputError(
-            f"the grid must say where it lies, in a line TRANSFORM SIMPLE, SDC, {', '.join(_PROJECTIONS)}", number
+            Message(
+                "the grid must say where it lies, in a line TRANSFORM SIMPLE, SDC, {choices}",
+                choices=", ".join(_PROJECTIONS),
+            ),
+            number,
+        )
+    required = ("LatOrig", "LongOrig", "RefEllipsoid") if kind in _PROJECTIONS else ("LatOrig", "LongOrig")
+    if lacking := [name for name in required if name not in given]:
+        raise _bad_transform(Message("it has no {name}", name=lacking[0]), number)
+    if kind in _PROJECTIONS and given["RefEllipsoid"] not in _ELLIPSOIDS:
+        raise _bad_transform(
+            Message("'{text}' is none of {choices}", text=given["RefEllipsoid"], choices=", ".join(_ELLIPSOIDS)), number
         )
     try:
         latitude, longitude = values.latitude(given["LatOrig"]), values.longitude(given["LongOrig"])
@@ -133,6 +165,8 @@ def _frame(header: Source) -> tuple[float, Any, Any]:
             units="km",
             **more,
         )
-    except (KeyError, ValueError, CRSError) as error:
-        raise InputError(f"the TRANSFORM cannot be followed: {error}", number) from None
+    except CRSError:
+        raise _bad_transform(Message("its numbers make no valid projection"), number) from None
+    except ValueError as error:
+        raise _bad_transform(cause_of(error), number) from None
     return bearing_deg, partial(plane, inverse=True), plane

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
+from catalog.formats.parsing.causes import cause_of, prefixed
 from catalog.formats.parsing.source import Source
 from catalog.records import UNUSED_WEIGHT_CODE, EventRecord, ModelRecord, Note, PickRecord, Record, StationRecord
+from locator.messages import Message
 from locator.traveltime import LayeredModel
 
 _PICK = re.compile(r"\s*(\S+\s+){6}\d{8}\s+\d{1,4}\s+\S+\s+(GAU|BOX|FIX|NON)\s")
@@ -29,7 +31,8 @@ def read(source: Source) -> Iterator[Record]:
 def _observations(source: Source) -> Iterator[Record]:
     """A blank line ends an event. Events without a PUBLIC_ID are numbered from 1."""
     picks: list[PickRecord] = []
-    count, name = 0, ""
+    count = 0
+    name = ""
     for number, line in enumerate([*source.lines(), ""], 1):
         words = line.partition(" > ")[0].partition("\t>")[0].split()
         try:
@@ -38,18 +41,20 @@ def _observations(source: Source) -> Iterator[Record]:
             elif words and not words[0].startswith("#"):
                 picks.append(observation(words, number))
         except ValueError as error:
-            raise InputError(str(error), number) from None
+            raise InputError(cause_of(error), number) from None
         if picks and not words:
             count += 1
             yield EventRecord(id=name or str(count), picks=tuple(picks))
-            picks, name = [], ""
+            picks = []
+            name = ""
 
 
 def observation(words: list[str], number: int) -> PickRecord:
     if len(words) < 11:
-        raise ValueError(f"an observation has at least 11 fields, and this has {len(words)}")
+        raise ValueError(Message("an observation has at least 11 fields, and this has {found}", found=len(words)))
     date, clock = values.whole_number(words[6], 10**7, 10**8), values.whole_number(words[7], 0, 2460)
-    error_s, prior = values.number(words[10]), values.number(words[14]) if words[14:] else 1.0
+    error_s = values.number(words[10])
+    prior = values.number(words[14]) if words[14:] else 1.0
     return PickRecord(
         id=str(number),
         station=values.code(words[0]),
@@ -66,12 +71,17 @@ def observation(words: list[str], number: int) -> PickRecord:
 
 
 def _control(source: Source, included: bool = False) -> Iterator[Record]:
-    layers, ratio = [], 0.0
+    layers = []
+    ratio = 0.0
     for number, words in source.rows():
         try:
             if words[0] in ("GTSRCE", "LOCSRCE"):
                 yield _station(words)
             elif words[0] == "LAYER":
+                if len(words) < 6:
+                    raise ValueError(
+                        Message("expected the depth of the layer's top, then Vp and Vs, each with its gradient")
+                    )
                 top_km, vp, vp_slope, vs, vs_slope = map(values.number, words[1:6])
                 layers.append((top_km, vp, vp_slope, vs, vs_slope))
             elif words[0] == "LOCMETH" and words[6:]:
@@ -79,10 +89,10 @@ def _control(source: Source, included: bool = False) -> Iterator[Record]:
             elif words[0] == "INCLUDE" and not included and (other := source.sibling(words[-1].rpartition("/")[2])):
                 yield from _control(other, included=True)
         except ValueError as error:
-            raise InputError(f"{words[0]}: {error}", number, source.name if included else "") from None
+            raise InputError(prefixed(words[0], cause_of(error)), number, source.name if included else "") from None
     if layers and ratio > 0:
         layers = [(top_km, vp, slope, vp / ratio, slope / ratio) for top_km, vp, slope, _, _ in layers]
-        yield Note(f"Vs is Vp / {ratio:g}, as LOCMETH asks, and not that of the layers")
+        yield Note(Message("Vs is Vp / {ratio:g}, as LOCMETH asks, and not that of the layers", ratio=ratio))
     if layers:
         yield ModelRecord(name=source.stem, velocities=_model(layers))
 
@@ -90,7 +100,9 @@ def _control(source: Source, included: bool = False) -> Iterator[Record]:
 def _station(words: list[str]) -> StationRecord:
     parts = {"LATLON": 1, "LATLONDM": 3, "LATLONDS": 4}.get(" ".join(words[2:3]))
     if not parts or len(words) < 5 + 2 * parts:
-        raise ValueError("expected a label, LATLON, LATLONDM or LATLONDS, the position, a depth and an elevation")
+        raise ValueError(
+            Message("expected a label, LATLON, LATLONDM or LATLONDS, the position, a depth and an elevation")
+        )
     depth_km, elevation_km = (values.number(word, -13, 13) for word in words[3 + 2 * parts :][:2])
     return StationRecord(
         code=values.code(words[1]),
@@ -102,9 +114,10 @@ def _station(words: list[str]) -> StationRecord:
 
 def _model(layers: list[tuple[float, float, float, float, float]]) -> LayeredModel:
     """With gradients, each layer is a node at its top and one at its bottom. The last is followed for 100 km."""
-    gradient, nodes = any(layer[2] or layer[4] for layer in layers), []
+    gradient = any(layer[2] or layer[4] for layer in layers)
+    nodes = []
     for (top_km, vp, vp_slope, vs, vs_slope), bottom_km in zip(
-        layers, [*(each[0] for each in layers[1:]), layers[-1][0] + 100], strict=True
+        layers, [*(layer[0] for layer in layers[1:]), layers[-1][0] + 100], strict=True
     ):
         nodes.append((top_km, vp, vs))
         if gradient:
@@ -113,4 +126,4 @@ def _model(layers: list[tuple[float, float, float, float, float]]) -> LayeredMod
     try:
         return LayeredModel(depths_km, vps, vss if any(vss) else None, gradient)
     except ValueError as error:
-        raise InputError(f"LAYER: {error}") from None
+        raise InputError(prefixed("LAYER", cause_of(error))) from None

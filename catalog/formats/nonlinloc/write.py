@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import TextIO
 
 from catalog.formats.parsing.ellipses import horizontal_axes_km
-from catalog.formats.parsing.fixed import ONSET_LETTERS, Losses, minute_and_seconds, weight_code
+from catalog.formats.parsing.fixed import ONSET_LETTERS, minute_and_seconds, weight_code
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.records import (
     UNUSED_WEIGHT_CODE,
     WEIGHT_TABLE_S,
@@ -27,7 +28,10 @@ _PHASE_HEADING = (
 def write_obs(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
     losses = Losses("NonLinLoc")
     for event in events:
-        if losses.holds(bool(event.picks), "events have no picks"):
+        if losses.holds(
+            bool(event.picks),
+            plural("{count:,} event has no picks, and is left out", "{count:,} events have no picks, and are left out"),
+        ):
             losses.omits(event, "origins", "magnitudes", *_OMITTED)
             out.write(f"PUBLIC_ID {_word(event.id, losses)}\n")
             out.writelines(f"{_observation(pick, losses)}\n" for pick in event.picks)
@@ -40,12 +44,13 @@ def write_hyp(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
     losses = Losses("NonLinLoc")
     for event in losses.located(events, short_years=False):
         losses.omits(event, "further origins", *_OMITTED)
-        origin, name = event.origins[0], _word(event.id, losses)
+        origin = event.origins[0]
+        name = _word(event.id, losses)
         state = '"REJECTED" "Rejected."' if event.status == "rejected" else '"LOCATED" "Location completed."'
         out.write(f'NLLOC "{name}" {state}\nPUBLIC_ID {name}\n')
         out.writelines(f"{line}\n" for line in _solution(event, origin, losses))
         out.write(_PHASE_HEADING)
-        arrivals = {each.pick_id: each for each in origin.arrivals}
+        arrivals = {arrival.pick_id: arrival for arrival in origin.arrivals}
         for pick in event.picks:
             computed = _computed(pick.time_s - origin.time_s, arrivals.get(pick.id, ArrivalRecord("")))
             out.write(f"{_observation(pick, losses)} > {computed}\n")
@@ -54,20 +59,33 @@ def write_hyp(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
 
 
 def _word(text: str, losses: Losses) -> str:
-    word = "".join("_" if each.isspace() or each in '"/#>' else each for each in text)
-    losses.add('names have their blanks and any of " / # > changed to _', word != text)
+    word = "".join("_" if character.isspace() or character in '"/#>' else character for character in text)
+    losses.add(
+        plural(
+            '{count:,} name has its blanks and any of " / # > changed to _',
+            '{count:,} names have their blanks and any of " / # > changed to _',
+        ),
+        word != text,
+    )
     return word or "?"
 
 
 def _observation(pick: PickRecord, losses: Losses) -> str:
-    at, seconds = minute_and_seconds(pick.time_s, 4)
-    code, stated_s = weight_code(pick), stated_uncertainty_s(pick)
-    losses.add("picks have no uncertainty, and are given 0.1 s if P and 0.2 s if S", not stated_s and code < 4)
+    minute, seconds = minute_and_seconds(pick.time_s, 4)
+    code = weight_code(pick)
+    stated_s = stated_uncertainty_s(pick)
+    losses.add(
+        plural(
+            "{count:,} pick has no uncertainty, and is given 0.1 s if P and 0.2 s if S",
+            "{count:,} picks have no uncertainty, and are given 0.1 s if P and 0.2 s if S",
+        ),
+        not stated_s and code < 4,
+    )
     error_s = stated_s or WEIGHT_TABLE_S[min(code, 3)]
     return (
         f"{_word(pick.station, losses):6} ?    {_word(pick.channel, losses):4} "
         f"{ONSET_LETTERS.get(pick.onset, '?').lower()} {_word(pick.phase, losses):6} "
-        f"{_POLARITY_LETTERS.get(pick.polarity, '?')} {at:%Y%m%d %H%M} {seconds:9.4f} GAU {error_s:9.3e} "
+        f"{_POLARITY_LETTERS.get(pick.polarity, '?')} {minute:%Y%m%d %H%M} {seconds:9.4f} GAU {error_s:9.3e} "
         f"-1.00e+00 -1.00e+00 -1.00e+00 {float(code != UNUSED_WEIGHT_CODE):9.4f}"
     )
 
@@ -77,29 +95,49 @@ def _known(value: float | None) -> str:
 
 
 def _solution(event: EventRecord, origin: OriginRecord, losses: Losses) -> Iterator[str]:
-    at, seconds = minute_and_seconds(origin.time_s, 6)
-    losses.add("origins have no depth, and are put at sea level", origin.depth_km is None)
+    minute, seconds = minute_and_seconds(origin.time_s, 6)
+    losses.add(
+        plural(
+            "{count:,} origin has no depth, and is put at sea level",
+            "{count:,} origins have no depth, and are put at sea level",
+        ),
+        origin.depth_km is None,
+    )
     depth = f"{origin.depth_km or 0:.6f}"
     place = f"{origin.latitude:.6f} Long {origin.longitude:.6f} Depth {depth}"
     rms, gap, nearest, used = map(_known, (origin.rms_s, origin.gap_deg, origin.nearest_km, origin.phase_count))
-    sizes = {each.type.lower(): each.value for each in reversed(event.magnitudes) if each.type.lower() in ("ml", "md")}
-    losses.add("magnitudes other than one ML and one Md are left out", len(event.magnitudes) - len(sizes))
+    magnitudes = {
+        magnitude.type.lower(): magnitude.value
+        for magnitude in reversed(event.magnitudes)
+        if magnitude.type.lower() in ("ml", "md")
+    }
+    losses.add(
+        plural(
+            "{count:,} magnitude other than one ML and one Md is left out",
+            "{count:,} magnitudes other than one ML and one Md are left out",
+        ),
+        len(event.magnitudes) - len(magnitudes),
+    )
     ee, en, ez, nn, nz, zz = origin.covariance_km2 or (0.0,) * 6
     losses.add(
-        "depth errors without a covariance are left out", bool(origin.depth_error_km) and not origin.covariance_km2
+        plural(
+            "{count:,} depth error without a covariance is left out",
+            "{count:,} depth errors without a covariance are left out",
+        ),
+        bool(origin.depth_error_km) and not origin.covariance_km2,
     )
     axes = (
         horizontal_axes_km(origin.covariance_km2) if origin.covariance_km2 else (origin.horizontal_error_km, None, None)
     )
     major, minor, azimuth = map(_known, axes)
     # Readers take the last three words for a program, a version and a date. The origin's date keeps exports alike.
-    yield f'SIGNATURE "Nido   obs:none   Nido:export   run:{at:%d%b%Y %Hh%Mm%S}"'
+    yield f'SIGNATURE "Nido   obs:none   Nido:export   run:{minute:%d%b%Y %Hh%Mm%S}"'
     yield 'COMMENT ""'
     yield f"HYPOCENTER  x 0 y 0 z {depth}  OT {seconds:.6f}  ix -1 iy -1 iz -1"
-    yield f"GEOGRAPHIC  OT {at:%Y %m %d  %H %M} {seconds:.6f}  Lat {place}"
+    yield f"GEOGRAPHIC  OT {minute:%Y %m %d  %H %M} {seconds:.6f}  Lat {place}"
     yield (
         f"QUALITY  Pmax -1 MFmin -1 MFmax -1 RMS {rms} Nphs {used} Gap {gap} Dist {nearest} "
-        f"Mamp {sizes.get('ml', -9.9):.2f} 0 Mdur {sizes.get('md', -9.9):.2f} 0"
+        f"Mamp {magnitudes.get('ml', -9.9):.2f} 0 Mdur {magnitudes.get('md', -9.9):.2f} 0"
     )
     yield (
         f"STATISTICS  ExpectX 0 Y 0 Z {depth}  CovXX {ee:g} XY {en:g} XZ {ez:g} YY {nn:g} YZ {nz:g} ZZ {zz:g} "
@@ -117,9 +155,10 @@ def _solution(event: EventRecord, origin: OriginRecord, losses: Losses) -> Itera
 
 def _computed(travel_s: float, arrival: ArrivalRecord) -> str:
     """A pick with no residual has the zeros of one for which NonLinLoc had no travel time."""
-    residual_s, dip_deg = arrival.residual_s, arrival.takeoff_deg
+    residual_s = arrival.residual_s
+    dip_deg = arrival.takeoff_deg
     fit = (0.0, 0.0, 0.0) if residual_s is None else (travel_s - residual_s, residual_s, arrival.weight or 0.0)
     azimuth_deg = arrival.azimuth_deg or 0.0
     ray = "359.0  -1.0  0" if dip_deg is None else f"{azimuth_deg:5.1f} {dip_deg:5.1f} 10"
-    times = " ".join(f"{each:9.4f}" for each in fit)
+    times = " ".join(f"{number:9.4f}" for number in fit)
     return f"{times} -1e+20 -1e+20 -1e+20 {arrival.distance_km or 0:9.4f} {azimuth_deg:6.2f} {ray}     0.0000    0.0000"

@@ -1,4 +1,4 @@
-"""Amplitudes as the motion of the ground, which is how bulletins hold them."""
+"""Amplitudes as ground motion, which is how bulletins hold them."""
 
 from catalog.magnitudes.scales import UNITS
 from catalog.records import AmplitudeRecord

@@ -5,19 +5,34 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
-from catalog.formats.parsing.fixed import MAGNITUDE_TYPES, Losses
+from catalog.formats.parsing.causes import cause_of
+from catalog.formats.parsing.fixed import MAGNITUDE_TYPES
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.records import UNUSED_WEIGHT_CODE, MagnitudeRecord
 from catalog.records.times import to_datetime
+from locator.messages import Message
 
 ONSETS = {"I": "impulsive", "E": "emergent"}
 POLARITIES = dict.fromkeys("CU+", "positive") | dict.fromkeys("D-", "negative")
 
 
+# What a required field holds, for the error that says it is blank.
+A_DATE = Message("a date")
+SECONDS = Message("seconds")
+A_LATITUDE = Message("a latitude")
+A_LONGITUDE = Message("a longitude")
+_LATITUDE_MINUTES = Message("the minutes of a latitude")
+_LONGITUDE_MINUTES = Message("the minutes of a longitude")
+
+
 @dataclass(frozen=True, slots=True)
 class Card:
+    """One line of fixed columns, with its number in the file."""
+
     line: str
     row: int = 0
 
@@ -37,19 +52,32 @@ class Card:
         try:
             value = values.number(text, -1e15, 1e15) / (1 if "." in text or "," in text else 10**decimals)
         except ValueError:
-            raise ValueError(f"'{text}' in columns {first}-{last} is not a number") from None
+            raise ValueError(
+                Message("'{text}' in columns {first}-{last} is not a number", text=text, first=first, last=last)
+            ) from None
         if not low <= value <= high:
-            raise ValueError(f"{value:g} in columns {first}-{last} is not between {low:g} and {high:g}")
+            raise ValueError(
+                Message(
+                    "{value:g} in columns {first}-{last} is not between {low:g} and {high:g}",
+                    value=value,
+                    first=first,
+                    last=last,
+                    low=low,
+                    high=high,
+                )
+            )
         return value
 
-    def needed(self, what: str, first: int, last: int, decimals: int = 0, low: float = 0, high: float = 1e5) -> float:
+    def needed(
+        self, what: Message, first: int, last: int, decimals: int = 0, low: float = 0, high: float = 1e5
+    ) -> float:
         value = self.number(first, last, decimals, low, high)
         if value is None:
-            raise ValueError(f"expected {what} in columns {first}-{last}")
+            raise ValueError(Message("expected {what} in columns {first}-{last}", what=what, first=first, last=last))
         return value
 
     def positive(self, first: int, last: int, decimals: int = 0) -> float | None:
-        """A figure for which 0 means unknown."""
+        """A number for which 0 means unknown."""
         return max(self.number(first, last, decimals) or 0, 0) or None
 
     def count(self, first: int, last: int) -> int | None:
@@ -59,42 +87,74 @@ class Card:
         """The midnight that begins a date of year, month and day."""
         month = first + year_width + gap
         spans = (first, first + year_width - 1), (month, month + 1), (month + 2, month + 3)
-        return values.instant(*(int(self.needed("a date", *span)) for span in spans))
+        return values.instant(*(int(self.needed(A_DATE, *span)) for span in spans))
 
     def clock_s(self, first: int, last_hour: int = 24) -> float:
         """An hour and a minute, of which Fortran may leave a zero blank."""
         hour, minute = self.number(first, first + 1, 0, 0, last_hour), self.number(first + 2, first + 3, 0, 0, 60)
         return 3600 * (hour or 0) + 60 * (minute or 0)
 
-    def weight_code(self, column: int, assumed: Losses) -> int:
+    def weight_code(self, column: int, losses: Losses) -> int:
         code = self.count(column, column) or 0
-        assumed.add("picks have weight 9, for a time that serves only in S-P, and are marked unused", code == 9)
+        losses.add(
+            plural(
+                "{count:,} pick has weight 9, for a time that serves only in S-P, and is marked unused",
+                "{count:,} picks have weight 9, for a time that serves only in S-P, and are marked unused",
+            ),
+            code == 9,
+        )
         return min(code, UNUSED_WEIGHT_CODE)
 
     def angle(self, degrees: tuple[int, int], minutes: tuple[int, int, int], letter: str, letters: str) -> float:
-        """`letters` is NS or EW, and `letter` one of them."""
+        """Signed degrees, from the columns of degrees and minutes. `letters` is NS or EW, and `letter` one of them."""
         if letter not in tuple(letters):
-            raise ValueError(f"'{letter}' is not {letters[0]} or {letters[1]}")
-        what, limit = ("a latitude", 90) if letters == "NS" else ("a longitude", 180)
-        value = (self.number(*degrees, 0, 0, limit) or 0) + self.needed(f"the minutes of {what}", *minutes, 0, 60) / 60
+            raise ValueError(
+                Message(
+                    "'{letter}' is not {positive} or {negative}",
+                    letter=letter,
+                    positive=letters[0],
+                    negative=letters[1],
+                )
+            )
+        what, minutes_of, limit = (
+            (A_LATITUDE, _LATITUDE_MINUTES, 90) if letters == "NS" else (A_LONGITUDE, _LONGITUDE_MINUTES, 180)
+        )
+        value = (self.number(*degrees, 0, 0, limit) or 0) + self.needed(minutes_of, *minutes, 0, 60) / 60
         if value > limit:
-            raise ValueError(f"{value:g}° is not {what}")
+            raise ValueError(Message("{value:g}° is not {what}", value=value, what=what))
         return round(value if letter == letters[0] else -value, 8)
 
-    def hemisphere(self, column: int, blank: str, assumed: Losses) -> str:
+    def hemisphere(self, column: int, blank: str, losses: Losses) -> str:
         if letter := self.text(column).strip("-").upper():
             return letter
-        name = {"N": "north", "S": "south", "E": "east", "W": "west"}[blank]
-        what = "latitudes" if blank in "NS" else "longitudes"
-        assumed.add(f"{what} with no letter in column {column} are taken as {name}; a letter settles it", 1, False)
+        losses.mention(_hemisphere_note(blank, column))
         return blank
 
     def magnitude(self, first: int, last: int, decimals: int, letter: str) -> list[MagnitudeRecord]:
-        """One, or none where the field is blank or a zero of no type."""
+        """A list of one magnitude, or of none where the field is blank or a zero of no type."""
         value = self.number(first, last, decimals, -10, 10)
         if value is None or not (value or letter):
             return []
         return [MagnitudeRecord(value=value, type=MAGNITUDE_TYPES.get(letter, letter and values.code(f"M{letter}")))]
+
+
+@cache
+def _hemisphere_note(letter: str, column: int) -> Message:
+    notes = {
+        "N": Message(
+            "latitudes with no letter in column {column} are taken as north; a letter settles it", column=column
+        ),
+        "S": Message(
+            "latitudes with no letter in column {column} are taken as south; a letter settles it", column=column
+        ),
+        "E": Message(
+            "longitudes with no letter in column {column} are taken as east; a letter settles it", column=column
+        ),
+        "W": Message(
+            "longitudes with no letter in column {column} are taken as west; a letter settles it", column=column
+        ),
+    }
+    return notes[letter]
 
 
 def cards(lines: Iterable[str]) -> Iterator[Card]:
@@ -108,14 +168,15 @@ def first_line(lines: Iterable[str]) -> str:
 
 @contextmanager
 def reading(card: Card) -> Iterator[None]:
+    """Turns a parser's ValueError into an InputError that names the card's line."""
     try:
         yield
     except ValueError as error:
-        raise InputError(str(error), card.row) from None
+        raise InputError(cause_of(error), card.row) from None
 
 
-def loose_numbers(card: Card, width: int, count: int) -> list[float | None]:
-    """Fields that people type by eye: by the blanks between them if that gives numbers, and else by columns."""
+def hand_typed_numbers(card: Card, width: int, count: int) -> list[float | None]:
+    """Hand-typed fields, which may stray from their columns. They are split at blanks if that gives numbers."""
     words = card.line.split()[:count]
     try:
         found: list[float | None] = [values.number(word) for word in words]
@@ -124,17 +185,23 @@ def loose_numbers(card: Card, width: int, count: int) -> list[float | None]:
     return found + [None] * (count - len(found))
 
 
-class Names:
+class EventIds:
     """Ids for the events of one file, no two alike, since events of one id would be joined."""
 
-    def __init__(self, assumed: Losses) -> None:
-        self._assumed = assumed
+    def __init__(self, losses: Losses) -> None:
+        self._losses = losses
         self._seen: Counter[str] = Counter()
 
-    def of(self, given: str, time_s: float) -> str:
+    def unique(self, given: str, time_s: float) -> str:
+        """The id that the file gives, or else one made from the time, with a number added if it is taken."""
         name = given or f"{to_datetime(round(time_s, 2) + 1e-4):%Y%m%d%H%M%S.%f}"[:-4]
         self._seen[name] += 1
         if self._seen[name] == 1:
             return values.label(name)
-        self._assumed.add("events repeat the id of an earlier one, and have a number added to it")
-        return self.of(f"{name}-{self._seen[name]}", time_s)
+        self._losses.add(
+            plural(
+                "{count:,} event repeats the id of an earlier one, and has a number added to it",
+                "{count:,} events repeat the id of an earlier one, and have a number added to it",
+            )
+        )
+        return self.unique(f"{name}-{self._seen[name]}", time_s)

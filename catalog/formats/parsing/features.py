@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.records import EventRecord, StationRecord
 from catalog.records.times import iso
 
@@ -32,10 +32,23 @@ def _known(properties: Properties) -> Properties:
 def of_events(events: Iterable[EventRecord], losses: Losses) -> Iterator[Feature]:
     """All have the same properties, since GIS programs make columns of them."""
     for event in events:
-        losses.add("picks are left out", len(event.picks))
-        losses.add("origins are not the preferred ones, and are left out", len(event.origins[1:]))
-        losses.add("magnitudes are not the preferred ones, and are left out", len(event.magnitudes[1:]))
-        origin, magnitude = next(iter(event.origins), None), next(iter(event.magnitudes), None)
+        losses.add(plural("{count:,} pick is left out", "{count:,} picks are left out"), len(event.picks))
+        losses.add(
+            plural(
+                "{count:,} origin is not the preferred one, and is left out",
+                "{count:,} origins are not the preferred ones, and are left out",
+            ),
+            len(event.origins[1:]),
+        )
+        losses.add(
+            plural(
+                "{count:,} magnitude is not the preferred one, and is left out",
+                "{count:,} magnitudes are not the preferred ones, and are left out",
+            ),
+            len(event.magnitudes[1:]),
+        )
+        origin = next(iter(event.origins), None)
+        magnitude = next(iter(event.magnitudes), None)
         figures = ("depth_km", "rms_s", "gap_deg", "horizontal_error_km", "depth_error_km", "method")
         properties: Properties = {
             "event_id": event.id,
@@ -55,7 +68,7 @@ def of_events(events: Iterable[EventRecord], losses: Losses) -> Iterator[Feature
 
 def of_stations(stations: Iterable[StationRecord], losses: Losses) -> Iterator[Feature]:
     for station in stations:
-        losses.add("channels are left out", len(station.channels))
+        losses.add(plural("{count:,} channel is left out", "{count:,} channels are left out"), len(station.channels))
         properties: Properties = {
             "network": station.network,
             "station": station.code,

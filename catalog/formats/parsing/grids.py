@@ -8,42 +8,56 @@ import numpy as np
 import scipy
 
 from catalog.errors import InputError
+from catalog.formats.parsing.causes import cause_of
 from catalog.formats.parsing.source import Source
 from catalog.records import ModelRecord, Note, Record
 from locator.arrays import Floats
 from locator.geodesy import radii_of_curvature_km
+from locator.messages import Message
 from locator.traveltime import GridModel
 
-MOST_NODES = 100_000_000
-_MOST_ACROSS = 500
+MAX_NODES = 100_000_000
+_MAX_NODES_ACROSS = 500
 
 Transform = Callable[[Any, Any], tuple[Any, Any]]
 
 
 def check_size(*counts: int) -> None:
-    if math.prod(counts) > MOST_NODES:
+    if math.prod(counts) > MAX_NODES:
         raise InputError(
-            f"the model has {math.prod(counts):,} nodes, and the limit is {MOST_NODES:,}; cut out your region"
+            Message.plural(
+                "the model has {count:,} node, and the limit is {limit:,}; cut out your region",
+                "the model has {count:,} nodes, and the limit is {limit:,}; cut out your region",
+                math.prod(counts),
+                limit=MAX_NODES,
+            )
         )
 
 
 def grid_records(
-    source: Source, axes: list[Floats], speeds: Mapping[str, Any], blocks: bool = False
+    source: Source, axes: list[Floats], velocities: Mapping[str, Any], blocks: bool = False
 ) -> Iterator[Record]:
     """A model from `vp` and perhaps `vs` on (depth, latitude, longitude). Axes may fall, and NaN is a hole."""
     axes[2] = axes[2] if np.ptp(axes[2]) > 350 and (np.diff(axes[2]) > 0).all() else np.unwrap(axes[2], period=360)
     orders = [np.argsort(axis, kind="stable") for axis in axes]
     filled = {}
-    for name, values in speeds.items():
+    for name, values in velocities.items():
         values = np.asarray(values, dtype=np.float32)[np.ix_(*orders)]
         holes = ~(values > 0.05) | ~np.isfinite(values)  # air and water are often given as 0
         if holes.all():
-            raise InputError(f"{name} has no values")
+            raise InputError(Message("{name} has no values", name=name))
         if holes.any():
             values = values[
                 tuple(scipy.ndimage.distance_transform_edt(holes, return_distances=False, return_indices=True))
             ]
-            yield Note(f"{holes.sum():,} nodes have no {name}, and take that of their nearest neighbour")
+            yield Note(
+                Message.plural(
+                    "{count:,} node has no {name}, and takes that of its nearest neighbour",
+                    "{count:,} nodes have no {name}, and take that of their nearest neighbour",
+                    int(holes.sum()),
+                    name=name,
+                )
+            )
         filled[name] = values
     depth_km, latitude, longitude = (axis[order] for axis, order in zip(axes, orders, strict=True))
     blocks = source.options.grid_values == "blocks" if source.options.grid_values else blocks
@@ -52,7 +66,7 @@ def grid_records(
             depth_km, latitude, longitude - 360 * round(longitude[0] / 360), filled["vp"], filled.get("vs"), blocks
         )
     except ValueError as error:
-        raise InputError(str(error)) from None
+        raise InputError(cause_of(error)) from None
     yield ModelRecord(name=source.stem, velocities=model)
 
 
@@ -65,7 +79,7 @@ def turned(x: Any, y: Any, clockwise_deg: float) -> tuple[Any, Any]:
 def short_distance(
     latitude: float, longitude: float, km_per_degree: float | None = None
 ) -> tuple[Transform, Transform]:
-    """The frame of the older programs, with x along each point's own parallel: to degrees, and to km."""
+    """The transforms to degrees and to km of the older programs' frame, whose x runs along each point's parallel."""
     east_km, north_km = (km_per_degree,) * 2 if km_per_degree else map(math.radians, radii_of_curvature_km(latitude))
 
     def to_degrees(east: Any, north: Any) -> tuple[Any, Any]:
@@ -73,9 +87,8 @@ def short_distance(
         return longitude + east / (east_km * np.cos(np.radians(parallel))), parallel
 
     def to_km(meridian: Any, parallel: Any) -> tuple[Any, Any]:
-        return ((meridian - longitude + 180) % 360 - 180) * east_km * np.cos(np.radians(parallel)), (
-            parallel - latitude
-        ) * north_km
+        east = ((meridian - longitude + 180) % 360 - 180) * east_km * np.cos(np.radians(parallel))
+        return east, (parallel - latitude) * north_km
 
     return to_degrees, to_km
 
@@ -83,7 +96,7 @@ def short_distance(
 def from_local_frame(
     source: Source,
     axes_km: list[Floats],
-    speeds: Mapping[str, Any],
+    velocities: Mapping[str, Any],
     bearing_deg: float,
     to_degrees: Transform,
     to_km: Transform,
@@ -107,7 +120,7 @@ def from_local_frame(
                 for level in np.asarray(values, dtype=float)
             ]
         )
-        for name, values in speeds.items()
+        for name, values in velocities.items()
     }
     yield from grid_records(source, [depth_km, latitude, longitude], resampled, blocks)
 
@@ -122,6 +135,6 @@ def _turned_axis(x_km: Floats, y_km: Floats, bearing_deg: float, part: int) -> F
     count = np.ptp(core) / min(np.diff(x_km).min(), np.diff(y_km).min()) * 2
     return np.unique(
         np.r_[
-            whole.min(), np.linspace(core.min(), core.max(), min(math.ceil(count) + 1, _MOST_ACROSS)), whole.max()
+            whole.min(), np.linspace(core.min(), core.max(), min(math.ceil(count) + 1, _MAX_NODES_ACROSS)), whole.max()
         ].round(9)
     )

@@ -18,9 +18,14 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from catalog.errors import InputError
+from catalog.formats.parsing.isolated_server import OUT_OF_MEMORY
+from catalog.records import Note
+from locator.messages import Message
 
-CPU_S, CPU_S_PER_MB = 20, 2
-MEMORY_BYTES, MEMORY_PER_BYTE = 2 * 2**30, 40
+CPU_S = 20
+CPU_S_PER_MB = 2
+MEMORY_BYTES = 2 * 2**30
+MEMORY_PER_BYTE = 40
 
 # A reader that runs past its buffer returns other memory as samples, so the process is told no passwords.
 _INHERITED = ("PATH", "HOME", "TMPDIR", "LANG", "LC_ALL", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
@@ -61,7 +66,8 @@ class _Server:
         )
 
     def _stop(self) -> None:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process and self._owner == os.getpid():
             with suppress(OSError), process:
                 if process.poll() is None:
@@ -87,7 +93,7 @@ def _exit_code(*request: Any) -> int:
         idle.append(server)
 
 
-def read_apart(reader: Callable[[str], Any], stream: BinaryIO, name: str) -> tuple[Any, list[str]]:
+def read_isolated(reader: Callable[[str], Any], stream: BinaryIO, name: str) -> tuple[Any, list[str]]:
     """What `reader` makes of a file that holds the stream, and its warnings. `name` is the format's."""
     with tempfile.TemporaryDirectory(prefix="nido-read-") as place:
         folder = Path(place)
@@ -96,17 +102,37 @@ def read_apart(reader: Callable[[str], Any], stream: BinaryIO, name: str) -> tup
             size = copy.tell()
         limits = CPU_S + CPU_S_PER_MB * size // 10**6, MEMORY_BYTES + MEMORY_PER_BYTE * size
         if code := _exit_code(reader, folder, *limits):
-            cause = "never finishes with it" if code == -signal.SIGXCPU else "fails on it"
-            raise unreadable(name, f"the reader {cause}, so it is probably damaged")
+            raise unreadable(name, _cause_of_exit(code))
         with (folder / "output").open("rb") as output:
-            result, failure, warned = pickle.load(output)  # written by our own process, and never the user's bytes
-    if failure:
-        raise unreadable(name, failure)
-    return result, list(dict.fromkeys(map(_one_line, warned)))
+            result, failure, warning_texts = pickle.load(
+                output
+            )  # written by our own process, and never the user's bytes
+    if failure is not None:
+        raise unreadable(name, obspy_cause(failure))
+    return result, list(dict.fromkeys(map(_one_line, warning_texts)))
 
 
-def unreadable(name: str, cause: object) -> InputError:
-    return InputError(f"it begins as {name} but cannot be read: {_one_line(str(cause))}")
+def _cause_of_exit(code: int) -> Message:
+    if code == OUT_OF_MEMORY:
+        return Message("it asks for far more memory than its size explains")
+    if code == -signal.SIGXCPU:
+        return Message("the reader never finishes with it, so it is probably damaged")
+    return Message("the reader fails on it, so it is probably damaged")
+
+
+def unreadable(name: str, cause: str) -> InputError:
+    return InputError(Message("it begins as {format} but cannot be read: {cause}", format=name, cause=cause))
+
+
+def obspy_cause(explanation: str) -> Message:
+    """Our cause for a failure in ObsPy, which quotes ObsPy's own explanation if it gave one."""
+    if quoted := _one_line(explanation):
+        return Message("it is damaged or cut short (ObsPy says: {quoted})", quoted=quoted)
+    return Message("it is damaged or cut short")
+
+
+def obspy_note(warning: str) -> Note:
+    return Note(Message("ObsPy warns: {quoted}", quoted=warning))
 
 
 def _one_line(text: str) -> str:

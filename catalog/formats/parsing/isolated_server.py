@@ -9,29 +9,40 @@ import pickle
 import resource
 import sys
 import time
+import traceback
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+OUT_OF_MEMORY = 3  # the exit code of a fork whose reader asked for too much
+
+
+def explanation_of(error: Exception) -> str:
+    """What ObsPy says is wrong with a file. It is empty where Python or NumPy merely tripped over a value."""
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    deliberate = "obspy" in Path(place.filename).parts and (place.line or "").startswith("raise ")
+    return str(error) if deliberate else ""
+
 
 def _work(reader: Callable[[str], Any], folder: Path, cpu_s: int, memory_bytes: int) -> None:
     for kind, limit in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_CPU, cpu_s), (resource.RLIMIT_AS, memory_bytes)):
         with suppress(ValueError, OSError):  # a lower limit already holds, or the system has none of this kind
             resource.setrlimit(kind, (limit, resource.getrlimit(kind)[1]))
-    result, failure = None, ""
+    result = None
+    failure = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", UserWarning)
         try:
             result = reader(str(folder / "input"))
         except MemoryError:
-            failure = "it asks for far more memory than its size explains"
+            os._exit(OUT_OF_MEMORY)
         except Exception as error:  # ObsPy raises plain Exception
-            failure = str(error).replace(str(folder / "input"), "the file") or "it is damaged"
+            failure = explanation_of(error).replace(str(folder / "input"), "the file")
     with (folder / "output").open("wb") as out:
-        pickle.dump((result, failure, [str(each.message) for each in caught]), out, pickle.HIGHEST_PROTOCOL)
+        pickle.dump((result, failure, [str(warning.message) for warning in caught]), out, pickle.HIGHEST_PROTOCOL)
 
 
 def _serve() -> None:

@@ -13,6 +13,7 @@ from pydantic import BaseModel, Field
 
 from catalog.errors import InputError
 from catalog.formats.parsing import limits
+from locator.messages import Message
 
 _HEAD_BYTES = 65536
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
@@ -58,11 +59,13 @@ class Options(BaseModel):
 
 @dataclass
 class Source:
+    """What a reader is given: the file's bytes or lines, its name, and the user's options."""
+
     _stream: BinaryIO
     name: str
     options: Options
     beside: Callable[[str], Path | None]  # finds the file of a name that came with this one
-    within: bool = False  # an archive
+    within: bool = False  # whether it came from an archive
 
     def sibling(self, name: str) -> "Source | None":
         path = self.beside(name)
@@ -89,10 +92,10 @@ class Source:
         return [] if "\0" in text else _split(text)[: -1 if len(self.head) == _HEAD_BYTES else None]
 
     def lines(self) -> list[str]:
-        limits.check_size(self._stream.seek(0, io.SEEK_END), limits.TEXT_BYTES, "it is text of")
+        limits.check_text_size(self._stream.seek(0, io.SEEK_END))
         data = self.stream().read()
         if max(data.count(b"\n"), data.count(b"\r")) > limits.TEXT_LINES:
-            raise InputError(f"it has over {limits.TEXT_LINES:,} lines; split it")
+            raise InputError(Message("it has over {limit:,} lines; split it", limit=limits.TEXT_LINES))
         return _split(_decode(data, whole=True))
 
     @property
@@ -101,7 +104,7 @@ class Source:
         return b"\0" not in self.head[:200] and "\ufffd" in self.head[:-3].decode(errors="replace")[:-1]
 
     def rows(self, comment: str | tuple[str, ...] = "#") -> Iterator[tuple[int, list[str]]]:
-        """The words of each line, with its number, less blank lines and comments."""
+        """The words of each line, with its number, without blank lines and comments."""
         for number, line in enumerate(self.lines(), 1):
             words = line.split()
             if words and not words[0].startswith(comment):
@@ -130,5 +133,7 @@ def _decode(data: bytes, whole: bool) -> str:
         return codecs.getincrementaldecoder(encoding or "utf-8")().decode(data, final=whole)
     except UnicodeError:
         if encoding and whole:
-            raise InputError(f"the text is not valid {encoding.upper()}; the file may be cut short") from None
+            raise InputError(
+                Message("the text is not valid {encoding}; the file may be cut short", encoding=encoding.upper())
+            ) from None
         return data.decode("cp1252", errors="replace")

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 
 from catalog.records import CODE_LENGTH, NAME_LENGTH
-from catalog.records.times import to_seconds
+from catalog.records.times import parse_iso, to_seconds
+from locator.messages import Message
 
 _MINUSES = str.maketrans({"\u2212": "-", "\u2013": "-", ",": "."})
 _PART = r"(\d+(?:\.\d*)?|\.\d+)"
@@ -34,16 +35,16 @@ def number(text: str, low: float = -math.inf, high: float = math.inf) -> float:
         except ValueError:
             value = math.nan
     if not math.isfinite(value) or "_" in text:
-        raise ValueError(f"'{text}' is not a number")
+        raise ValueError(Message("'{text}' is not a number", text=text))
     if not low <= value <= high:
-        raise ValueError(f"{text} is not between {low:g} and {high:g}")
+        raise ValueError(Message("{text} is not between {low:g} and {high:g}", text=text, low=low, high=high))
     return value
 
 
 def whole_number(text: str, low: int, high: int) -> int:
     value = number(text, low, high)
     if value != int(value):
-        raise ValueError(f"{text} is not a whole number")
+        raise ValueError(Message("{text} is not a whole number", text=text))
     return int(value)
 
 
@@ -65,13 +66,13 @@ def _angle(text: str, positive: str, negative: str, limit: float) -> float:
         return number(text, -limit, limit)
     parts = _ANGLE.fullmatch(plain.replace(letters[0], " ").strip() if letters else plain)
     if not parts or len(letters) > 1:
-        raise ValueError(f"'{text}' is not an angle in degrees")
+        raise ValueError(Message("'{text}' is not an angle in degrees", text=text))
     if letters and parts[1] == "-" and letters[0] in positive:
-        raise ValueError(f"'{text}' has a minus sign that contradicts its hemisphere")
+        raise ValueError(Message("'{text}' has a minus sign that contradicts its hemisphere", text=text))
     whole, minutes, seconds = (float(part or 0) for part in parts.groups()[1:])
     value = whole + minutes / 60 + seconds / 3600
     if max(minutes, seconds) > 60 or value > limit:
-        raise ValueError(f"'{text}' is out of range")
+        raise ValueError(Message("'{text}' is out of range", text=text))
     return -value if parts[1] == "-" or (letters and letters[0] in negative) else value
 
 
@@ -107,10 +108,22 @@ def instant(year: int, month: int, day: int, hour: int = 0, minute: int = 0, sec
     try:
         midnight = to_seconds(datetime(full_year(year), month, day, tzinfo=UTC))
     except (ValueError, OverflowError):
-        raise ValueError(f"there is no day {day} in month {month} of {year}") from None
+        raise ValueError(
+            Message("there is no day {day} in month {month} of {year}", day=day, month=month, year=year)
+        ) from None
     if not (0 <= hour <= 24 and 0 <= minute <= 60 and 1000 <= full_year(year) <= 9000):
-        raise ValueError(f"{year}, {hour}:{minute:02} is not a year and time of day")
+        raise ValueError(
+            Message("{year}, {hour}:{minute:02} is not a year and time of day", year=year, hour=hour, minute=minute)
+        )
     return midnight + 3600 * hour + 60 * minute + second
+
+
+def iso_time(text: str) -> float:
+    """A date and time in ISO 8601 and in no other form, as XML schemas require."""
+    try:
+        return parse_iso(text)
+    except (ValueError, OverflowError):
+        raise ValueError(Message("'{text}' is not a date and time such as 2024-01-31T17:04:09.69", text=text)) from None
 
 
 def date_order(text: str) -> str | None:
@@ -133,7 +146,7 @@ def time(text: str, order: str | None = None) -> float:
     parts = _DATE.fullmatch(text)
     clock = _CLOCK.fullmatch(parts[4] or "") if parts else None
     if not parts or not clock:
-        raise ValueError(f"'{text}' is not a date and time such as 2024-01-31T17:04:09.69")
+        raise ValueError(Message("'{text}' is not a date and time such as 2024-01-31T17:04:09.69", text=text))
     first, last = int(parts[1]), int(parts[3])
     middle = int(parts[2]) if parts[2].isdigit() else _MONTHS.get(parts[2][:3].lower(), 0)
     if len(parts[1]) > 2:
@@ -143,7 +156,9 @@ def time(text: str, order: str | None = None) -> float:
     elif order == "mdy":
         date = last, first, middle
     else:
-        raise ValueError(f"'{text}' could be day first or month first; say which with --date-order dmy or mdy")
+        raise ValueError(
+            Message("'{text}' could be day first or month first; say which with --date-order dmy or mdy", text=text)
+        )
     hour = int(clock[1])
     if clock[4]:
         hour = hour % 12 + (12 if clock[4].lower() == "p" else 0)
@@ -153,14 +168,16 @@ def time(text: str, order: str | None = None) -> float:
 
 def code(text: str) -> str:
     if len(text) > CODE_LENGTH or not text.isprintable():
-        raise ValueError(f"'{text[:40]}' is not a code of at most {CODE_LENGTH} characters")
+        raise ValueError(
+            Message("'{text}' is not a code of at most {limit} characters", text=text[:40], limit=CODE_LENGTH)
+        )
     return text
 
 
 def one_of(choices: Sequence[str]) -> Callable[[str], str]:
     def parse(text: str) -> str:
         if text.lower() not in choices:
-            raise ValueError(f"'{text}' is none of {', '.join(choices)}")
+            raise ValueError(Message("'{text}' is none of {choices}", text=text, choices=", ".join(choices)))
         return text.lower()
 
     return parse
@@ -168,7 +185,9 @@ def one_of(choices: Sequence[str]) -> Callable[[str], str]:
 
 def label(text: str) -> str:
     if len(text) > NAME_LENGTH or "\0" in text:
-        raise ValueError(f"'{text[:40]}…' is not a name of at most {NAME_LENGTH} characters")
+        raise ValueError(
+            Message("'{text}…' is not a name of at most {limit} characters", text=text[:40], limit=NAME_LENGTH)
+        )
     return text
 
 

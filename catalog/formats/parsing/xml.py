@@ -8,9 +8,27 @@ from typing import TypeVar
 from lxml import etree
 
 from catalog.errors import InputError
+from catalog.formats.parsing.causes import cause_of, prefixed
 from catalog.formats.parsing.source import Source
+from locator.messages import Message
 
 Value = TypeVar("Value")
+
+
+def _syntax_cause(error: etree.XMLSyntaxError) -> Message:
+    """The parser's own wording is English and technical, so the cause is told from its error code."""
+    codes = etree.ErrorTypes
+    if error.code in (codes.ERR_TAG_NOT_FINISHED, codes.ERR_DOCUMENT_EMPTY):
+        return Message("it ends before its elements are closed, and may be cut short")
+    if error.code == codes.ERR_TAG_NAME_MISMATCH:
+        return Message("a closing tag does not match the tag that is open")
+    if error.code in (codes.ERR_INVALID_CHAR, codes.ERR_INVALID_ENCODING, codes.ERR_UNSUPPORTED_ENCODING):
+        return Message("it has a character or an encoding that XML does not allow")
+    if error.code in (codes.ERR_UNDECLARED_ENTITY, codes.ERR_ENTITYREF_SEMICOL_MISSING):
+        return Message("an & begins no known entity; write it as &amp;")
+    if error.code == codes.ERR_DOCUMENT_END:
+        return Message("something follows the end of the document")
+    return Message("a tag or an attribute is damaged or cut short, near column {column}", column=error.position[1])
 
 
 def root_name(source: Source) -> str:
@@ -25,7 +43,7 @@ def root_name(source: Source) -> str:
 def elements(source: Source, name: str) -> Iterator["Node"]:
     """Each element of a name, whole. It is dropped once read, so memory stays bounded."""
     if b"<!ENTITY" in source.head or any("<!ENTITY" in line for line in source.head_lines):
-        raise InputError("the file declares XML entities, which Nido does not read")
+        raise InputError(Message("the file declares XML entities, which Nido does not read"))
     parser = etree.iterparse(
         source.stream(), tag=f"{{*}}{name}", resolve_entities=False, no_network=True, remove_comments=True
     )
@@ -36,7 +54,9 @@ def elements(source: Source, name: str) -> Iterator["Node"]:
             while element.getprevious() is not None:
                 del element.getparent()[0]
     except etree.XMLSyntaxError as error:
-        raise InputError(f"the XML is not well formed: {error.msg}", error.lineno) from None
+        raise InputError(
+            Message("the XML is not well formed: {cause}", cause=_syntax_cause(error)), error.lineno
+        ) from None
 
 
 @lru_cache(1024)
@@ -86,30 +106,34 @@ class Node:
             return parse(text) if text and text != "NaN" else None
         except ValueError as error:
             raise InputError(
-                f"{path}: {error}", self._children.get(path.split("/")[0], self.element).sourceline
+                prefixed(path, cause_of(error)), self._children.get(path.split("/")[0], self.element).sourceline
             ) from None
 
     def need(self, path: str, parse: Callable[[str], Value]) -> Value:
         value = self.get(path, parse)
         if value is None:
-            raise InputError(f"the {etree.QName(self.element).localname} has no {path}", self.element.sourceline)
+            raise InputError(
+                Message("the {element} has no {path}", element=etree.QName(self.element).localname, path=path),
+                self.element.sourceline,
+            )
         return value
 
 
 class Leaves(Node):
-    """A small element that is asked for most of what it holds, two levels deep. That is gathered once."""
+    """A small element, most of whose values will be asked for. They are gathered once, two levels deep."""
 
     __slots__ = ("_texts",)
 
     def __init__(self, element: etree._Element) -> None:
-        self.element, self._children = element, {}
+        self.element = element
+        self._children = {}
         self._texts = texts = {f"@{name}": value for name, value in element.items()}
         for child in element:
             name = _local(child.tag)
             texts[name] = child.text
             if len(child):
-                for each in child:
-                    texts[f"{name}/{_local(each.tag)}"] = each.text
+                for grandchild in child:
+                    texts[f"{name}/{_local(grandchild.tag)}"] = grandchild.text
             for key, value in child.items():
                 texts[f"{name}/@{key}"] = value
 

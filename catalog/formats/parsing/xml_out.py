@@ -6,7 +6,7 @@ from typing import Any
 
 _FORBIDDEN = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
-LONGEST_CODE = 8  # of a network, station, location or channel in QuakeML
+MAX_CODE_LENGTH = 8  # of a network, station, location or channel in QuakeML
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
@@ -24,7 +24,7 @@ def leaf(name: str, value: str | float | None) -> str:
 def opening(name: str, /, **attributes: Any) -> str:
     return (
         f"<{name}"
-        + "".join(f' {key}="{escape(str(each))}"' for key, each in attributes.items() if each is not None)
+        + "".join(f' {key}="{escape(str(value))}"' for key, value in attributes.items() if value is not None)
         + ">"
     )
 

@@ -13,21 +13,24 @@ from pydantic import Field, StringConstraints, TypeAdapter, ValidationError
 from catalog.formats.parsing.xml import Node
 from catalog.formats.parsing.xml_out import leaf
 from catalog.records import CODE_LENGTH, NAME_LENGTH, FirstMotion, StationMagnitude
+from locator.messages import Message
 
 NAMESPACE = "urn:nido:quakeml:1"
 
 _Angle = Annotated[float, Field(ge=-360, le=360)]
-_Slant = Annotated[float, Field(ge=0, le=180)]
-_Size = Annotated[float, Field(ge=-1e6, le=1e6)]
+_AngleTo180 = Annotated[float, Field(ge=0, le=180)]
+_Number = Annotated[float, Field(ge=-1e6, le=1e6)]
 _Code = Annotated[str, StringConstraints(max_length=CODE_LENGTH, pattern=r"^[^\x00]*$")]
 _Text = Annotated[str, StringConstraints(max_length=4 * NAME_LENGTH, pattern=r"^[^\x00]*$")]
 _Sign = Annotated[int, Field(ge=-1, le=1)]
 _ROWS: dict[str, Any] = {
     "firstMotions": list[
-        tuple[_Code, _Sign, _Angle, _Slant, bool, _Slant | None, _Slant | None, _Size | None, bool | None]
+        tuple[
+            _Code, _Sign, _Angle, _AngleTo180, bool, _AngleTo180 | None, _AngleTo180 | None, _Number | None, bool | None
+        ]
     ],
-    "acceptableSolutions": list[tuple[_Angle, _Slant, _Angle]],
-    "otherChannels": list[tuple[_Code, _Code, _Text, _Size | None, _Size | None, _Size, _Text]],
+    "acceptableSolutions": list[tuple[_Angle, _AngleTo180, _Angle]],
+    "otherChannels": list[tuple[_Code, _Code, _Text, _Number | None, _Number | None, _Number, _Text]],
 }
 
 
@@ -54,7 +57,12 @@ def rows_in(node: Node, name: str) -> list[Any]:
         try:
             return _adapter(name).validate_json(text)
         except ValidationError as error:
-            raise ValueError(error.errors()[0]["msg"]) from None
+            place = error.errors()[0]["loc"]
+            if place:
+                raise ValueError(
+                    Message("row {row} has a value that is missing, extra or out of range", row=int(place[0]) + 1)
+                ) from None
+            raise ValueError(Message("it is not a table in JSON")) from None
 
     return node.get(name, parse) or []
 

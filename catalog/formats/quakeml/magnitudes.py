@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from catalog.formats.parsing import values
 from catalog.formats.parsing.amplitudes import value_as_read
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.formats.parsing.xml import Node
 from catalog.formats.parsing.xml_values import author_of, count_of, short_id
 from catalog.formats.quakeml.extension import motions_in, other_channels_in, own, rows_in
@@ -21,17 +21,24 @@ from catalog.records import (
     PickRecord,
     StationMagnitude,
 )
+from locator.messages import Message
+
+# Why an amplitude or a station magnitude is not used.
+_NO_MAGNIFICATION = Message("its magnification is not stated")
+_REJECTED = Message("rejected")
+_NO_WEIGHT = Message("given no weight")
 
 _USUAL_UNITS = {"wood-anderson": "nm", "displacement": "nm", "velocity": "nm/s", "counts": "counts", "coda": "s"}
 
 
 def _kind(node: Node) -> tuple[str, str]:
     """What was measured, and any reason not to use it. Only IASPEI's AML is known to have no magnification."""
-    name, unit = node.text("type").upper(), node.text("unit")
+    name = node.text("type").upper()
+    unit = node.text("unit")
     if name in ("AML", "IAML") and unit == "m":
         return "wood-anderson", ""
     if "ML" in name and unit == "m":
-        return "wood-anderson", "its magnification is not stated"
+        return "wood-anderson", _NO_MAGNIFICATION
     if unit in ("s", "") and (name == "END" or node.text("category") == "duration"):
         return "coda", ""
     return {"m": "displacement", "m/s": "velocity"}.get(unit, ""), ""
@@ -46,12 +53,19 @@ def _time_s(node: Node, pick: PickRecord | None, duration_s: float) -> float | N
     return None if start_s is None else start_s + duration_s
 
 
-def amplitudes_in(event: Node, picks: Mapping[str, PickRecord], assumed: Losses) -> Iterator[AmplitudeRecord]:
+def amplitudes_in(event: Node, picks: Mapping[str, PickRecord], losses: Losses) -> Iterator[AmplitudeRecord]:
     for index, node in enumerate(event.leaves("amplitude")):
-        kind, doubt = (stated, "") if (stated := node.get(own("kind"), values.one_of(AMPLITUDE_KINDS))) else _kind(node)
+        kind, reason_unused = (
+            (stated, "") if (stated := node.get(own("kind"), values.one_of(AMPLITUDE_KINDS))) else _kind(node)
+        )
         ground = node.get("genericAmplitude/value", lambda text: values.number(text, -1e15, 1e15))
         if not kind or ground is None or (kind == "coda" and not 0 <= ground <= 86400):
-            assumed.add("amplitudes are not in m, m/s or s of coda, and are passed over")
+            losses.add(
+                plural(
+                    "{count:,} amplitude is not in m, m/s or s of coda, and is passed over",
+                    "{count:,} amplitudes are not in m, m/s or s of coda, and are passed over",
+                )
+            )
             continue
         pick = picks.get(node.text("pickID"))
         codes = [
@@ -61,9 +75,20 @@ def amplitudes_in(event: Node, picks: Mapping[str, PickRecord], assumed: Losses)
         if pick and not codes[1]:
             codes = [pick.network, pick.station, pick.location, pick.channel]
         if (time_s := _time_s(node, pick, ground * (kind == "coda"))) is None or not codes[1]:
-            assumed.add("amplitudes have no time or no station, and are passed over")
+            losses.add(
+                plural(
+                    "{count:,} amplitude has no time or no station, and is passed over",
+                    "{count:,} amplitudes have no time or no station, and are passed over",
+                )
+            )
             continue
-        assumed.add("amplitudes of ML state no magnification, and are kept but not used", bool(doubt))
+        losses.add(
+            plural(
+                "{count:,} amplitude of ML states no magnification, and is kept but not used",
+                "{count:,} amplitudes of ML state no magnification, and are kept but not used",
+            ),
+            bool(reason_unused),
+        )
         unit = node.get(own("unit"), values.one_of(tuple(UNITS[kind]))) or _USUAL_UNITS[kind]
         gain = node.get(own("gain"), lambda text: values.number(text, 1e-6, 1e12)) or 1.0
         peak = node.get(own("peak"), values.one_of(PEAKS)) or PEAKS[0]
@@ -83,12 +108,12 @@ def amplitudes_in(event: Node, picks: Mapping[str, PickRecord], assumed: Losses)
             period_s=max(node.get("period/value", values.number) or 0, 0) or None,
             automatic=node.text("evaluationMode") == "automatic",
             author=author_of(node),
-            note=(node.text("comment/text")[:NAME_LENGTH] or "rejected") if rejected else doubt,
+            note=(node.text("comment/text")[:NAME_LENGTH] or _REJECTED) if rejected else reason_unused,
         )
 
 
 def station_magnitudes_in(event: Node, amplitudes: Mapping[str, AmplitudeRecord]) -> dict[str, StationMagnitude]:
-    """By their ids. The note is that which each would have if it were left out."""
+    """Station magnitudes by their ids. Each has the note that it keeps if its magnitude gives it no weight."""
     found = {}
     for node in event.leaves("stationMagnitude"):
         amplitude = amplitudes.get(node.text("amplitudeID"))
@@ -99,16 +124,16 @@ def station_magnitudes_in(event: Node, amplitudes: Mapping[str, AmplitudeRecord]
             node.get("mag/value", values.number),
             node.get(own("distanceKm"), values.number),
             node.get(own("correction"), values.number) or 0.0,
-            node.text("comment/text")[:NAME_LENGTH] or "given no weight",
+            node.text("comment/text")[:NAME_LENGTH] or _NO_WEIGHT,
         )
     return found
 
 
 def magnitude_of(node: Node, stations: Mapping[str, StationMagnitude]) -> MagnitudeRecord:
     rows = [
-        row if each.get("weight", values.number) == 0 else row._replace(note="")
-        for each in node.leaves("stationMagnitudeContribution")
-        if (row := stations.get(each.text("stationMagnitudeID")))
+        row if contribution.get("weight", values.number) == 0 else row._replace(note="")
+        for contribution in node.leaves("stationMagnitudeContribution")
+        if (row := stations.get(contribution.text("stationMagnitudeID")))
     ]
     return MagnitudeRecord(
         value=node.need("mag/value", values.number),
@@ -119,19 +144,28 @@ def magnitude_of(node: Node, stations: Mapping[str, StationMagnitude]) -> Magnit
     )
 
 
-def _within(node: Node, path: str, high: float) -> float | None:
+def _number_up_to(node: Node, path: str, high: float) -> float | None:
     """Agencies put other measures in these places too, and -1 for none."""
     value = node.get(path, values.number)
     return value if value is not None and 0 <= value <= high else None
 
 
-def mechanism_of(node: Node, assumed: Losses) -> MechanismRecord | None:
+def mechanism_of(node: Node, losses: Losses) -> MechanismRecord | None:
     """By its preferred plane. SeisComP XML has the same elements."""
     order = "21" if node.text("nodalPlanes/@preferredPlane") == "2" else "12"
     planes = (f"nodalPlanes/nodalPlane{number}" for number in order)
-    plane = next((each for each in planes if node.text(f"{each}/strike/value")), None)
-    assumed.add("moment tensors are passed over", node.child("momentTensor") is not None)
-    assumed.add("focal mechanisms have no nodal plane, and are passed over", not plane)
+    plane = next((path for path in planes if node.text(f"{path}/strike/value")), None)
+    losses.add(
+        plural("{count:,} moment tensor is passed over", "{count:,} moment tensors are passed over"),
+        node.child("momentTensor") is not None,
+    )
+    losses.add(
+        plural(
+            "{count:,} focal mechanism has no nodal plane, and is passed over",
+            "{count:,} focal mechanisms have no nodal plane, and are passed over",
+        ),
+        not plane,
+    )
     if not plane:
         return None
     mechanism = MechanismRecord(
@@ -141,17 +175,17 @@ def mechanism_of(node: Node, assumed: Losses) -> MechanismRecord | None:
         method=short_id(node.text("methodID")),
         manual=node.text("evaluationMode") == "manual",
         author=author_of(node),
-        misfit=_within(node, "misfit", 1),
-        station_distribution_ratio=_within(node, "stationDistributionRatio", 1),
-        gap_deg=_within(node, "azimuthalGap", 360),
+        misfit=_number_up_to(node, "misfit", 1),
+        station_distribution_ratio=_number_up_to(node, "stationDistributionRatio", 1),
+        gap_deg=_number_up_to(node, "azimuthalGap", 360),
         polarity_count=count_of(node, "stationPolarityCount"),
     )
     return replace(
         mechanism,
         quality=node.get(own("quality"), values.code) or "",
-        uncertainty_deg=_within(node, own("planeUncertainty"), 180),
-        auxiliary_uncertainty_deg=_within(node, own("auxiliaryPlaneUncertainty"), 180),
-        probability=_within(node, own("probability"), 1),
+        uncertainty_deg=_number_up_to(node, own("planeUncertainty"), 180),
+        auxiliary_uncertainty_deg=_number_up_to(node, own("auxiliaryPlaneUncertainty"), 180),
+        probability=_number_up_to(node, own("probability"), 1),
         motions=motions_in(node),
         family_deg=tuple(rows_in(node, "acceptableSolutions")),
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from catalog.formats.parsing import values
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.formats.parsing.source import Source
 from catalog.formats.parsing.xml import Node, elements, root_name
 from catalog.formats.parsing.xml_values import author_of, count_of, short_id
@@ -22,6 +22,10 @@ from catalog.records import (
 )
 
 KM_PER_DEGREE = 111.19492664455873
+ARRIVALS_WITHOUT_PICKS = plural(
+    "{count:,} arrival was passed over, because the file does not hold its pick",
+    "{count:,} arrivals were passed over, because the file does not hold their picks",
+)
 
 
 def recognise(source: Source) -> bool:
@@ -29,28 +33,31 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Record]:
-    strays, assumed = 0, Losses("QuakeML")
+    arrivals_without_picks = 0
+    losses = Losses("QuakeML")
     for count, event in enumerate(elements(source, "event"), 1):
         origins = _preferred_first(event, "origin", "preferredOriginID")
         arrivals = [origin.leaves("arrival") for origin in origins]
-        phases = {each.text("pickID"): each.text("phase") for group in reversed(arrivals) for each in group}
+        phases = {arrival.text("pickID"): arrival.text("phase") for group in reversed(arrivals) for arrival in group}
         picks = tuple(_pick(pick, phases, index) for index, pick in enumerate(event.leaves("pick")))
         known = {pick.id for pick in picks}
-        strays += len(phases.keys() - known)
-        status = (
-            "rejected"
-            if event.text("type") == "not existing"
-            else origins[0].text("evaluationStatus")
-            if origins
-            else ""
-        )
-        amplitudes = tuple(amplitudes_in(event, {pick.id: pick for pick in picks}, assumed))
-        stations = station_magnitudes_in(event, {each.id: each for each in amplitudes})
+        arrivals_without_picks += len(phases.keys() - known)
+        status = origins[0].text("evaluationStatus") if origins else ""
+        if event.text("type") == "not existing":
+            status = "rejected"
+        amplitudes = tuple(amplitudes_in(event, {pick.id: pick for pick in picks}, losses))
+        stations = station_magnitudes_in(event, {amplitude.id: amplitude for amplitude in amplitudes})
         magnitudes = tuple(
-            magnitude_of(each, stations) for each in _preferred_first(event, "magnitude", "preferredMagnitudeID")
+            magnitude_of(node, stations) for node in _preferred_first(event, "magnitude", "preferredMagnitudeID")
         )
-        loose = len(stations) - sum(len(each.stations) for each in magnitudes)
-        assumed.add("station magnitudes contribute to no magnitude, and are passed over", max(loose, 0))
+        unused = len(stations) - sum(len(magnitude.stations) for magnitude in magnitudes)
+        losses.add(
+            plural(
+                "{count:,} station magnitude contributes to no magnitude, and is passed over",
+                "{count:,} station magnitudes contribute to no magnitude, and are passed over",
+            ),
+            max(unused, 0),
+        )
         mechanisms = _preferred_first(event, "focalMechanism", "preferredFocalMechanismID")
         yield EventRecord(
             id=short_id(event.text("@publicID")) or f"{source.stem}-{count}",
@@ -58,7 +65,7 @@ def read(source: Source) -> Iterator[Record]:
             origins=tuple(_origin(origin, group, known) for origin, group in zip(origins, arrivals, strict=True)),
             magnitudes=magnitudes,
             amplitudes=amplitudes,
-            mechanisms=tuple(filter(None, (mechanism_of(each, assumed) for each in mechanisms))),
+            mechanisms=tuple(filter(None, (mechanism_of(node, losses) for node in mechanisms))),
             motions=motions_in(event),
             classification=event.get(own("class"), values.label) or "",
             listed_time_s=event.get(own("time"), values.time),
@@ -66,9 +73,9 @@ def read(source: Source) -> Iterator[Record]:
             status=status if status in STATUSES else "",
             description=event.text("description/text"),
         )
-    yield from map(Note, assumed.notes())
-    if strays:
-        yield Note(f"{strays} arrivals were passed over, because the file does not hold their picks")
+    yield from map(Note, losses.notes())
+    if arrivals_without_picks:
+        yield Note(ARRIVALS_WITHOUT_PICKS.counted(arrivals_without_picks))
 
 
 def _preferred_first(event: Node, name: str, reference: str) -> list[Node]:
@@ -83,7 +90,8 @@ def _mean_side_s(pick: Node) -> float:
 def _pick(pick: Node, phases: dict[str, str], index: int) -> PickRecord:
     pick_id = pick.text("@publicID") or str(index)
     uncertainty_s = pick.get("time/uncertainty", values.number) or _mean_side_s(pick)
-    onset, polarity = pick.text("onset"), pick.text("polarity")
+    onset = pick.text("onset")
+    polarity = pick.text("polarity")
     return PickRecord(
         id=pick_id,
         network=pick.get("waveformID/@networkCode", values.code) or "",

@@ -4,8 +4,8 @@ import zlib
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
-from catalog.formats.parsing.fixed import Losses
-from catalog.formats.parsing.xml_out import DECLARATION, LONGEST_CODE, branch, leaf, quantity, segment
+from catalog.formats.parsing.losses import Losses, plural
+from catalog.formats.parsing.xml_out import DECLARATION, MAX_CODE_LENGTH, branch, leaf, quantity, segment
 from catalog.formats.quakeml.extension import NAMESPACE, own_attributes, own_table
 from catalog.formats.quakeml.read import KM_PER_DEGREE
 from catalog.formats.quakeml.write_magnitudes import amplitude_element, magnitude_elements, mechanism_element
@@ -59,43 +59,68 @@ def _ids(prefix: str, contents: Iterable[object]) -> list[str]:
     return list(ids)
 
 
-def _fits(reading: PickRecord | AmplitudeRecord, what: str, losses: Losses) -> bool:
+_PICK_TOO_LONG = plural(
+    "{count:,} pick has a code of over {width} characters, and is left out",
+    "{count:,} picks have codes of over {width} characters, and are left out",
+    width=MAX_CODE_LENGTH,
+)
+_AMPLITUDE_TOO_LONG = plural(
+    "{count:,} amplitude has a code of over {width} characters, and is left out",
+    "{count:,} amplitudes have codes of over {width} characters, and are left out",
+    width=MAX_CODE_LENGTH,
+)
+
+
+def _fits(reading: PickRecord | AmplitudeRecord, losses: Losses) -> bool:
     longest = max(map(len, (reading.network, reading.station, reading.location, reading.channel)))
-    return losses.holds(longest <= LONGEST_CODE, f"{what} have codes of over {LONGEST_CODE} characters")
+    return losses.holds(
+        longest <= MAX_CODE_LENGTH, _PICK_TOO_LONG if isinstance(reading, PickRecord) else _AMPLITUDE_TOO_LONG
+    )
 
 
 def _event(event: EventRecord, name: str, losses: Losses) -> str:
-    picks = {pick.id or f"n{index}": pick for index, pick in enumerate(event.picks) if _fits(pick, "picks", losses)}
+    picks = {pick.id or f"n{index}": pick for index, pick in enumerate(event.picks) if _fits(pick, losses)}
     fitting = {
-        each.id or f"n{at}": each for at, each in enumerate(event.amplitudes) if _fits(each, "amplitudes", losses)
+        amplitude.id or f"n{index}": amplitude
+        for index, amplitude in enumerate(event.amplitudes)
+        if _fits(amplitude, losses)
     }
-    amplitudes = {key: (f"{name}/amplitude/{segment(key)}", each) for key, each in fitting.items()}
-    mechanism_ids = _ids(f"{name}/mechanism", ((e.strike_deg, e.dip_deg, e.rake_deg) for e in event.mechanisms))
-    origin_ids = _ids(f"{name}/origin", ((e.time_s, e.latitude, e.longitude, e.depth_km) for e in event.origins))
-    magnitude_ids = _ids(f"{name}/magnitude", ((each.type, each.value) for each in event.magnitudes))
+    amplitudes = {key: (f"{name}/amplitude/{segment(key)}", amplitude) for key, amplitude in fitting.items()}
+    mechanism_ids = _ids(
+        f"{name}/mechanism", ((plane.strike_deg, plane.dip_deg, plane.rake_deg) for plane in event.mechanisms)
+    )
+    origin_ids = _ids(
+        f"{name}/origin",
+        ((origin.time_s, origin.latitude, origin.longitude, origin.depth_km) for origin in event.origins),
+    )
+    magnitude_ids = _ids(f"{name}/magnitude", ((magnitude.type, magnitude.value) for magnitude in event.magnitudes))
     listed_s = None if event.origins or event.picks else event.listed_time_s
     kind = "not existing" if event.status == "rejected" else event.type
     losses.add(
-        "events have a type that it does not know, and are of type 'other event'", int(kind not in ("", *EVENT_TYPES))
+        plural(
+            "{count:,} event has a type that it does not know, and is of type 'other event'",
+            "{count:,} events have a type that it does not know, and are of type 'other event'",
+        ),
+        int(kind not in ("", *EVENT_TYPES)),
     )
     return branch(
         "event",
-        *(leaf("preferredOriginID", each) for each in origin_ids[:1]),
-        *(leaf("preferredMagnitudeID", each) for each in magnitude_ids[:1]),
-        *(leaf("preferredFocalMechanismID", each) for each in mechanism_ids[:1]),
+        *(leaf("preferredOriginID", public_id) for public_id in origin_ids[:1]),
+        *(leaf("preferredMagnitudeID", public_id) for public_id in magnitude_ids[:1]),
+        *(leaf("preferredFocalMechanismID", public_id) for public_id in mechanism_ids[:1]),
         leaf("type", kind if kind in ("", *EVENT_TYPES) else "other event"),
         branch("description", leaf("text", event.description)),
         *(
-            _origin(origin, own, "" if rank else event.status, picks, name)
-            for rank, (origin, own) in enumerate(zip(event.origins, origin_ids, strict=True))
+            _origin(origin, public_id, "" if rank else event.status, picks, name)
+            for rank, (origin, public_id) in enumerate(zip(event.origins, origin_ids, strict=True))
         ),
         *(
-            magnitude_elements(own, magnitude, "".join(origin_ids[:1]), amplitudes)
-            for own, magnitude in zip(magnitude_ids, event.magnitudes, strict=True)
+            magnitude_elements(public_id, magnitude, "".join(origin_ids[:1]), amplitudes)
+            for public_id, magnitude in zip(magnitude_ids, event.magnitudes, strict=True)
         ),
         *map(mechanism_element, mechanism_ids, event.mechanisms),
         *(_pick(pick, f"{name}/pick/{segment(key)}") for key, pick in picks.items()),
-        *(amplitude_element(*each) for each in amplitudes.values()),
+        *(amplitude_element(*pair) for pair in amplitudes.values()),
         own_table("firstMotions", event.motions),
         publicID=name,
         **own_attributes(**{"class": event.classification, "time": None if listed_s is None else iso(listed_s)}),
@@ -123,7 +148,7 @@ def _pick(pick: PickRecord, name: str) -> str:
 
 
 def _origin(origin: OriginRecord, name: str, status: str, picks: dict[str, PickRecord], event: str) -> str:
-    arrivals = {each.pick_id: each for each in origin.arrivals if each.pick_id in picks}
+    arrivals = {arrival.pick_id: arrival for arrival in origin.arrivals if arrival.pick_id in picks}
     return branch(
         "origin",
         quantity("time", iso(origin.time_s), origin.time_error_s),
@@ -145,8 +170,8 @@ def _origin(origin: OriginRecord, name: str, status: str, picks: dict[str, PickR
         leaf("evaluationStatus", status),
         branch("creationInfo", leaf("author", origin.author[:128])),
         *(
-            _arrival(each, picks[key].phase, f"{name}/arrival/{segment(key)}", f"{event}/pick/{segment(key)}")
-            for key, each in arrivals.items()
+            _arrival(arrival, picks[key].phase, f"{name}/arrival/{segment(key)}", f"{event}/pick/{segment(key)}")
+            for key, arrival in arrivals.items()
         ),
         publicID=name,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from catalog.formats.parsing.amplitudes import ground_value
-from catalog.formats.parsing.xml_out import LONGEST_CODE, branch, leaf, quantity, segment
+from catalog.formats.parsing.xml_out import MAX_CODE_LENGTH, branch, leaf, quantity, segment
 from catalog.formats.quakeml.extension import own_attributes, own_table
 from catalog.records import AmplitudeRecord, MagnitudeRecord, MechanismRecord, StationMagnitude
 from catalog.records.times import iso
@@ -27,8 +27,10 @@ def _stream(amplitude: AmplitudeRecord) -> str:
 
 
 def amplitude_element(name: str, amplitude: AmplitudeRecord) -> str:
-    """The value is the ground's, from zero to the peak. Our attributes say how it was read."""
-    (kind, unit), value, coda = _KINDS[amplitude.kind], ground_value(amplitude), amplitude.kind == "coda"
+    """The value is the ground motion, from zero to the peak. Our attributes say how it was read."""
+    kind, unit = _KINDS[amplitude.kind]
+    value = ground_value(amplitude)
+    coda = amplitude.kind == "coda"
     duration_s = value if coda else 0
     window = leaf("begin", 0), leaf("end", duration_s), leaf("reference", iso(amplitude.time_s - duration_s))
     return branch(
@@ -51,10 +53,11 @@ def amplitude_element(name: str, amplitude: AmplitudeRecord) -> str:
 
 
 def magnitude_elements(name: str, magnitude: MagnitudeRecord, origin: str, amplitudes: Amplitudes) -> str:
-    """The magnitude, and its station magnitudes. One of those must have a value and an origin, or is in our table."""
-    standard, others = {}, []
+    """The magnitude, and its station magnitudes. One that lacks a value or an origin goes in our own table."""
+    standard = {}
+    others = []
     for index, row in enumerate(magnitude.stations):
-        if origin and row.value is not None and max(len(row.station), len(row.channel)) <= LONGEST_CODE:
+        if origin and row.value is not None and max(len(row.station), len(row.channel)) <= MAX_CODE_LENGTH:
             standard[f"{name}/station/{index}"] = row
         else:
             others.append(row._replace(amplitude_id=amplitudes.get(row.amplitude_id, ("",))[0]))
@@ -100,7 +103,7 @@ def mechanism_element(name: str, mechanism: MechanismRecord) -> str:
     plane = mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg
     planes = (
         branch(f"nodalPlane{number}", *map(quantity, ("strike", "dip", "rake"), angles))
-        for number, angles in ((1, plane), (2, [round(each, 2) for each in auxiliary_plane(*plane)]))
+        for number, angles in ((1, plane), (2, [round(angle, 2) for angle in auxiliary_plane(*plane)]))
     )
     axes = (
         branch(axis, *map(quantity, ("azimuth", "plunge", "length"), (round(trend, 2), round(plunge, 2), length)))

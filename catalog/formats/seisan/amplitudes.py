@@ -6,14 +6,20 @@ from collections.abc import Iterator
 from catalog.formats.parsing import values
 from catalog.formats.parsing.amplitudes import ground_value
 from catalog.formats.parsing.cards import Card, reading
-from catalog.formats.parsing.fixed import Losses, laid_out
+from catalog.formats.parsing.fixed import laid_out
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.records import UNUSED_WEIGHT_CODE, AmplitudeRecord, MechanismRecord, PickRecord
+from locator.messages import Message
 
 PHASES = {"wood-anderson": "IAML", "displacement": "AMP", "coda": "END"}
+_UNUSED = Message("weight 4")
+_A_STRIKE = Message("a strike")
+_A_DIP = Message("a dip")
+_A_RAKE = Message("a rake")
 
 
-def amplitudes_on(card: Card, line: PickRecord, second: bool) -> Iterator[AmplitudeRecord]:
-    """`line` is the card read as a pick. Amplitudes are the ground's, in nm or nm/s from zero to the peak."""
+def amplitudes_on(card: Card, line: PickRecord, nordic2: bool) -> Iterator[AmplitudeRecord]:
+    """`line` is the card read as a pick. Amplitudes are of ground motion, in nm or nm/s from zero to the peak."""
 
     def record(kind: str, time_s: float, value: float, unit: str, period_s: float | None = None) -> AmplitudeRecord:
         return AmplitudeRecord(
@@ -29,35 +35,35 @@ def amplitudes_on(card: Card, line: PickRecord, second: bool) -> Iterator[Amplit
             period_s=period_s,
             automatic=line.automatic,
             author=line.author,
-            note="weight 4" if line.weight_code == UNUSED_WEIGHT_CODE and is_size(line.phase) else "",
+            note=_UNUSED if line.weight_code == UNUSED_WEIGHT_CODE and is_amplitude_phase(line.phase) else "",
         )
 
     ends = line.phase == PHASES["coda"]
-    if second and not is_size(line.phase):
+    if nordic2 and not is_amplitude_phase(line.phase):
         return
-    if (ends or not second) and (coda_s := card.number(*((38, 44) if second else (30, 33)), 0, 0, 86400)):
+    if (ends or not nordic2) and (coda_s := card.number(*((38, 44) if nordic2 else (30, 33)), 0, 0, 86400)):
         yield record("coda", line.time_s + (0 if ends else coda_s), coda_s, "s")
-    if not ends and (value := card.number(*((38, 44) if second else (34, 40)), 0, 0)) is not None:
+    if not ends and (value := card.number(*((38, 44) if nordic2 else (34, 40)), 0, 0)) is not None:
         kind = (
             "velocity" if "V" in line.phase[:2] else "wood-anderson" if "AML" in line.phase.upper() else "displacement"
         )
-        period_s = card.positive(*((45, 50) if second else (41, 45)))
-        if value or is_size(line.phase):
+        period_s = card.positive(*((45, 50) if nordic2 else (41, 45)))
+        if value or is_amplitude_phase(line.phase):
             yield record(kind, line.time_s, value, "nm/s" if kind == "velocity" else "nm", period_s)
 
 
-def is_size(phase: str) -> bool:
+def is_amplitude_phase(phase: str) -> bool:
     """Whether a phase name is that of an amplitude or of a coda's end."""
     return bool(re.fullmatch(r"I?A[Mm].*|I?V[Mm].*|A|END", phase))
 
 
-def size_fields(amplitude: AmplitudeRecord, second: bool, losses: Losses) -> dict[int, str]:
+def amplitude_fields(amplitude: AmplitudeRecord, nordic2: bool, losses: Losses) -> dict[int, str]:
     if amplitude.kind == "coda":
-        return {38: losses.real(amplitude.value, 7, 1)} if second else {30: losses.implied(amplitude.value, 4)}
+        return {38: losses.real(amplitude.value, 7, 1)} if nordic2 else {30: losses.implied(amplitude.value, 4)}
     value_nm = 1e9 * ground_value(amplitude)
     text = f"{value_nm:7.1E}" if value_nm >= 999_999 or 0 < value_nm < 0.001 else losses.real(value_nm, 7, 4)
     return (
-        {38: text, 45: losses.real(amplitude.period_s, 6, 3)} if second else {34: text, 42: _period(amplitude, losses)}
+        {38: text, 45: losses.real(amplitude.period_s, 6, 3)} if nordic2 else {34: text, 42: _period(amplitude, losses)}
     )
 
 
@@ -70,7 +76,7 @@ def _period(amplitude: AmplitudeRecord, losses: Losses) -> str:
 def mechanism_on(card: Card) -> MechanismRecord:
     """FPFIT's errors are of the strike, dip and rake, and so are not those of the two planes."""
 
-    def share(first: int) -> float | None:
+    def fraction(first: int) -> float | None:
         value = card.number(first, first + 4)
         return value if value is not None and 0 <= value <= 1 else None
 
@@ -78,22 +84,26 @@ def mechanism_on(card: Card) -> MechanismRecord:
         program = card.code(71, 77)
         errors = [None if program.upper() == "FPFIT" else card.positive(first, first + 4) for first in (31, 36)]
         return MechanismRecord(
-            strike_deg=values.bearing(str(card.needed("a strike", 1, 10, low=-360, high=360))),
-            dip_deg=card.needed("a dip", 11, 20, high=90),
-            rake_deg=values.rake(str(card.needed("a rake", 21, 30, low=-360, high=360))),
+            strike_deg=values.bearing(str(card.needed(_A_STRIKE, 1, 10, low=-360, high=360))),
+            dip_deg=card.needed(_A_DIP, 11, 20, high=90),
+            rake_deg=values.rake(str(card.needed(_A_RAKE, 21, 30, low=-360, high=360))),
             method=program,
             author=card.code(67, 69),
             quality=card.code(78, 78),
             uncertainty_deg=errors[0],
             auxiliary_uncertainty_deg=errors[1],
-            misfit=share(46),
-            station_distribution_ratio=share(51),
+            misfit=fraction(46),
+            station_distribution_ratio=fraction(51),
         )
 
 
 def mechanism_line(mechanism: MechanismRecord, losses: Losses) -> str:
     losses.add(
-        "mechanisms lose their first motions and acceptable solutions", bool(mechanism.motions or mechanism.family_deg)
+        plural(
+            "{count:,} mechanism loses its first motions and acceptable solutions",
+            "{count:,} mechanisms lose their first motions and acceptable solutions",
+        ),
+        bool(mechanism.motions or mechanism.family_deg),
     )
     fields = {
         1: f"{mechanism.strike_deg:10.1f}{mechanism.dip_deg:10.1f}{mechanism.rake_deg:10.1f}",

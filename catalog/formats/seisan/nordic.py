@@ -6,16 +6,19 @@ from dataclasses import replace
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
-from catalog.formats.parsing.cards import Card, Names, cards, reading
+from catalog.formats.parsing.cards import A_LATITUDE, A_LONGITUDE, Card, EventIds, cards, reading
 from catalog.formats.parsing.ellipses import with_covariance
-from catalog.formats.parsing.fixed import Losses
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.formats.parsing.source import Source
 from catalog.formats.seisan.amplitudes import mechanism_on
 from catalog.formats.seisan.readings import readings
 from catalog.records import EventRecord, MagnitudeRecord, Note, OriginRecord, Record
+from locator.messages import Message
 
 EVENT_TYPES = {"Q": "earthquake", "E": "explosion", "X": "landslide", "I": "induced or triggered event"}
-ID_COMMENT, PLACE_COMMENT, CLASS_COMMENT = " EVENT ID:", " LOCALITY:", " CLASS:   "
+ID_COMMENT = " EVENT ID:"
+PLACE_COMMENT = " LOCALITY:"
+CLASS_COMMENT = " CLASS:   "
 
 _HEADER = re.compile(r" [ \d]{3}\d [ 01]\d[ 0-3]\d[ F][ \d]{4} [ \d.]{4}.[LRD ][A-Za-z* ][ \d.-]{20}.{36}[1 ]")
 _S_FILE = re.compile(r"\d\d-\d{4}-\d\d?[LRD]\.S\d{4,6}", re.IGNORECASE)
@@ -34,14 +37,16 @@ def recognise(source: Source) -> bool:
 
 def read(source: Source) -> Iterator[Record]:
     """An S-file's event takes the file's name, since files of one database can share an ID line."""
-    assumed, blocks = Losses("Nordic"), list(_blocks(source))
+    losses = Losses("Nordic")
+    blocks = list(_blocks(source))
     if len(blocks) == 1 and all(_type(card) == "1" for card in blocks[0]):
         blocks = [[card] for card in blocks[0]]  # a compact catalogue
     name = source.name.removesuffix(".gz")
-    names, file_id = Names(assumed), name if len(blocks) == 1 and _S_FILE.fullmatch(name) else ""
+    event_ids = EventIds(losses)
+    file_id = name if len(blocks) == 1 and _S_FILE.fullmatch(name) else ""
     for block in blocks:
-        yield _event(block, file_id, names, assumed)
-    yield from map(Note, assumed.notes())
+        yield _event(block, file_id, event_ids, losses)
+    yield from map(Note, losses.notes())
 
 
 def _type(card: Card) -> str:
@@ -62,30 +67,36 @@ def _blocks(source: Source) -> Iterator[list[Card]]:
         yield block
 
 
-def _event(block: list[Card], file_id: str, names: Names, assumed: Losses) -> EventRecord:
+def _event(block: list[Card], file_id: str, event_ids: EventIds, losses: Losses) -> EventRecord:
     typed: dict[str, list[Card]] = {kind: [] for kind in "1347EFHI"}
     for card in block:
         typed.setdefault(_type(card), []).append(card)
     if not typed["1"]:
         raise InputError(
-            "an event needs a line of type 1, with its date; is the blank line above astray?", block[0].row
+            Message("an event needs a line of type 1, with its date; is the blank line above misplaced?"), block[0].row
         )
     main = typed["1"][0]
     with reading(main):
-        day_s, time_s = main.day_s(2, 4, 1), _time_s(main, 20)
-    picks, arrivals, amplitudes = readings(
-        typed["4"], "".join(card.line for card in typed["7"]), day_s, time_s, assumed
-    )
-    origins, magnitudes = _solutions(typed, assumed)
+        day_s = main.day_s(2, 4, 1)
+        time_s = _time_s(main, 20)
+    picks, arrivals, amplitudes = readings(typed["4"], "".join(card.line for card in typed["7"]), day_s, time_s, losses)
+    origins, magnitudes = _solutions(typed, losses)
     if origins and main.text(24, 38):
         origins[0] = replace(origins[0], arrivals=tuple(arrivals))
     comments = {card.line[:10]: card.text(11, 79) for card in typed["3"]}
     line_id = "".join(card.text(61, 74).replace(" ", "0") for card in typed["I"][:1])
     kind = main.text(23)
-    assumed.add(f"events are of type '{kind}', which is passed over", bool(kind) and kind not in EVENT_TYPES)
+    losses.add(
+        plural(
+            "{count:,} event is of type '{kind}', which is passed over",
+            "{count:,} events are of type '{kind}', which is passed over",
+            kind=kind,
+        ),
+        bool(kind) and kind not in EVENT_TYPES,
+    )
     with reading(main):
         return EventRecord(
-            id=names.of(comments.get(ID_COMMENT) or file_id or line_id, time_s),
+            id=event_ids.unique(comments.get(ID_COMMENT) or file_id or line_id, time_s),
             picks=tuple(picks),
             origins=tuple(origins),
             magnitudes=tuple(magnitudes),
@@ -102,7 +113,7 @@ def _time_s(card: Card, last: int) -> float:
     return card.day_s(2, 4, 1) + card.clock_s(12) + (card.number(17, last, 0, -99, 999) or 0)
 
 
-def _solutions(typed: dict[str, list[Card]], assumed: Losses) -> tuple[list[OriginRecord], list[MagnitudeRecord]]:
+def _solutions(typed: dict[str, list[Card]], losses: Losses) -> tuple[list[OriginRecord], list[MagnitudeRecord]]:
     """An H or E line belongs to the first origin of the agency that it names, or else to the main one."""
     origins: list[OriginRecord] = []
     magnitudes: list[MagnitudeRecord] = []
@@ -118,19 +129,25 @@ def _solutions(typed: dict[str, list[Card]], assumed: Losses) -> tuple[list[Orig
     for kind, agency in (("H", (61, 63)), ("E", (11, 14))):
         done = set()
         for card in typed[kind] if origins else ():
-            at = next((index for index, each in enumerate(origins) if each.author == (card.text(*agency) or None)), 0)
-            if at not in done:
+            origin_index = next(
+                (index for index, origin in enumerate(origins) if origin.author == (card.text(*agency) or None)), 0
+            )
+            if origin_index not in done:
                 with reading(card):
-                    origins[at] = _precise(origins[at], card) if kind == "H" else _errors(origins[at], card, assumed)
-            done.add(at)
+                    origins[origin_index] = (
+                        _precise(origins[origin_index], card)
+                        if kind == "H"
+                        else _errors(origins[origin_index], card, losses)
+                    )
+            done.add(origin_index)
     return origins, magnitudes
 
 
 def _origin(card: Card) -> OriginRecord:
     return OriginRecord(
         time_s=_time_s(card, 20),
-        latitude=card.needed("a latitude", 24, 30, 3, -90, 90),
-        longitude=card.needed("a longitude", 31, 38, 3, -180, 180),
+        latitude=card.needed(A_LATITUDE, 24, 30, 3, -90, 90),
+        longitude=card.needed(A_LONGITUDE, 31, 38, 3, -180, 180),
         depth_km=card.number(39, 43, 1, -100, 1000),
         author=card.code(46, 48),
         station_count=card.count(49, 51),
@@ -149,7 +166,7 @@ def _precise(origin: OriginRecord, card: Card) -> OriginRecord:
     return replace(origin, time_s=_time_s(card, 22), **given)  # type: ignore[arg-type]
 
 
-def _errors(origin: OriginRecord, card: Card, assumed: Losses) -> OriginRecord:
+def _errors(origin: OriginRecord, card: Card, losses: Losses) -> OriginRecord:
     """The errors in latitude, longitude and depth are the roots of the covariance's diagonal."""
     north_km, east_km, down_km = (card.positive(*span) or 0 for span in ((25, 30), (33, 38), (39, 43)))
     origin = replace(
@@ -165,5 +182,10 @@ def _errors(origin: OriginRecord, card: Card, assumed: Losses) -> OriginRecord:
     whole = with_covariance(origin, (east_km**2, en, ez, north_km**2, nz, down_km**2))
     if whole and _NO_ERROR_KM not in (north_km, east_km, down_km):
         return whole
-    assumed.add("covariances do not agree with their errors, and are passed over")
+    losses.add(
+        plural(
+            "{count:,} covariance does not agree with its errors, and is passed over",
+            "{count:,} covariances do not agree with their errors, and are passed over",
+        )
+    )
     return origin

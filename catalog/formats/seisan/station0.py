@@ -12,10 +12,13 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.formats.hypo71 import phases, stations
-from catalog.formats.parsing.cards import Card, cards, loose_numbers, reading
-from catalog.formats.parsing.fixed import Losses, degrees_and_minutes, laid_out, latest_stations
+from catalog.formats.parsing.cards import Card, cards, hand_typed_numbers, reading
+from catalog.formats.parsing.causes import cause_of
+from catalog.formats.parsing.fixed import degrees_and_minutes, laid_out, latest_stations
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.formats.parsing.source import Source
 from catalog.records import DelaysRecord, ModelRecord, Note, Record, StationRecord
+from locator.messages import Message
 from locator.traveltime import DEFAULT_VP_VS, LayeredModel, mean_layer_velocities
 
 _PREAMBLE = re.compile(r"\s*(RESET\s+TEST|HEAD)", re.IGNORECASE)
@@ -23,7 +26,7 @@ _LAYER = re.compile(r" *\d+\.\d* +-?\d+\.?\d*( |$)")
 
 
 def _cards(lines: list[str]) -> list[Card]:
-    """Less comments, which follow a !, and what comes before the stations."""
+    """The lines from the first station on, without comments, which follow a !."""
     bare = cards(line.partition("!")[0] for line in lines)
     return list(dropwhile(lambda card: not card.line or _PREAMBLE.match(card.line), bare))
 
@@ -38,26 +41,35 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Record]:
-    assumed, rest = Losses("STATION0.HYP"), iter(_cards(source.lines()))
-    listed, layers = list(takewhile(_filled, rest)), _part(rest)
+    losses = Losses("STATION0.HYP")
+    rest = iter(_cards(source.lines()))
+    listed = list(takewhile(_filled, rest))
+    layers = _part(rest)
     control = next(filter(_filled, rest), Card(""))
     tail = list(rest)
     deck = any(phases.CARD.match(card.line) for card in tail)
     with reading(control):
-        ratio = loose_numbers(control, 5, 4)[3]
+        ratio = hand_typed_numbers(control, 5, 4)[3]
         if ratio is not None and not 1 < ratio < 10:
-            raise ValueError(f"the control line's fourth number is Vp/Vs, which cannot be {ratio:g}")
-    found, delays_s = stations.listed(listed, assumed, seisan=not deck, vp_vs=ratio or DEFAULT_VP_VS)
+            raise ValueError(
+                Message("the control line's fourth number is Vp/Vs, which cannot be {ratio:g}", ratio=ratio)
+            )
+    found, delays_s = stations.listed(listed, losses, seisan=not deck, vp_vs=ratio or DEFAULT_VP_VS)
     yield from found
     if layers:
         yield ModelRecord(name=source.stem, velocities=_model(layers, ratio), delays_s=delays_s)
     elif delays_s:
         yield DelaysRecord(delays_s)
     if deck:
-        yield from phases.events(tail, "", assumed)
+        yield from phases.events(tail, "", losses)
     else:
-        assumed.add("lines after the agency's are passed over", len(list(filter(_filled, tail))[1:]))
-    yield from map(Note, assumed.notes())
+        losses.add(
+            plural(
+                "{count:,} line after the agency's is passed over", "{count:,} lines after the agency's are passed over"
+            ),
+            len(list(filter(_filled, tail))[1:]),
+        )
+    yield from map(Note, losses.notes())
 
 
 def _filled(card: Card) -> bool:
@@ -70,32 +82,37 @@ def _part(rest: Iterator[Card]) -> list[Card]:
 
 def _model(layers: list[Card], ratio: float | None) -> LayeredModel:
     """Each line has Vp, the layer's top and perhaps Vs, and then perhaps the letter of an interface."""
-    tops_km, vps, vss = [], [], []
+    tops_km = []
+    vps = []
+    vss = []
     for card in layers:
         with reading(card):
-            vp, top_km, vs = loose_numbers(Card(re.sub(r"\s*[BN]\b.*", "", card.line)), 7, 3)
+            vp, top_km, vs = hand_typed_numbers(Card(re.sub(r"\s*[BN]\b.*", "", card.line)), 7, 3)
             if vp is None or top_km is None:
-                raise ValueError("expected a layer's Vp and the depth of its top")
+                raise ValueError(Message("expected a layer's Vp and the depth of its top"))
         tops_km.append(top_km)
         vps.append(vp)
         vss.append(vs or (vp / ratio if ratio else 0))
     try:
         return LayeredModel(tuple(tops_km), tuple(vps), tuple(vss) if any(vss) else None)
     except ValueError as error:
-        raise InputError(f"in the layers that begin here, {error}", layers[0].row) from None
+        raise InputError(
+            Message("in the layers that begin here, {cause}", cause=cause_of(error)), layers[0].row
+        ) from None
 
 
 def write(out: TextIO, stations: Iterable[StationRecord], model: ModelRecord | None) -> list[str]:
-    losses, delays_s = Losses("STATION0.HYP"), model.delays_s if model else {}
+    losses = Losses("STATION0.HYP")
+    delays_s = model.delays_s if model else {}
     # The limit on iterations. A RESET line also tells this file from HYPO71's, whose minutes have two decimals.
     out.write("RESET TEST(11)=50.0\n\n")
-    for each in latest_stations(stations, losses, 5):
-        out.write(_station(each, delays_s.get(each.code), losses))
+    for station in latest_stations(stations, losses, 5):
+        out.write(_station(station, delays_s.get(station.code), losses))
     out.write("\n")
     if model and isinstance(model.velocities, LayeredModel):
         out.writelines(_layers(model.velocities, losses))
     else:
-        losses.add("there is no layered model, and SEISAN needs one after the stations", counted=False)
+        losses.mention(Message("there is no layered model, and SEISAN needs one after the stations"))
     return losses.notes()
 
 
@@ -115,9 +132,11 @@ def _station(station: StationRecord, delays_s: tuple[float, float] | None, losse
 
 def _layers(model: LayeredModel, losses: Losses) -> Iterator[str]:
     tops_km, vps, vss = mean_layer_velocities(model)
-    losses.add("the gradient is written as constant layers", model.gradient, False)
-    losses.add("the stations' own models are left out", bool(model.station_models), False)
-    losses.add(f"the model has no Vs, so Vp/Vs is written as {DEFAULT_VP_VS}", not model.vs_km_s, False)
+    losses.mention(Message("the gradient is written as constant layers"), model.gradient)
+    losses.mention(Message("the stations' own models are left out"), bool(model.station_models))
+    losses.mention(
+        Message("the model has no Vs, so Vp/Vs is written as {ratio}", ratio=DEFAULT_VP_VS), not model.vs_km_s
+    )
     for vp, top_km, vs in zip(vps, tops_km, vss, strict=True):
         yield f"{vp:7.3f}{losses.real(top_km, 7, 3)}{vs:7.3f}\n"
     # The trial depth, the distances between which weights fall to nothing, and Vp/Vs; then the agency.

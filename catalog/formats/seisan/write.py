@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
-from catalog.formats.parsing.fixed import Losses, laid_out, magnitude_letter, minute_and_seconds
+from catalog.formats.parsing.fixed import laid_out, magnitude_letter, minute_and_seconds
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.formats.seisan.amplitudes import mechanism_line
 from catalog.formats.seisan.nordic import CLASS_COMMENT, EVENT_TYPES, ID_COMMENT, PLACE_COMMENT
 from catalog.formats.seisan.write_readings import phase_lines
@@ -19,52 +20,69 @@ _TYPE_LETTERS = {name: letter for letter, name in EVENT_TYPES.items()}
 
 
 def write_nordic(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
-    return _write(out, events, second=False)
+    return _write(out, events, nordic2=False)
 
 
 def write_nordic2(out: TextIO, events: Iterable[EventRecord]) -> list[str]:
-    return _write(out, events, second=True)
+    return _write(out, events, nordic2=True)
 
 
-def _write(out: TextIO, events: Iterable[EventRecord], second: bool) -> list[str]:
-    losses, taken = Losses("Nordic2" if second else "Nordic"), set[int]()
+def _write(out: TextIO, events: Iterable[EventRecord], nordic2: bool) -> list[str]:
+    losses = Losses("Nordic2" if nordic2 else "Nordic")
+    taken = set[int]()
     for event in events:
         if event.time_s is None:
-            losses.add("events have neither an origin nor picks, and are left out")
+            losses.add(
+                plural(
+                    "{count:,} event has neither an origin nor picks, and is left out",
+                    "{count:,} events have neither an origin nor picks, and are left out",
+                )
+            )
             continue
-        losses.omits(event, "further origins", *(() if second else ("network and location codes",)))
+        losses.omits(event, "further origins", *(() if nordic2 else ("network and location codes",)))
         time_s = round(event.time_s, 3)
         out.writelines(_headers(event, time_s, losses))
         out.writelines(_labels(event, time_s, taken, losses))
-        out.writelines(mechanism_line(each, losses) for each in event.mechanisms)
-        out.write(_HEADINGS[second])
-        out.writelines(laid_out(fields, 80) for fields in phase_lines(event, time_s, second, losses))
+        out.writelines(mechanism_line(mechanism, losses) for mechanism in event.mechanisms)
+        out.write(_HEADINGS[nordic2])
+        out.writelines(laid_out(fields, 80) for fields in phase_lines(event, time_s, nordic2, losses))
         out.write(laid_out({}, 80))
     return losses.notes()
 
 
 def _headers(event: EventRecord, time_s: float, losses: Losses) -> Iterator[str]:
     """The type 1 line, its E and H lines, and a second type 1 line if there are over three magnitudes."""
-    at, seconds = minute_and_seconds(time_s, 3)
-    date = f"{at.year:4} {at.month:2}{at.day:2} {at:%H%M}"
+    moment, seconds = minute_and_seconds(time_s, 3)
+    date = f"{moment.year:4} {moment.month:2}{moment.day:2} {moment:%H%M}"
     origin = event.origins[0] if event.origins else None
-    losses.holds(event.type in ("", *_TYPE_LETTERS), "event types have no letter")
-    losses.add("magnitudes beyond the sixth are left out", len(event.magnitudes[6:]))
+    losses.holds(
+        event.type in ("", *_TYPE_LETTERS),
+        plural(
+            "{count:,} event type has no letter, and is left out",
+            "{count:,} event types have no letter, and are left out",
+        ),
+    )
+    losses.add(
+        plural(
+            "{count:,} magnitude beyond the sixth is left out", "{count:,} magnitudes beyond the sixth are left out"
+        ),
+        len(event.magnitudes[6:]),
+    )
     agency = losses.text(origin.author, 3, "authors of origins") if origin else ""
     shared = {2: date, 17: f"{min(seconds, 59.9):4.1f}", 22: "L", 23: _TYPE_LETTERS.get(event.type, ""), 46: agency}
-    sizes = [
-        f"{losses.real(each.value, 4, 1):4}{magnitude_letter(each, losses).replace('D', 'C'):1}{agency:3}"
-        for each in event.magnitudes[:6]
+    magnitudes = [
+        f"{losses.real(magnitude.value, 4, 1):4}{magnitude_letter(magnitude, losses).replace('D', 'C'):1}{agency:3}"
+        for magnitude in event.magnitudes[:6]
     ]
-    yield laid_out(shared | (_place(origin, losses) if origin else {}) | {56: "".join(sizes[:3]), 80: "1"})
+    yield laid_out(shared | (_place(origin, losses) if origin else {}) | {56: "".join(magnitudes[:3]), 80: "1"})
     if origin:
         errors = _errors(origin, losses)
         if any(errors.values()):
             yield laid_out({2: "GAP=", 80: "E"} | errors)
         place = f"{origin.latitude:9.5f} {origin.longitude:10.5f} {losses.real(origin.depth_km, 8, 3)}"
         yield laid_out({2: date, 17: f"{seconds:6.3f}", 24: place, 54: losses.real(origin.rms_s, 6, 3), 80: "H"})
-    if sizes[3:]:
-        yield laid_out(shared | {56: "".join(sizes[3:]), 80: "1"})
+    if magnitudes[3:]:
+        yield laid_out(shared | {56: "".join(magnitudes[3:]), 80: "1"})
 
 
 def _place(origin: OriginRecord, losses: Losses) -> dict[int, str]:
@@ -78,29 +96,30 @@ def _place(origin: OriginRecord, losses: Losses) -> dict[int, str]:
 
 def _errors(origin: OriginRecord, losses: Losses) -> dict[int, str]:
     east_km = north_km = origin.horizontal_error_km
-    down_km, across = origin.depth_error_km, ""
+    down_km = origin.depth_error_km
+    off_diagonal = ""
     if origin.covariance_km2:
         ee, en, ez, nn, nz, zz = origin.covariance_km2
-        east_km, north_km, down_km = (math.sqrt(max(each, 0)) for each in (ee, nn, zz))
-        across = "".join(f"{each:12.4E}" for each in (en, ez, nz))
+        east_km, north_km, down_km = (math.sqrt(max(variance, 0)) for variance in (ee, nn, zz))
+        off_diagonal = "".join(f"{term:12.4E}" for term in (en, ez, nz))
     return {
         6: losses.implied(origin.gap_deg, 3),
         15: losses.real(origin.time_error_s, 6, 2),
         25: losses.real(north_km, 6, 3),
         33: losses.real(east_km, 6, 3),
         39: losses.real(down_km, 5, 3),
-        44: across,
+        44: off_diagonal,
     }
 
 
 def _labels(event: EventRecord, time_s: float, taken: set[int], losses: Losses) -> Iterator[str]:
-    """SEISAN's id is a second that no other event has. Ours goes in a comment."""
-    second = math.floor(time_s)
-    while second in taken:
-        second += 1
-    taken.add(second)
-    at = to_datetime(second)
-    yield laid_out({2: f"ACTION:NEW {at:%y-%m-%d %H:%M} OP:nido STATUS:", 58: f"ID:{at:%Y%m%d%H%M%S}", 80: "I"})
+    """SEISAN's id is a time, to the second, that no other event has. Our own id goes in a comment."""
+    id_s = math.floor(time_s)
+    while id_s in taken:
+        id_s += 1
+    taken.add(id_s)
+    moment = to_datetime(id_s)
+    yield laid_out({2: f"ACTION:NEW {moment:%y-%m-%d %H:%M} OP:nido STATUS:", 58: f"ID:{moment:%Y%m%d%H%M%S}", 80: "I"})
     texts = {"ids": event.id, "descriptions": event.description, "classes": event.classification}
     for start, (what, text) in zip((ID_COMMENT, PLACE_COMMENT, CLASS_COMMENT), texts.items(), strict=True):
         if text := losses.text(" ".join(text.split()), 68, what):

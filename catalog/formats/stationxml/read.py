@@ -8,7 +8,6 @@ from catalog.formats.parsing import values
 from catalog.formats.parsing.source import Source
 from catalog.formats.parsing.xml import Node, elements, root_name
 from catalog.records import ChannelRecord, Record, StationRecord
-from catalog.records.times import parse_iso
 
 
 def recognise(source: Source) -> bool:
@@ -24,8 +23,8 @@ def read(source: Source) -> Iterator[Record]:
             longitude=station.need("Longitude", values.longitude),
             elevation_m=station.need("Elevation", values.number),
             name=station.text("Site/Name"),
-            start_s=station.get("@startDate", parse_iso),
-            end_s=station.get("@endDate", parse_iso),
+            start_s=station.get("@startDate", values.iso_time),
+            end_s=station.get("@endDate", values.iso_time),
             channels=tuple(map(_channel, station.all("Channel"))),
         )
 
@@ -35,8 +34,8 @@ def _channel(channel: Node) -> ChannelRecord:
     return ChannelRecord(
         location=channel.get("@locationCode", values.code) or "",
         code=channel.need("@code", values.code),
-        start_s=channel.get("@startDate", parse_iso),
-        end_s=channel.get("@endDate", parse_iso),
+        start_s=channel.get("@startDate", values.iso_time),
+        end_s=channel.get("@endDate", values.iso_time),
         latitude=channel.get("Latitude", values.latitude),
         longitude=channel.get("Longitude", values.longitude),
         elevation_m=channel.get("Elevation", values.number),

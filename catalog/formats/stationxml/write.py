@@ -7,6 +7,7 @@ from typing import TextIO
 
 from lxml import etree
 
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.formats.parsing.xml_out import DECLARATION, branch, leaf, opening
 from catalog.records import NO_NETWORK, ChannelRecord, StationRecord
 from catalog.records.times import iso
@@ -20,8 +21,16 @@ Extent = Callable[[StationRecord, ChannelRecord], tuple[float, float] | None]
 def write(out: TextIO, stations: Iterable[StationRecord]) -> list[str]:
     listed = list(stations)
     out.writelines(chunks(listed))
-    nameless = sum(not each.network for each in listed)
-    return [f"StationXML: {nameless:,} stations have no network, and are put in {NO_NETWORK}"] * bool(nameless)
+    losses = Losses("StationXML")
+    losses.add(
+        plural(
+            "{count:,} station has no network, and is put in {code}",
+            "{count:,} stations have no network, and are put in {code}",
+            code=NO_NETWORK,
+        ),
+        sum(not station.network for station in listed),
+    )
+    return losses.notes()
 
 
 def chunks(
@@ -30,14 +39,16 @@ def chunks(
     """`level` is network, station, channel or response."""
     yield DECLARATION + opening("FDSNStationXML", xmlns=_NAMESPACE, schemaVersion="1.2")
     yield leaf("Source", "Nido") + leaf("Created", iso(round(time.time()))) + "\n"
-    ordered = sorted(stations, key=lambda each: (each.network or NO_NETWORK, each.code, each.start_s or -1e18))
-    for code, group in groupby(ordered, lambda each: each.network or NO_NETWORK):
+    ordered = sorted(
+        stations, key=lambda station: (station.network or NO_NETWORK, station.code, station.start_s or -1e18)
+    )
+    for code, group in groupby(ordered, lambda station: station.network or NO_NETWORK):
         members = list(group)
-        starts = [each.start_s for each in members]
-        start = None if None in starts else min(each or 0.0 for each in starts)
+        starts = [station.start_s for station in members]
+        start = None if None in starts else min(start_s or 0.0 for start_s in starts)
         yield opening("Network", code=code, startDate=_date(start), restrictedStatus=access)
         yield leaf("SelectedNumberStations", len(members)) + "\n"
-        yield from (_station(each, level, access, extent) + "\n" for each in members if level != "network")
+        yield from (_station(station, level, access, extent) + "\n" for station in members if level != "network")
         yield "</Network>\n"
     yield "</FDSNStationXML>\n"
 
@@ -57,7 +68,7 @@ def _station(station: StationRecord, level: str, access: str | None, extent: Ext
         "Station",
         _place(station.latitude, station.longitude, station.elevation_m),
         f"<Site>{leaf('Name', station.name) or '<Name/>'}</Site>",
-        *(_channel(station, each, level, access, extent and extent(station, each)) for each in channels),
+        *(_channel(station, line, level, access, extent and extent(station, line)) for line in channels),
         code=station.code,
         startDate=_date(station.start_s),
         endDate=_date(station.end_s),
@@ -89,7 +100,7 @@ def _channel(
 
 
 def _response(xml: str, stages: bool) -> str:
-    """As it was imported, less what version 1.0 allowed and 1.1 does not: a gain or decimation beside a polynomial."""
+    """As imported, without what version 1.0 allowed and 1.1 does not: a gain or decimation beside a polynomial."""
     if not xml or (stages and "Polynomial" not in xml):
         return xml
     response = etree.fromstring(xml, etree.XMLParser(resolve_entities=False))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 
 from catalog.errors import InputError
 from catalog.formats.parsing.source import Source
@@ -15,27 +16,30 @@ from catalog.formats.tables.models import read_delays, read_model, read_nodes
 from catalog.formats.tables.stations import read_stations
 from catalog.formats.tables.table import Table
 from catalog.records import Note, Record
+from locator.messages import Message
 
-_READERS = {
-    "picks": read_picks,
-    "events": read_events,
-    "stations": read_stations,
-    "layers": read_model,
-    "nodes": read_nodes,
-    "station terms": read_delays,
-    "mechanisms": read_mechanisms,
-    "polarities": read_motions,
-    "reversals": read_reversals,
-    "amplitudes": read_amplitudes,
-    "calibration readings": read_calibration,
-    "magnitude frequencies": read_frequencies,
-    "magnitudes": read_events,
+# Each kind of table in `columns.REQUIRED`: what users call it, and its reader.
+_KINDS = {
+    "picks": (Message("picks"), read_picks),
+    "events": (Message("events"), read_events),
+    "stations": (Message("stations"), read_stations),
+    "layers": (Message("layers"), read_model),
+    "nodes": (Message("nodes"), read_nodes),
+    "station terms": (Message("station terms"), read_delays),
+    "mechanisms": (Message("mechanisms"), read_mechanisms),
+    "polarities": (Message("polarities"), read_motions),
+    "reversals": (Message("reversals"), read_reversals),
+    "amplitudes": (Message("amplitudes"), read_amplitudes),
+    "calibration readings": (Message("calibration readings"), read_calibration),
+    "magnitude frequencies": (Message("magnitude frequencies"), read_frequencies),
+    "magnitudes": (Message("magnitudes"), read_events),
 }
 
 
 def _find(source: Source) -> tuple[Header, str] | None:
-    """A title may well hold the word magnitude, so any other reading of the first lines comes before that one."""
-    last_resort, other = None, False
+    """The header and the kind of table. A title may hold the word magnitude, so that kind is the last resort."""
+    last_resort = None
+    other = False
     for header in headers(source):
         kind = columns.kind_of(header.places)
         if kind and kind != "magnitudes":
@@ -53,9 +57,8 @@ def _heads_numbers(source: Source, header: Header) -> bool:
     rows = [cells for _, cells in split_cells(lines, header.delimiter)]
     place -= len(header.headings) if header.delimiter == " " else 0  # a time before it may take two cells
     wide = [cells for cells in rows if len(cells) >= len(header.headings)]
-    return any(re.fullmatch(r"[-+\u2212]?\d([.,]\d*)?([eE][-+]?\d+)?", cells[place]) for cells in wide) and 2 * len(
-        wide
-    ) > len(rows)
+    has_number = any(re.fullmatch(r"[-+\u2212]?\d([.,]\d*)?([eE][-+]?\d+)?", cells[place]) for cells in wide)
+    return has_number and 2 * len(wide) > len(rows)
 
 
 def _of_mechanisms(header: Header) -> Header:
@@ -70,14 +73,20 @@ def recognise(source: Source) -> bool:
 def read(source: Source) -> Iterator[Record]:
     found = _find(source)
     assert found
-    table = Table(source, found[0])
+    header, kind = found
+    title, read_rows = _KINDS[kind]
+    table = Table(source, header)
     if not table.rows:
-        raise InputError(f"a table of {found[1]} with no rows", found[0].line)
+        raise InputError(Message("a table of {kind} with no rows", kind=title), header.line)
     if source.code_page_guessed:
-        yield Note("read as Windows-1252; if names look wrong, save it as UTF-8")
+        yield Note(Message("read as Windows-1252; if names look wrong, save it as UTF-8"))
     yield from map(Note, table.notes)
     yield table.described()
-    yield from _READERS[found[1]](table)
+    yield from read_rows(table)
+
+
+def _either(first: str, second: str) -> str:
+    return Message("{first} or {second}", first=first, second=second)
 
 
 def near_miss(source: Source) -> str | None:
@@ -88,8 +97,12 @@ def near_miss(source: Source) -> str | None:
             key=lambda kind: len(columns.missing(kind, header.places)) / len(columns.REQUIRED[kind]),
         )
         if lacking := columns.missing(kind, header.places):
-            return (
-                f"line {header.line} seems to head a table of {kind}, but has no column for {' or '.join(lacking)}"
-                + (f"; name one with --columns 'HEADING={lacking[0]}'")
+            return Message(
+                "line {line} seems to head a table of {kind}, but has no column for {columns}; "
+                "name one with --columns 'HEADING={example}'",
+                line=header.line,
+                kind=_KINDS[kind][0],
+                columns=reduce(_either, lacking),
+                example=lacking[0],
             )
     return None

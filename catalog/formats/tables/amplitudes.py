@@ -20,17 +20,18 @@ from catalog.records import (
     Note,
     Record,
 )
+from locator.messages import Message
 
 
 def _positive(text: str) -> float:
     if (value := values.number(text)) <= 0:
-        raise ValueError(f"{text} is not above 0")
+        raise ValueError(Message("{text} is not above 0", text=text))
     return value
 
 
 def _magnitude(row: Row) -> float:
     if not (magnitudes := magnitudes_of(row)):
-        raise InputError("the magnitude is missing", row.line)
+        raise InputError(Message("the magnitude is missing"), row.line)
     return magnitudes[0].value
 
 
@@ -66,7 +67,7 @@ def read_amplitudes(table: Table) -> Iterator[Record]:
 def read_calibration(table: Table) -> Iterator[Record]:
     for row in table.rows:
         if not (distance_km := row.length("distance", "km", 0, 20040)):
-            raise InputError("the distance must be above 0", row.line)
+            raise InputError(Message("the distance must be above 0"), row.line)
         yield CalibrationRecord(
             station=station_codes(row)[1] if row.text("station") else "",
             amplitude=row.need("amplitude", lambda text: _positive(table.ungrouped(text))),
@@ -86,20 +87,27 @@ def read_frequencies(table: Table) -> Iterator[Record]:
     rows = sorted((_magnitude(row), row.line, row.need(column, parse)) for row in table.rows)
     for (below, _, _), (magnitude, line, _) in pairwise(rows):
         if magnitude == below:
-            raise InputError(f"magnitude {magnitude:g} is listed twice", line)
+            raise InputError(Message("magnitude {magnitude:g} is listed twice", magnitude=magnitude), line)
     counts = [10**count if column == "log_count" else count for _, _, count in rows]
     rises = [line for (_, _, before), (_, line, count) in pairwise(rows) if count > before]
     heading = table.header.headings[table.places[column]]
     if column == "count" and not rises:
         raise InputError(
-            f"{heading} could count the events of each magnitude, or those that reach it; "
-            f"say which with --columns '{heading}=bin_count' or '{heading}=cumulative_count'",
+            Message(
+                "{heading} could count the events of each magnitude, or those that reach it; say which with "
+                "--columns '{heading}=bin_count' or '{heading}=cumulative_count'",
+                heading=heading,
+            ),
             table.header.line,
         )
     if column == "count":
-        yield Note(f"{heading} does not always fall, so it is read as the number of events in each bin")
+        yield Note(
+            Message(
+                "{heading} does not always fall, so it is read as the number of events in each bin", heading=heading
+            )
+        )
     if column in ("count", "bin_count"):
         counts = list(accumulate(reversed(counts)))[::-1]
     elif rises:
-        raise InputError(f"{heading}: a cumulative count cannot rise with magnitude", rises[0])
+        raise InputError(Message("{heading}: a cumulative count cannot rise with magnitude", heading=heading), rises[0])
     yield FrequenciesRecord(tuple(magnitude for magnitude, _, _ in rows), tuple(counts))

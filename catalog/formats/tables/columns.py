@@ -6,6 +6,7 @@ from collections.abc import Collection
 from functools import lru_cache
 
 from catalog.errors import InputError
+from locator.messages import Message
 
 _ALIASES = {
     "event_id": "event_id event eventid evid id evento id_evento sismo sfile cid cuspid",
@@ -126,7 +127,7 @@ REQUIRED = {
     "magnitude frequencies": ("magnitude", "count"),
     "magnitudes": ("magnitude",),
 }
-# A table with one of these is something more, which perhaps lacks a column.
+# A table with one of these columns is no plain list of magnitudes, but another kind that may lack a column.
 _NOT_ONLY_MAGNITUDES = {"latitude", "longitude", "station", "phase", "amplitude", "distance", "strike", "dip", "rake"}
 _COUNTS = {"count", "bin_count", "cumulative_count", "log_count"}
 # In a table of mechanisms, these describe the mechanism and not the origin.
@@ -136,7 +137,9 @@ OF_MECHANISMS = {"weight_code": "mechanism_quality", "uncertainty": "plane_uncer
 
 
 def _key(heading: str) -> str:
-    plain = "".join(each for each in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(each))
+    plain = "".join(
+        character for character in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(character)
+    )
     return re.sub(r"[\W_]+", "_", plain.lower()).strip("_")
 
 
@@ -144,9 +147,15 @@ def _key(heading: str) -> str:
 def corrections(text: str | None) -> dict[str, tuple[str, str]]:
     """What the user says that headings mean. One to be ignored has an empty name."""
     meanings = {}
-    for heading, _, meaning in (each.partition("=") for each in (text or "").split(";") if each.strip()):
+    for heading, _, meaning in (pair.partition("=") for pair in (text or "").split(";") if pair.strip()):
         if not (found := ("", "") if _key(meaning) == "ignore" else identify(meaning)):
-            raise InputError(f"--columns: '{meaning.strip()}' is not 'ignore', nor one of {', '.join(NAMES)}")
+            raise InputError(
+                Message(
+                    "--columns: '{meaning}' is not 'ignore', nor one of {choices}",
+                    meaning=meaning.strip(),
+                    choices=", ".join(NAMES),
+                )
+            )
         meanings[_key(heading)] = found
     return meanings
 

@@ -9,7 +9,7 @@ from catalog.errors import InputError
 from catalog.formats.parsing import values
 from catalog.formats.tables.columns import COVARIANCE_COLUMNS, MAGNITUDE_COLUMNS, missing
 from catalog.formats.tables.stations import station_codes
-from catalog.formats.tables.table import DEEPEST_KM, Row, Table
+from catalog.formats.tables.table import MAX_DEPTH_KM, Row, Table
 from catalog.records import (
     STATUSES,
     UNUSED_WEIGHT_CODE,
@@ -22,6 +22,7 @@ from catalog.records import (
 )
 from catalog.records.times import to_datetime
 from catalog.records.uncertainty import error_fields
+from locator.messages import Message
 
 _ONSETS = {"impulsive": "i impulsive impulsivo", "emergent": "e emergent emergente", "questionable": "q questionable"}
 _POLARITIES = {
@@ -36,13 +37,14 @@ def _choice(choices: Mapping[str, str]) -> Callable[[str], str]:
 
     def parse(text: str) -> str:
         if text.lower() not in meanings:
-            raise ValueError(f"'{text}' is none of {', '.join(choices)}")
+            raise ValueError(Message("'{text}' is none of {choices}", text=text, choices=", ".join(choices)))
         return meanings[text.lower()]
 
     return parse
 
 
-_onset, _polarity = _choice(_ONSETS), _choice(_POLARITIES)
+_onset = _choice(_ONSETS)
+_polarity = _choice(_POLARITIES)
 
 
 def onset_of(row: Row) -> str:
@@ -58,12 +60,16 @@ def polarity_of(row: Row) -> str:
 
 def read_picks(table: Table) -> Iterator[Record]:
     if "event_id" not in table.places:
-        raise InputError("a table of picks needs an event_id column, to say which belong together", table.header.line)
+        raise InputError(
+            Message("a table of picks needs an event_id column, to say which belong together"), table.header.line
+        )
     weights = [row.get("weight", values.number) for row in table.rows]
     fractional = any(weight % 1 or weight < 0 for weight in weights if weight)
     if "weight" in table.places and "weight_code" not in table.places:
         yield Note(
-            "weights read as hypoDD's (1 is best)" if fractional else "weights read as codes (0 is best, 4 unused)"
+            Message("weights read as hypoDD's (1 is best)")
+            if fractional
+            else Message("weights read as codes (0 is best, 4 unused)")
         )
     scale = 0.001 if table.header.units.get("uncertainty") == "ms" else 1.0
     events: dict[str, list[PickRecord]] = defaultdict(list)
@@ -75,7 +81,8 @@ def read_picks(table: Table) -> Iterator[Record]:
             scale * (row.get("uncertainty", lambda text: values.number(text, 0, 1000 / scale)) or 0.0) or None
         )
         if fractional and weight is not None and uncertainty_s is None:
-            uncertainty_s, code = values.hypodd_uncertainty_s(weight), code if weight else UNUSED_WEIGHT_CODE
+            uncertainty_s = values.hypodd_uncertainty_s(weight)
+            code = code if weight else UNUSED_WEIGHT_CODE
         row.need("event_id", str)
         phase = row.need("phase", values.code)
         events[row.code("event_id")].append(
@@ -114,11 +121,18 @@ def read_events(table: Table) -> Iterator[Record]:
 def notes_on(table: Table) -> Iterator[Note]:
     """What is assumed of a table whose rows are events."""
     if not _has_origins(table) and {"latitude", "longitude", "depth"} & table.places.keys():
-        yield Note("an origin needs a time, a latitude and a longitude, so positions and depths are passed over")
+        yield Note(
+            Message("an origin needs a time, a latitude and a longitude, so positions and depths are passed over")
+        )
     elif not _has_origins(table) and "strike" not in table.places:
-        yield Note("it has no columns of latitude and longitude, so its events have magnitudes and no origins")
+        yield Note(Message("it has no columns of latitude and longitude, so its events have magnitudes and no origins"))
     elif table.depths_only_fit_metres:
-        yield Note(f"most depths are over {DEEPEST_KM}, so they are read as metres; --depth-unit says otherwise")
+        yield Note(
+            Message(
+                "most depths are over {limit}, so they are read as metres; --depth-unit says otherwise",
+                limit=MAX_DEPTH_KM,
+            )
+        )
 
 
 def _has_origins(table: Table) -> bool:
@@ -156,13 +170,13 @@ def _origin(row: Row) -> OriginRecord:
         time_s=row.time(),
         latitude=row.need("latitude", values.latitude),
         longitude=row.need("longitude", values.longitude),
-        depth_km=row.length("depth", "km", -100, DEEPEST_KM),
+        depth_km=row.length("depth", "km", -100, MAX_DEPTH_KM),
         method=row.code("method"),
         manual=row.text("mode").lower() == "manual",
         author=row.code("author"),
         rms_s=row.get("rms", values.number),
         gap_deg=row.get("gap", values.number),
-        **({} if None in covariance else error_fields([each or 0.0 for each in covariance])),
+        **({} if None in covariance else error_fields([term or 0.0 for term in covariance])),
     )
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from catalog.errors import InputError
 from catalog.formats.parsing.source import Source
 from catalog.formats.tables import columns
+from locator.messages import Message
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _TITLE_LINES = 40
@@ -23,7 +24,7 @@ class Header:
 
 
 def split_cells(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row's cells, after how many lines it ends."""
+    """The cells of each row, with the number of the line on which it ends."""
     if delimiter == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
@@ -31,11 +32,11 @@ def split_cells(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[st
         for cells in reader:
             yield reader.line_num, [cell.strip() for cell in cells]
     except csv.Error:
-        raise InputError("a quotation mark is never closed, or a cell is far too long") from None
+        raise InputError(Message("a quotation mark is never closed, or a cell is far too long")) from None
 
 
 def headers(source: Source) -> Iterator[Header]:
-    """Every reading of the first lines as a header with two known columns or more, or as one of magnitudes."""
+    """Each way to read one of the first lines as a header: it has two known columns or more, or one of magnitudes."""
     for number, line in enumerate(source.head_lines[:_TITLE_LINES], 1):
         for delimiter in _DELIMITERS:
             text = re.sub(r"\s+([(\[])", r"\1", line.lstrip("#% ")) if delimiter == " " else line
@@ -43,14 +44,16 @@ def headers(source: Source) -> Iterator[Header]:
                 continue
             headings = next(split_cells([text], delimiter), (0, []))[1]
             places: dict[str, int] = {}
-            units, settled = {}, set[str]()
+            units = {}
+            settled = set[str]()
             for place, heading in enumerate(headings):
                 name, unit = columns.identify(heading, source.options.columns) or ("", "")
                 corrected = source.options.columns and columns.identify(heading) != (name, unit)
                 if name and (name not in places or corrected or (heading.lower() == name and name not in settled)):
                     settled |= {name} if corrected else set()
-                    places[name], units[name] = place, unit
-            # Printouts and prose hold such words too, so with mere spaces most of them must be known.
+                    places[name] = place
+                    units[name] = unit
+            # Printouts and prose hold such words too, so if spaces part the headings, most must be known.
             # A lone heading goes with semicolons, so that its cells may have decimal commas.
             lone = columns.kind_of(places) == "magnitudes" and (headings[1:] or delimiter == ";")
             known = len(places) > 0.6 * len(headings) or number == 1

@@ -10,6 +10,7 @@ from catalog.formats.tables.events import event_of, notes_on, onset_of, polarity
 from catalog.formats.tables.stations import station_codes
 from catalog.formats.tables.table import Row, Table
 from catalog.records import UNUSED_WEIGHT_CODE, EventRecord, FirstMotion, MechanismRecord, Note, Record, ReversalRecord
+from locator.messages import Message
 
 _PLANE = ("strike", "dip", "rake")
 
@@ -18,8 +19,8 @@ def _within(low: float, high: float) -> Callable[[str], float]:
     return lambda text: values.degrees(text, low, high)
 
 
-def _share(table: Table, name: str) -> Callable[[str], float]:
-    """A column of shares is in per cent if its heading or a cell says so, or if any of it is above 1."""
+def _fraction_parser(table: Table, name: str) -> Callable[[str], float]:
+    """A column of fractions is in per cent if its heading or a cell says so, or if any of it is above 1."""
     per_cent = table.header.units.get(name) == "%" or "%" in "".join(table.column(name))
     per_cent = per_cent or any((row.get(name, values.number) or 0) > 1 for row in table.rows)
     whole = 100 if per_cent else 1
@@ -27,23 +28,25 @@ def _share(table: Table, name: str) -> Callable[[str], float]:
 
 
 def read_mechanisms(table: Table) -> Iterator[Record]:
-    shares = {name: _share(table, name) for name in ("probability", "misfit", "station_distribution_ratio")}
-    without = 0
+    fractions = {
+        name: _fraction_parser(table, name) for name in ("probability", "misfit", "station_distribution_ratio")
+    }
+    without_mechanism = 0
     for count, row in enumerate(table.rows, 1):
         event = event_of(row, count)
         if any(row.get(name, str) for name in _PLANE):
-            event = replace(event, mechanisms=(_mechanism(row, shares),))
+            event = replace(event, mechanisms=(_mechanism(row, fractions),))
         else:
-            without += 1
+            without_mechanism += 1
         yield event
     yield from notes_on(table)
     if "event_id" in table.places and not {"time", "date", "year"} & table.places.keys():
-        yield Note("it has no times, so its mechanisms join any events by their ids alone")
-    if without:
-        yield Note(f"rows with no mechanism: {without:,}")
+        yield Note(Message("it has no times, so its mechanisms join any events by their ids alone"))
+    if without_mechanism:
+        yield Note(Message("rows with no mechanism: {count:,}", count=without_mechanism))
 
 
-def _mechanism(row: Row, shares: dict[str, Callable[[str], float]]) -> MechanismRecord:
+def _mechanism(row: Row, fractions: dict[str, Callable[[str], float]]) -> MechanismRecord:
     composite = row.text("kind").lower() in ("composite", "compuesto")
     return MechanismRecord(
         strike_deg=row.need("strike", values.bearing),
@@ -55,9 +58,9 @@ def _mechanism(row: Row, shares: dict[str, Callable[[str], float]]) -> Mechanism
         quality=row.get("mechanism_quality", values.code) or "",
         uncertainty_deg=row.get("plane_uncertainty", _within(0, 180)),
         auxiliary_uncertainty_deg=row.get("auxiliary_uncertainty", _within(0, 180)),
-        probability=row.get("probability", shares["probability"]),
-        misfit=row.get("misfit", shares["misfit"]),
-        station_distribution_ratio=row.get("station_distribution_ratio", shares["station_distribution_ratio"]),
+        probability=row.get("probability", fractions["probability"]),
+        misfit=row.get("misfit", fractions["misfit"]),
+        station_distribution_ratio=row.get("station_distribution_ratio", fractions["station_distribution_ratio"]),
         gap_deg=row.get("mechanism_gap", _within(0, 360)),
         polarity_count=row.get("polarity_count", lambda text: values.whole_number(text, 0, 10**6)),
     )
@@ -66,13 +69,13 @@ def _mechanism(row: Row, shares: dict[str, Callable[[str], float]]) -> Mechanism
 def _yes(text: str) -> bool:
     text = text.removesuffix(".0").removesuffix(",0")
     if text.lower() not in ("1", "true", "yes", "sí", "si", "verdadero", "0", "false", "no", "falso"):
-        raise ValueError(f"'{text}' is neither 1 nor 0")
+        raise ValueError(Message("'{text}' is neither 1 nor 0", text=text))
     return text.lower() not in ("0", "false", "no", "falso")
 
 
 def read_motions(table: Table) -> Iterator[Record]:
     if "event_id" not in table.places:
-        yield Note("it has no event_id column, so all its polarities are taken as one event's")
+        yield Note(Message("it has no event_id column, so all its polarities are taken as one event's"))
     events: dict[str, list[FirstMotion]] = defaultdict(list)
     unused = 0
     for row in table.rows:
@@ -98,10 +101,10 @@ def read_motions(table: Table) -> Iterator[Record]:
             )
         )
     if not events:
-        raise InputError("none of its polarities is up or down", table.header.line)
-    yield Note("take-off angles are taken from straight down, so that rays above 90° go up")
+        raise InputError(Message("none of its polarities is up or down"), table.header.line)
+    yield Note(Message("take-off angles are taken from straight down, so that rays above 90° go up"))
     if unused:
-        yield Note(f"rows with no clear polarity, or with weight 4, are passed over: {unused:,}")
+        yield Note(Message("rows with no clear polarity, or with weight 4, are passed over: {count:,}", count=unused))
     for event_id, motions in events.items():
         yield EventRecord(id=event_id, motions=tuple(motions))
 
@@ -110,5 +113,5 @@ def read_reversals(table: Table) -> Iterator[Record]:
     for row in table.rows:
         start_s, end_s = row.moment("reversed_from"), row.moment("reversed_until")
         if start_s is not None and end_s is not None and end_s <= start_s:
-            raise InputError("the reversal must end after it starts", row.line)
+            raise InputError(Message("the reversal must end after it starts"), row.line)
         yield ReversalRecord(station_codes(row)[1], start_s, end_s)

@@ -8,9 +8,14 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
+from catalog.formats.parsing.causes import cause_of
 from catalog.formats.tables.table import Row, Table
 from catalog.records import DelaysRecord, ModelRecord, Note, Record
+from locator.messages import Message
 from locator.traveltime import LayeredModel
+
+_MIN_GRADIENT_ROWS = 12
+_MAX_GRADIENT_STEP = 0.02  # the median change of ln Vp from one row to the next
 
 
 def read_model(table: Table) -> Iterator[Record]:
@@ -19,13 +24,17 @@ def read_model(table: Table) -> Iterator[Record]:
     for row in table.rows:
         groups[row.code("station")].append(row)
     if "" not in groups:
-        raise InputError("every row names a station; the general model needs rows that name none", table.header.line)
+        raise InputError(
+            Message("every row names a station; the general model needs rows that name none"), table.header.line
+        )
     general = _layers(groups.pop(""))
     own = {code: _layers(rows) for code, rows in groups.items()}
     yield ModelRecord(name=table.source.stem, velocities=replace(general, station_models=own))
-    if _unsaid(table):
-        taken, other = ("nodes of a gradient", "layers") if _is_gradient(table.rows) else ("layer tops", "gradient")
-        yield Note(f"its rows are taken as {taken}; if that is wrong, say --model-rows {other}")
+    if _row_meaning_is_unstated(table):
+        if _is_gradient(table.rows):
+            yield Note(Message("its rows are taken as nodes of a gradient; if that is wrong, say --model-rows layers"))
+        else:
+            yield Note(Message("its rows are taken as layer tops; if that is wrong, say --model-rows gradient"))
 
 
 def read_nodes(table: Table) -> Iterator[Record]:
@@ -39,7 +48,8 @@ def read_nodes(table: Table) -> Iterator[Record]:
             row.need("latitude", values.latitude),
             row.need("longitude", values.longitude),
         )
-        vp, ratio = row.length("vp", "km", 0, 15), row.get("vp_vs", lambda text: values.number(text, 1.01, 20))
+        vp = row.length("vp", "km", 0, 15)
+        ratio = row.get("vp_vs", lambda text: values.number(text, 1.01, 20))
         return *place, vp, row.length("vs", "km", 0, 15) or (vp / ratio if vp and ratio else None)
 
     nodes = np.array([node(row) for row in table.rows], dtype=float)
@@ -48,27 +58,35 @@ def read_nodes(table: Table) -> Iterator[Record]:
     axes, indices = zip(*(np.unique(column.round(9), return_inverse=True) for column in nodes.T[:3]), strict=True)
     shape = tuple(map(len, axes))
     if np.prod(shape, dtype=float) > 2 * len(nodes):
-        raise InputError(f"its {len(nodes):,} rows do not fill their grid of {shape} depths, latitudes and longitudes")
+        raise InputError(
+            Message.plural(
+                "its {count:,} row does not fill its grid of {shape} depths, latitudes and longitudes",
+                "its {count:,} rows do not fill their grid of {shape} depths, latitudes and longitudes",
+                len(nodes),
+                shape=shape,
+            )
+        )
     check_size(*shape)
     _, firsts = np.unique(np.ravel_multi_index(indices, shape), return_index=True)
     if len(firsts) < len(nodes):
         raise InputError(
-            "this node is listed twice", table.rows[int(np.setdiff1d(np.arange(len(nodes)), firsts)[0])].line
+            Message("this node is listed twice"), table.rows[int(np.setdiff1d(np.arange(len(nodes)), firsts)[0])].line
         )
-    speeds = np.full((2, *shape), np.nan)
-    speeds[(slice(None), *indices)] = nodes.T[3:]
-    fields = {"vp": speeds[0]} | ({} if np.isnan(speeds[1]).all() else {"vs": speeds[1]})
+    velocities = np.full((2, *shape), np.nan)
+    velocities[(slice(None), *indices)] = nodes.T[3:]
+    fields = {"vp": velocities[0]} | ({} if np.isnan(velocities[1]).all() else {"vs": velocities[1]})
     yield from grid_records(table.source, list(axes), fields, table.rows[0].text("interpolation").lower() == "blocks")
 
 
-def speeds_km_s(row: Row) -> tuple[float, float | None]:
+def velocities_km_s(row: Row) -> tuple[float, float | None]:
     row.need("vp", values.number)
-    vp, vs = row.length("vp", "km", 0.05, 15) or 0.0, row.length("vs", "km", 0.05, 15)
+    vp = row.length("vp", "km", 0.05, 15) or 0.0
+    vs = row.length("vs", "km", 0.05, 15)
     ratio = row.get("vp_vs", lambda text: values.number(text, 1.01, 20))
     return vp, vp / ratio if vs is None and ratio else vs
 
 
-def _unsaid(table: Table) -> bool:
+def _row_meaning_is_unstated(table: Table) -> bool:
     """Whether nothing says that the rows are layers or nodes. Our own heading, depth_km, means layers."""
     heading = table.header.headings[table.places["depth"]].lower()
     layered = heading == "depth_km" or any(word in heading for word in ("top", "techo"))
@@ -76,13 +94,13 @@ def _unsaid(table: Table) -> bool:
 
 
 def _is_gradient(rows: list[Row]) -> bool:
-    """Unless told: many rows that mostly differ by a trifle are samples of a smooth profile, and nobody's layers."""
+    """Unless the file or the user says otherwise, many rows that differ little are samples of a smooth profile."""
     table = rows[0].table
-    if table.source.options.model_rows or not _unsaid(table):
+    if table.source.options.model_rows or not _row_meaning_is_unstated(table):
         linear = any(row.text("interpolation").lower() in ("linear", "lineal") for row in rows)
         return table.source.options.model_rows == "gradient" if table.source.options.model_rows else linear
-    steps = np.abs(np.diff(np.log([speeds_km_s(row)[0] for row in rows])))
-    return len(rows) >= 12 and bool(np.median(steps) < 0.02)
+    steps = np.abs(np.diff(np.log([velocities_km_s(row)[0] for row in rows])))
+    return len(rows) >= _MIN_GRADIENT_ROWS and bool(np.median(steps) < _MAX_GRADIENT_STEP)
 
 
 def _layers(rows: list[Row]) -> LayeredModel:
@@ -92,14 +110,15 @@ def _layers(rows: list[Row]) -> LayeredModel:
     vs: list[float] = []
     for row in rows:
         row.need("depth", str)
-        depth_km, speeds = row.length("depth", "km", -10, 2900), speeds_km_s(row)
+        depth_km = row.length("depth", "km", -10, 2900)
+        velocities = velocities_km_s(row)
         depths.append(row.need("depth", values.number) if depth_km is None else depth_km)
-        vp.append(speeds[0])
-        vs.extend(filter(None, speeds[1:]))
+        vp.append(velocities[0])
+        vs.extend(filter(None, velocities[1:]))
         try:  # checking the rows so far finds the line at fault
             model = LayeredModel(tuple(depths), tuple(vp), tuple(vs) or None, gradient)
         except ValueError as error:
-            raise InputError(str(error), row.line) from None
+            raise InputError(cause_of(error), row.line) from None
     return model
 
 

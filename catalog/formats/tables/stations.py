@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
+from catalog.formats.parsing.causes import cause_of
 from catalog.formats.tables.models import read_delays
 from catalog.formats.tables.table import Row, Table
 from catalog.records import Note, Record, StationRecord
+from locator.messages import Message
 
 
 def station_codes(row: Row, column: str = "station") -> tuple[str, str]:
@@ -18,7 +20,7 @@ def station_codes(row: Row, column: str = "station") -> tuple[str, str]:
     try:
         return values.code(network), values.code(code)
     except ValueError as error:
-        raise InputError(str(error), row.line) from None
+        raise InputError(cause_of(error), row.line) from None
 
 
 def read_stations(table: Table) -> Iterator[Record]:
@@ -37,16 +39,20 @@ def read_stations(table: Table) -> Iterator[Record]:
             end_s=row.moment("end"),
         )
         if stations.setdefault((network, code, station.start_s), station) != station:
-            raise InputError(f"station {code} is listed again with other values; give each epoch a start", row.line)
+            raise InputError(
+                Message("station {code} is listed again with other values; give each epoch a start", code=code),
+                row.line,
+            )
     heights = [station.elevation_m for station in stations.values()]
-    if not table.unit_of("elevation") and max(map(abs, heights)) < 9 and any(each % 1 for each in heights):
+    if not table.unit_of("elevation") and max(map(abs, heights)) < 9 and any(height_m % 1 for height_m in heights):
         raise InputError(
-            "the elevations could be in m or km; say which with --elevation-unit, or in the heading", table.header.line
+            Message("the elevations could be in m or km; say which with --elevation-unit, or in the heading"),
+            table.header.line,
         )
     if "elevation" not in table.places:
-        yield Note("no column of elevations, so the stations are put at sea level")
+        yield Note(Message("no column of elevations, so the stations are put at sea level"))
     if "channel" in table.places:
-        yield Note("its channels are passed over; StationXML or FDSN text brings them")
+        yield Note(Message("its channels are passed over; StationXML or FDSN text brings them"))
     yield from stations.values()
     if "p_delay" in table.places:
         yield from read_delays(table, column)

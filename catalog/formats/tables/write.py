@@ -68,15 +68,16 @@ def quality_cells(origin: OriginRecord | None) -> list[Cell]:
 
 def write_events(out: TextIO, events: Iterable[EventRecord]) -> None:
     def row(event: EventRecord) -> list[Cell]:
-        origin, magnitude = next(iter(event.origins), None), next(iter(event.magnitudes), None)
-        size = (magnitude.value, magnitude.type) if magnitude else (None, None)
+        origin = next(iter(event.origins), None)
+        magnitude = next(iter(event.magnitudes), None)
+        magnitude_cells = (magnitude.value, magnitude.type) if magnitude else (None, None)
         source = (origin.method, "manual" if origin.manual else "", origin.author) if origin else ("", "", "")
         about = event.type, event.status, event.description
         return [
             event.id,
             *place_cells(event),
             "ok" if origin else "not located",
-            *size,
+            *magnitude_cells,
             *quality_cells(origin),
             *about,
             *source,
@@ -102,16 +103,16 @@ def write_picks(out: TextIO, events: Iterable[EventRecord]) -> None:
 def write_stations(out: TextIO, stations: Iterable[StationRecord]) -> None:
     rows = (
         (
-            each.code,
-            each.latitude,
-            each.longitude,
-            each.elevation_m,
-            each.network,
-            each.name,
-            moment(each.start_s),
-            moment(each.end_s),
+            station.code,
+            station.latitude,
+            station.longitude,
+            station.elevation_m,
+            station.network,
+            station.name,
+            moment(station.start_s),
+            moment(station.end_s),
         )
-        for each in stations
+        for station in stations
     )
     write_rows(out, ("station", "latitude", "longitude", "elevation_m", "network", "name", "start", "end"), rows)
 
@@ -122,22 +123,24 @@ def write_model(out: TextIO, model: ModelRecord, fields: Mapping[str, NDArray[An
     if isinstance(general, GridModel):
         return _write_nodes(out, general, fields or {})
     models = {"": general, **general.station_models}
-    more = 2 if any(each.gradient for each in models.values()) else 1 if general.station_models else 0
+    has_gradient = any(layers.gradient for layers in models.values())
+    width = 5 if has_gradient else 4 if general.station_models else 3  # the last two columns only where needed
 
     def rows() -> Iterator[Sequence[Cell]]:
         for station, layers in models.items():
             for index, depth_km in enumerate(layers.depth_km):
-                speeds = layers.vp_km_s[index], layers.vs_km_s[index] if layers.vs_km_s else None
-                yield (depth_km, *speeds, station, "linear" if layers.gradient else "constant")[: 3 + more]
+                velocities = layers.vp_km_s[index], layers.vs_km_s[index] if layers.vs_km_s else None
+                yield (depth_km, *velocities, station, "linear" if layers.gradient else "constant")[:width]
 
-    write_rows(out, ("depth_km", "vp_km_s", "vs_km_s", "station", "interpolation")[: 3 + more], rows())
+    write_rows(out, ("depth_km", "vp_km_s", "vs_km_s", "station", "interpolation")[:width], rows())
 
 
 def _write_nodes(out: TextIO, model: GridModel, fields: Mapping[str, NDArray[Any]]) -> None:
-    size, more = model.vp_km_s.size, {name: each for name, each in fields.items() if each.shape == model.vp_km_s.shape}
+    size = model.vp_km_s.size
+    more = {name: grid for name, grid in fields.items() if grid.shape == model.vp_km_s.shape}
     columns: dict[str, list[Any]] = {
-        name: [None] * size if each is None else each.astype(float).round(6).ravel().tolist()
-        for name, each in {"vp_km_s": model.vp_km_s, "vs_km_s": model.vs_km_s, **more}.items()
+        name: [None] * size if grid is None else grid.astype(float).round(6).ravel().tolist()
+        for name, grid in {"vp_km_s": model.vp_km_s, "vs_km_s": model.vs_km_s, **more}.items()
     }
     if model.blocks:
         columns["interpolation"] = ["blocks"] * size

@@ -1,4 +1,4 @@
-"""Events with their picks. A header line is followed by cells of a station, a phase, a weight and a travel time."""
+"""VELEST's events (.cnv). A header line is followed by cells of a station, a phase, a weight and a travel time."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,10 +7,13 @@ from typing import TextIO
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
-from catalog.formats.parsing.fixed import Losses, first_arrivals, hemispheres, weight_code
+from catalog.formats.parsing.causes import cause_of
+from catalog.formats.parsing.fixed import first_arrivals, hemispheres, weight_code
+from catalog.formats.parsing.losses import Losses, plural
 from catalog.formats.parsing.source import Source
 from catalog.records import UNUSED_WEIGHT_CODE, EventRecord, MagnitudeRecord, OriginRecord, PickRecord, Record
 from catalog.records.times import to_datetime
+from locator.messages import Message
 
 _NUMBER = r"-?\d*\.\d+"
 _HEADER = re.compile(
@@ -36,7 +39,7 @@ def read(source: Source) -> Iterator[Record]:
             elif line.strip():
                 events[-1][1].extend(_picks(line.rstrip(), number, events[-1][0].origins[0].time_s))
         except ValueError as error:
-            raise InputError(str(error), number) from None
+            raise InputError(cause_of(error), number) from None
     yield from (replace(event, picks=tuple(picks)) for event, picks in events)
 
 
@@ -60,7 +63,11 @@ def _picks(line: str, number: int, origin_s: float) -> Iterator[PickRecord]:
     at = 0
     while at < len(line):
         if not (cell := _CELL.match(line, at)):
-            raise ValueError(f"'{line[at : at + 14].strip()}' is not a station, a phase, a weight and a travel time")
+            raise ValueError(
+                Message(
+                    "'{text}' is not a station, a phase, a weight and a travel time", text=line[at : at + 14].strip()
+                )
+            )
         yield PickRecord(
             id=f"{number}.{at}",
             station=values.code(cell[1].strip()),
@@ -79,22 +86,31 @@ def name_width(codes: Sequence[str]) -> int:
 def write(out: TextIO, events: Sequence[EventRecord], width: int | None = None) -> list[str]:
     losses = Losses("VELEST")
     width = width or name_width([pick.station for event in events for pick in event.picks])
-    losses.add(f"station names need {width} characters, which only variants of VELEST read", int(width > 4), False)
+    losses.mention(
+        Message("station names need {width} characters, which only variants of VELEST read", width=width), width > 4
+    )
     for event in losses.located(events):
         origin = event.origins[0]
-        at = to_datetime((time_s := round(origin.time_s, 2)) + 1e-4)
+        time_s = round(origin.time_s, 2)
+        at = to_datetime(time_s + 1e-4)
         (latitude, north), (longitude, east) = hemispheres(origin.latitude, origin.longitude)
-        size = event.magnitudes[0].value if event.magnitudes else 0.0
+        magnitude = event.magnitudes[0].value if event.magnitudes else 0.0
         out.write(
             f"{at:%y%m%d %H%M} {at.second:2}.{at.microsecond // 10000:02} "
-            f"{latitude:7.4f}{north} {longitude:8.4f}{east} {origin.depth_km or 0:7.2f}  {size:5.2f}"
+            f"{latitude:7.4f}{north} {longitude:8.4f}{east} {origin.depth_km or 0:7.2f}  {magnitude:5.2f}"
             f"    {round(origin.gap_deg or 0):3}     {origin.rms_s or 0:5.2f}"
             f"  EVID: {' '.join(event.id.split())}\n"
         )
         cells = [
             f"{pick.station:{width}}{phase}{weight_code(pick)}{pick.time_s - time_s:6.2f}"
             for pick, phase in first_arrivals(event, losses, width)
-            if losses.holds(-99.99 <= pick.time_s - time_s <= 999.99, "picks are too far from their origin time")
+            if losses.holds(
+                -99.99 <= pick.time_s - time_s <= 999.99,
+                plural(
+                    "{count:,} pick is too far from its origin time, and is left out",
+                    "{count:,} picks are too far from their origin time, and are left out",
+                ),
+            )
         ]
         out.writelines("".join(cells[first : first + 6]) + "\n" for first in range(0, len(cells), 6))
         out.write("\n")

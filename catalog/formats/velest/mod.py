@@ -1,4 +1,4 @@
-"""Layers: a title, then for P and perhaps for S a count and so many lines of velocity, top and damping."""
+"""VELEST's layers (.mod): a title, then for P and perhaps for S a count and lines of velocity, top and damping."""
 
 import re
 from collections.abc import Iterator
@@ -9,8 +9,11 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
+from catalog.formats.parsing.causes import cause_of
+from catalog.formats.parsing.losses import Losses
 from catalog.formats.parsing.source import Source
 from catalog.records import ModelRecord, Note, Record
+from locator.messages import Message
 from locator.traveltime import LayeredModel, mean_layer_velocities
 
 _COUNT = re.compile(r"\s*(\d{1,3})(\s+[^\d\s.+-].*)?\s*")
@@ -30,26 +33,44 @@ def recognise(source: Source) -> bool:
 
 def read(source: Source) -> Iterator[Record]:
     first = _count_line(source.head_lines) or 0
-    rows, stacks, number = ((at, words) for at, words in source.rows() if at > first), [], 0
+    rows = ((at, words) for at, words in source.rows() if at > first)
+    wave_models = []
+    number = 0
     try:
         for number, words in rows:
-            count, layers = values.whole_number(words[0], 1, 999), list[tuple[float, float]]()
+            count = values.whole_number(words[0], 1, 999)
+            layers = list[tuple[float, float]]()
             for _ in range(count):
                 number, words = next(rows, (number, []))
                 if len(words) < 2:
-                    raise ValueError(f"{count} layers are announced, and {len(layers)} follow")
+                    raise ValueError(
+                        Message.plural(
+                            "{count} layer is announced, and the file has {found}",
+                            "{count} layers are announced, and the file has {found}",
+                            count,
+                            found=len(layers),
+                        )
+                    )
                 layers.append((values.number(words[1]), values.number(words[0])))
-            stacks.append(LayeredModel(*zip(*layers, strict=True)))  # type: ignore[arg-type]
-        tops = np.unique(np.concatenate([each.depth_km for each in stacks[:2]]))
+            wave_models.append(LayeredModel(*zip(*layers, strict=True)))  # type: ignore[arg-type]
+        tops = np.unique(np.concatenate([layered.depth_km for layered in wave_models[:2]]))
         vp, *vs = (
-            tuple(np.array(each.vp_km_s)[np.maximum(np.searchsorted(each.depth_km, tops, "right") - 1, 0)].tolist())
-            for each in stacks[:2]
+            tuple(
+                np.array(layered.vp_km_s)[np.maximum(np.searchsorted(layered.depth_km, tops, "right") - 1, 0)].tolist()
+            )
+            for layered in wave_models[:2]
         )
         model = LayeredModel(tuple(tops.tolist()), vp, vs[0] if vs else None)
     except ValueError as error:
-        raise InputError(str(error), number) from None
-    if stacks[2:]:
-        yield Note(f"it holds {len(stacks)} models; the first is taken as P, and the second as S")
+        raise InputError(cause_of(error), number) from None
+    if wave_models[2:]:
+        yield Note(
+            Message.plural(
+                "it holds {count} model; the first is taken as P, and the second as S",
+                "it holds {count} models; the first is taken as P, and the second as S",
+                len(wave_models),
+            )
+        )
     yield ModelRecord(name=source.stem, velocities=model)
 
 
@@ -57,16 +78,17 @@ def write(out: TextIO, record: ModelRecord, top_km: float = 0.0) -> list[str]:
     """VELEST's first layer must hold the stations, so it is raised to `top_km` if need be."""
     model = record.velocities
     if not isinstance(model, LayeredModel):
-        raise InputError("a VELEST model is layers, and this model is 3D")
+        raise InputError(Message("a VELEST model is layers, and this model is 3D"))
     tops, *velocities = mean_layer_velocities(model)
     tops[0] = min(tops[0], np.floor(top_km))
     out.write(f" {' '.join(record.name.split())[:60]}\n")
-    for speeds in velocities[: 2 if model.vs_km_s else 1]:
+    for wave_km_s in velocities[: 2 if model.vs_km_s else 1]:
         out.write(f"{len(tops):3}\n")
-        out.writelines(f"{speed:5.2f}     {top:7.2f}  {1:7.3f}\n" for speed, top in zip(speeds, tops, strict=True))
-    notes = {
-        "the gradient is written as constant layers": model.gradient,
-        "the stations' own models are left out": bool(model.station_models),
-        "it reads only one layer above sea level, and this model has more": (tops < 0).sum() > 1,
-    }
-    return [f"VELEST: {text}" for text, holds in notes.items() if holds]
+        out.writelines(f"{km_s:5.2f}     {top:7.2f}  {1:7.3f}\n" for km_s, top in zip(wave_km_s, tops, strict=True))
+    losses = Losses("VELEST")
+    losses.mention(Message("the gradient is written as constant layers"), model.gradient)
+    losses.mention(Message("the stations' own models are left out"), bool(model.station_models))
+    losses.mention(
+        Message("it reads only one layer above sea level, and this model has more"), bool((tops < 0).sum() > 1)
+    )
+    return losses.notes()

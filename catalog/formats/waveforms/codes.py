@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
+from catalog.formats.parsing.causes import cause_of
 from catalog.records import CODE_LENGTH, Note
+from locator.messages import Message
 
 # These have a place for the station, so one that is blank is a fault to mend.
 _MUST_NAME = ("MSEED", "SAC", "SACXY", "SLIST", "TSPAIR", "GSE1", "GSE2", "SEISAN")
@@ -22,12 +24,13 @@ class Codes(NamedTuple):
 
 def name_traces(name: str, traces: Sequence[Any], stem: str) -> tuple[list[Codes], list[Note]]:
     """The codes of each of ObsPy's traces, from a file of the format `name`, and what was assumed."""
-    found, derived = [], []
+    found = []
+    derived = []
     for number, trace in enumerate(traces, 1):
         codes = _stated(trace.stats)
         if not codes.station:
             if name in _MUST_NAME:
-                raise InputError("a trace has no station code")
+                raise InputError(Message("a trace has no station code"))
             if name == "WIN":  # a channel's number is the same in every file of a network
                 station = codes.channel.upper()
             else:
@@ -37,11 +40,13 @@ def name_traces(name: str, traces: Sequence[Any], stem: str) -> tuple[list[Codes
         try:
             found.append(Codes(*map(values.code, codes)))
         except ValueError as error:
-            raise InputError(str(error)) from None
+            raise InputError(cause_of(error)) from None
     if not derived:
         return found, []
-    names = derived[0] if len(set(derived)) == 1 else f"{derived[0]} to {derived[-1]}"
-    return found, [Note(f"it names no station; {names} is made from {'its channels' if name == 'WIN' else 'its name'}")]
+    names = derived[0] if len(set(derived)) == 1 else Message("{first} to {last}", first=derived[0], last=derived[-1])
+    if name == "WIN":
+        return found, [Note(Message("it names no station; {names} is made from its channels", names=names))]
+    return found, [Note(Message("it names no station; {names} is made from its name", names=names))]
 
 
 def _stated(stats: Any) -> Codes:
@@ -59,7 +64,8 @@ def _trimmed(text: object) -> str:
 
 def _from_file_name(stem: str, suffix: str) -> str:
     """A name that is too long ends in a checksum of the whole, so that files that begin alike stay apart."""
-    plain, room = re.sub(r"[^A-Z0-9]", "", stem.upper()), CODE_LENGTH - len(suffix)
+    plain = re.sub(r"[^A-Z0-9]", "", stem.upper())
+    room = CODE_LENGTH - len(suffix)
     if not plain or len(plain) > room:
         plain = f"{plain[: room - 6]}{zlib.crc32(stem.encode(errors='replace')) & 0xFFFFFF:06X}"
     return plain + suffix

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 
 from catalog.errors import InputError
+from locator.messages import Message
 
 _WIDTH = 80
 _CHECKSUM = re.compile(rb"CHK[12] +-?\d{1,12}")  # compressed data may begin with CHK2 too, but hold no spaces
@@ -24,7 +25,7 @@ def _section(lines: list[bytes], number: int) -> bytes:
     first = next((at for at, line in enumerate(lines) if line in (b"DAT1", b"DAT2")), len(lines))
     last = next((at for at in range(first, len(lines)) if _CHECKSUM.fullmatch(lines[at])), None)
     if last is None:
-        raise InputError("this trace has no DAT line or no CHK line; the file may be cut short", number)
+        raise InputError(Message("this trace has no DAT line or no CHK line; the file may be cut short"), number)
     two_lines = lines[0].startswith(b"WID1") or lines[1].startswith(b"STA2")
     body = lines[first + 1 : last]
     if b"CM6" in lines[0] or b"CMP6" in lines[0]:

@@ -1,4 +1,7 @@
-"""Waveforms, through ObsPy. Formats are tried by name, so that its pickle reader is never reached."""
+"""Reading waveforms through ObsPy, and the miniSEED that the archive keeps.
+
+Formats are tried by name, so that its pickle reader is never reached.
+"""
 
 import io
 import struct
@@ -12,16 +15,19 @@ import numpy as np
 import obspy
 
 from catalog.errors import InputError
-from catalog.formats.parsing.isolated import read_apart, unreadable
+from catalog.formats.parsing.isolated import obspy_cause, obspy_note, read_isolated, unreadable
+from catalog.formats.parsing.isolated_server import explanation_of
 from catalog.formats.parsing.source import Source
 from catalog.formats.waveforms import gse, sac_headers
 from catalog.formats.waveforms.codes import Codes, name_traces
 from catalog.formats.waveforms.signatures import by_signature, by_structure
 from catalog.records import Note, Record, TraceRecord
 from catalog.records.times import parse_iso
+from locator.messages import Message
 
 _RECORD_BYTES = 512
-_EARLIEST_S, _LATEST_S = parse_iso("1000-01-01"), parse_iso("9000-01-01")
+_EARLIEST_S = parse_iso("1000-01-01")
+_LATEST_S = parse_iso("9000-01-01")
 _SAMPLE_BYTES = {"INT16": 2, "INT32": 4, "FLOAT32": 4, "FLOAT64": 8}
 _ROUTINE_WARNINGS = ("Many companies use custom", "Sample spacing read from SAC")
 
@@ -66,18 +72,20 @@ def read(source: Source) -> Iterator[Record]:
 
 def read_as(name: str, source: Source) -> Iterator[Record]:
     """The traces of a file whose format is known, by ObsPy's name for it."""
-    found, warned = _traces(name, source)
+    found, warning_texts = _traces(name, source)
     if not found:
-        raise unreadable(name, "it holds no traces")
+        raise unreadable(name, Message("it holds no traces"))
     if name == "MSEED" and sum(map(_unpacked_bytes, found)) > source.stream().seek(0, io.SEEK_END):
-        raise unreadable(name, "it claims more samples than it has room for")  # libmseed reads on past the end
-    yield from [Note(text) for text in sorted(set(warned)) if not text.startswith(_ROUTINE_WARNINGS)][:5]
-    traces, empty = [], {}
+        # libmseed reads on past the end of such a file.
+        raise unreadable(name, Message("it claims more samples than it has room for"))
+    yield from [obspy_note(text) for text in sorted(set(warning_texts)) if not text.startswith(_ROUTINE_WARNINGS)][:5]
+    traces = []
+    empty = {}
     for trace in found:
         if trace.stats.sampling_rate > 0 and trace.stats.npts and trace.data.dtype.kind in "iuf":
             traces.append(trace)
         else:
-            empty[trace.id] = Note(f"{trace.id} holds no samples and was passed over")
+            empty[trace.id] = Note(Message("{trace} holds no samples and was passed over", trace=trace.id))
     yield from empty.values()
     codes, notes = name_traces(name, traces, source.stem)
     yield from notes
@@ -97,10 +105,12 @@ def _traces(name: str, source: Source) -> tuple[list[obspy.Trace], list[str]]:
             try:
                 return list(reader(io.BytesIO(_without_footer(source.stream().read())))), []
             except Exception as error:  # ObsPy raises plain Exception
-                raise unreadable(name, error) from None
+                raise unreadable(name, obspy_cause(explanation_of(error))) from None
     parts = map(io.BytesIO, gse.sections(source.stream().read())) if name.startswith("GSE") else [source.stream()]
-    results = [read_apart(reader, part, name) for part in parts]
-    return [trace for found, _ in results for trace in found], [text for _, warned in results for text in warned]
+    results = [read_isolated(reader, part, name) for part in parts]
+    return [trace for found, _ in results for trace in found], [
+        text for _, warning_texts in results for text in warning_texts
+    ]
 
 
 def _without_footer(sac: bytes) -> bytes:
@@ -119,17 +129,17 @@ def _unpacked_bytes(trace: obspy.Trace) -> int:
 
 def _assumptions(name: str, traces: list[obspy.Trace]) -> Iterator[Note]:
     if any(0 <= trace.stats.starttime.timestamp < 86400 for trace in traces):
-        yield Note("it gives no date, so its traces begin on 1970-01-01")
+        yield Note(Message("it gives no date, so its traces begin on 1970-01-01"))
     elif name in ("SEGY", "SU", "SEG2", "WIN"):
-        yield Note("its times are taken as UTC, though this format often holds local time")
+        yield Note(Message("its times are taken as UTC, though this format often holds local time"))
     if not name.startswith("SAC") and any(trace.stats.calib != 1 for trace in traces):
-        yield Note("samples are kept as recorded; the calibration factor in the header is not applied")
+        yield Note(Message("samples are kept as recorded; the calibration factor in the header is not applied"))
 
 
 def _record(trace: obspy.Trace, codes: Codes) -> TraceRecord:
     stats = trace.stats
     if not _EARLIEST_S < stats.starttime.timestamp <= stats.endtime.timestamp < _LATEST_S or not stats.delta:
-        raise InputError(f"{codes.station} has an impossible start time or sample rate")
+        raise InputError(Message("{station} has an impossible start time or sample rate", station=codes.station))
     return TraceRecord(
         **codes._asdict(),
         start_s=stats.starttime.timestamp,
@@ -143,11 +153,14 @@ def encode(trace: TraceRecord) -> bytes:
     samples = trace.samples
     whole = bool(np.all(np.abs(samples.astype(np.float64)) < 2**28) and np.all(samples == np.round(samples)))
     if whole or (samples.dtype.kind == "i" and samples.itemsize <= 4):
-        samples, encoding = samples.astype(np.int32), "STEIM2" if whole else "INT32"
+        samples = samples.astype(np.int32)
+        encoding = "STEIM2" if whole else "INT32"
     elif samples.dtype.kind == "f" and samples.itemsize == 4:
-        samples, encoding = samples.astype(np.float32), "FLOAT32"
+        samples = samples.astype(np.float32)
+        encoding = "FLOAT32"
     else:
-        samples, encoding = samples.astype(np.float64), "FLOAT64"
+        samples = samples.astype(np.float64)
+        encoding = "FLOAT64"
     widths = {"network": 2, "station": 5, "location": 2, "channel": 3}
     header = {name: getattr(trace, name).encode("ascii", "replace").decode()[:width] for name, width in widths.items()}
     timing = {"starttime": obspy.UTCDateTime(trace.start_s), "sampling_rate": trace.sample_rate_hz}

@@ -10,6 +10,7 @@ from typing import Any
 
 from catalog.errors import InputError
 from catalog.formats.parsing import values
+from catalog.formats.parsing.causes import cause_of
 from catalog.formats.parsing.source import Source
 from catalog.records import (
     UNUSED_WEIGHT_CODE,
@@ -23,8 +24,9 @@ from catalog.records import (
     TraceRecord,
 )
 from catalog.records.times import to_datetime
+from locator.messages import Message
 
-OFFER = "its SAC header holds picks or positions; --sac-headers import takes them"
+OFFER = Message("its SAC header holds picks or positions; --sac-headers import takes them")
 
 _MARKERS = ("a", *(f"t{number}" for number in range(10)))
 _CODED = re.compile(r"([IE]?)([PS][gnb*]?) ?([UCD+\-?._ ]?)(\d?)", re.IGNORECASE)  # IPU0, ES 2, Pg
@@ -33,13 +35,14 @@ _ONSETS = {"I": "impulsive", "E": "emergent"}
 _POLARITIES = {"U": "positive", "C": "positive", "+": "positive", "D": "negative", "-": "negative"}
 _MAGNITUDE_TYPES = {52: "mb", 53: "Ms", 54: "ML", 55: "Mw", 56: "Md"}
 _REFERENCE_IS_ORIGIN = 11
-_DEEPEST_KM = 800
+_MAX_DEPTH_KM = 800
 
 Header = Mapping[str, Any]
 
 
 def read(header: Header, trace: TraceRecord, source: Source) -> Iterator[Record]:
-    placed, located = ("stla" in header and "stlo" in header), ("evla" in header and "evlo" in header)
+    placed = "stla" in header and "stlo" in header
+    located = "evla" in header and "evlo" in header
     if source.options.sac_headers == "ignore" or not (placed or located or any(name in header for name in _MARKERS)):
         return
     if source.options.sac_headers is None:
@@ -50,7 +53,7 @@ def read(header: Header, trace: TraceRecord, source: Source) -> Iterator[Record]
     if "nzyear" in header:
         yield from _event(header, trace, source, located)
     elif located or any(name in header for name in _MARKERS):
-        yield Note("its SAC header has no date, so its picks and origin are passed over")
+        yield Note(Message("its SAC header has no date, so its picks and origin are passed over"))
 
 
 def _get(header: Header, name: str, parse: Callable[[str], float]) -> float | None:
@@ -58,7 +61,13 @@ def _get(header: Header, name: str, parse: Callable[[str], float]) -> float | No
     try:
         return parse(str(header[name])) if name in header else None
     except ValueError as error:
-        raise InputError(f"{name} in the SAC header: {error}; --sac-headers ignore passes over it") from None
+        raise InputError(
+            Message(
+                "{name} in the SAC header: {cause}; --sac-headers ignore passes over it",
+                name=name,
+                cause=cause_of(error),
+            )
+        ) from None
 
 
 def _number(header: Header, name: str, limit: float) -> float | None:
@@ -66,11 +75,18 @@ def _number(header: Header, name: str, limit: float) -> float | None:
 
 
 def _station(header: Header, trace: TraceRecord) -> Iterator[Record]:
-    elevation_m, depth_m = _number(header, "stel", 13000), _number(header, "stdp", 13000) or 0.0
+    elevation_m = _number(header, "stel", 13000)
+    depth_m = _number(header, "stdp", 13000) or 0.0
     if elevation_m is None:
-        yield Note(f"its SAC header has no elevation, so {trace.station} is put at sea level")
+        yield Note(Message("its SAC header has no elevation, so {station} is put at sea level", station=trace.station))
     if depth_m:
-        yield Note(f"{trace.station} is put at its sensor, {depth_m:g} m below the surface")
+        yield Note(
+            Message(
+                "{station} is put at its sensor, {depth_m:g} m below the surface",
+                station=trace.station,
+                depth_m=depth_m,
+            )
+        )
     yield StationRecord(
         network=trace.network,
         code=trace.station,
@@ -92,7 +108,13 @@ def _event(header: Header, trace: TraceRecord, source: Source, located: bool) ->
         if pick := _pick(name, label, _time_s(header, name, trace, 3 if trace.sample_rate_hz <= 500 else 5), trace):
             picks.setdefault((pick.phase, pick.time_s), pick)
         else:
-            yield Note(f"the marker {name} is passed over, as its label {label!r} names no phase")
+            yield Note(
+                Message(
+                    "the marker {name} is passed over, as its label {label} names no phase",
+                    name=name,
+                    label=repr(label),
+                )
+            )
     timed = "o" in header or header.get("iztype") == _REFERENCE_IS_ORIGIN
     origin_s = _time_s(header, "o", trace) if timed else None
     origins = []
@@ -104,12 +126,13 @@ def _event(header: Header, trace: TraceRecord, source: Source, located: bool) ->
             OriginRecord(time_s=origin_s, latitude=latitude or 0.0, longitude=longitude or 0.0, depth_km=depth_km)
         ]
     elif located:
-        yield Note("its SAC header has an epicentre but no origin time (o), so the epicentre is passed over")
+        yield Note(Message("its SAC header has an epicentre but no origin time (o), so the epicentre is passed over"))
     if not picks and not origins:
         return
     if not (event_id := _event_id(header, origin_s, source.name)):
-        yield Note("its SAC header names no event, so its picks join those of all such files within an hour")
-    magnitude, kind = _number(header, "mag", 10), _MAGNITUDE_TYPES.get(header.get("imagtyp", 0), "")
+        yield Note(Message("its SAC header names no event, so its picks join those of all such files within an hour"))
+    magnitude = _number(header, "mag", 10)
+    kind = _MAGNITUDE_TYPES.get(header.get("imagtyp", 0), "")
     yield EventRecord(
         id=event_id or "sac",
         picks=tuple(picks.values()),
@@ -135,13 +158,18 @@ def _event_id(header: Header, origin_s: float | None, file_name: str) -> str:
 
 def _depth_km(header: Header, source: Source) -> tuple[float | None, str]:
     """SAC once held evdp in m and now holds it in km, and a file does not say which."""
-    depth, unit = _number(header, "evdp", 1000 * _DEEPEST_KM), source.options.depth_unit
+    depth = _number(header, "evdp", 1000 * _MAX_DEPTH_KM)
+    unit = source.options.depth_unit
     if not depth:
         return depth, ""
-    taken = unit or ("m" if abs(depth) > _DEEPEST_KM else "km")
-    if taken == "km" and abs(depth) > _DEEPEST_KM:
-        raise InputError(f"evdp in the SAC header: {depth:g} km is too deep; try --depth-unit m")
-    note = "" if unit else f"the depth in its SAC header is taken as {taken}; --depth-unit says otherwise"
+    taken = unit or ("m" if abs(depth) > _MAX_DEPTH_KM else "km")
+    if taken == "km" and abs(depth) > _MAX_DEPTH_KM:
+        raise InputError(Message("evdp in the SAC header: {depth:g} km is too deep; try --depth-unit m", depth=depth))
+    note = (
+        ""
+        if unit
+        else Message("the depth in its SAC header is taken as {unit}; --depth-unit says otherwise", unit=taken)
+    )
     return depth / 1000 if taken == "m" else depth, note
 
 
@@ -150,7 +178,10 @@ def _pick(marker: str, label: str, time_s: float, trace: TraceRecord) -> PickRec
     if coded := _CODED.fullmatch(label):
         onset, phase, motion, weight = coded.groups()
     elif _PHASE.fullmatch(label) or (marker == "a" and label.upper() in ("", "A")):
-        onset, phase, motion, weight = "", label if len(label) > 1 else "P", "", ""
+        onset = ""
+        phase = label if len(label) > 1 else "P"
+        motion = ""
+        weight = ""
     else:
         return None
     return PickRecord(

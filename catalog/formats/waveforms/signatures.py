@@ -60,5 +60,5 @@ def _is_win(head: bytes) -> bool:
     """Blocks of one second, each with its length and then its time in decimal digits."""
     length = int.from_bytes(head[:4])
     starts = (0, length) if length + 10 <= len(head) else (0,)
-    most = 2**20 if len(head) >= 2**16 else len(head)  # a short head is the whole file
-    return 18 <= length <= most and all(_BCD_TIME.fullmatch(head[at + 4 : at + 10].hex()) for at in starts)
+    max_bytes = 2**20 if len(head) >= 2**16 else len(head)  # a short head is the whole file
+    return 18 <= length <= max_bytes and all(_BCD_TIME.fullmatch(head[at + 4 : at + 10].hex()) for at in starts)

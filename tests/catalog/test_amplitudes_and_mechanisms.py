@@ -30,7 +30,7 @@ HASH = (
 
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("sizes") / "file"
+    path = tmp_path_factory.mktemp("amplitudes") / "file"
 
     def contents(text, **options):
         path.write_text(text, encoding="utf-8")
@@ -49,7 +49,7 @@ def test_quakeml_holds_it_all_and_obspy_hands_it_on(read):
     assert valid_quakeml(io.BytesIO(text.encode())) and not notes
     catalogue = obspy.read_events(io.BytesIO(text.encode()))
     event, mechanism = catalogue[0], catalogue[0].preferred_focal_mechanism()
-    assert [(each.type, each.unit, each.generic_amplitude) for each in event.amplitudes] == [
+    assert [(amplitude.type, amplitude.unit, amplitude.generic_amplitude) for amplitude in event.amplitudes] == [
         ("AML", "m", pytest.approx(2.5e-7)),  # 1.04 mm from peak to peak at a gain of 2080
         ("END", "s", 31.0),
         ("A", "m/s", pytest.approx(3e-6)),
@@ -87,12 +87,12 @@ def test_other_agencies_quakeml_gives_what_is_unambiguous(read):
         f"{mechanism}</event></quakeml>"
     )
     [event] = contents.events
-    assert [(each.station, each.value, bool(each.note)) for each in event.amplitudes] == [
+    assert [(amplitude.station, amplitude.value, bool(amplitude.note)) for amplitude in event.amplitudes] == [
         ("A", 200, False),
         ("A", 200, True),
     ]
     assert event.mechanisms == (MechanismRecord(strike_deg=0, dip_deg=80, rake_deg=-90),)
-    assert all(said in " ".join(contents.notes) for said in ("1 moment tensors", "1 amplitudes are not in m"))
+    assert all(phrase in " ".join(contents.notes) for phrase in ("1 moment tensor is", "1 amplitude is not in m"))
     reference = '<event publicID="e"><focalMechanismReference>m</focalMechanismReference></event>'
     assert read(f"<seiscomp>{mechanism}{reference}</seiscomp>").events[0].mechanisms == event.mechanisms
 
@@ -102,22 +102,22 @@ def test_other_agencies_quakeml_gives_what_is_unambiguous(read):
 def test_nordic_holds_amplitudes_codas_and_fault_planes(read, name):
     text, notes = written("events", name)
     [event] = read(text).events
-    peak, coda = sorted(event.amplitudes, key=lambda each: each.time_s)
+    peak, coda = sorted(event.amplitudes, key=lambda amplitude: amplitude.time_s)
     assert (peak.kind, peak.value, peak.unit, peak.gain, peak.period_s) == ("wood-anderson", 250, "nm", 1, 0.232)
     assert (coda.kind, coda.value, coda.time_s) == ("coda", 31, EVENT.amplitudes[1].time_s)
     kept = replace(EVENT.mechanisms[0], probability=None, gap_deg=None, polarity_count=None, motions=(), family_deg=())
     assert (event.mechanisms[0], event.classification, len(event.picks)) == (kept, "VT", 1)
-    assert all(said in notes for said in ("1 amplitudes are of velocity", "3 station magnitudes are left out"))
+    assert all(phrase in notes for phrase in ("1 amplitude is of velocity", "3 station magnitudes are left out"))
     theirs = obspy.read_events(io.BytesIO(text.encode()), "NORDIC")[0]
     wanted = [2.5e-7, 31] if name == "nordic" else [2.5e-7]  # in Nordic2, ObsPy reads no coda that has a point
-    assert sorted(each.generic_amplitude for each in theirs.amplitudes) == pytest.approx(wanted)
+    assert sorted(amplitude.generic_amplitude for amplitude in theirs.amplitudes) == pytest.approx(wanted)
     assert theirs.focal_mechanisms[0].nodal_planes.nodal_plane_1.rake == 121
 
 
 @pytest.mark.parametrize("name", sorted(WRITERS["events"].keys() - {"csv", "quakeml", "nordic", "nordic2"}))
 def test_other_formats_say_what_they_leave_out(name):
     notes = written("events", name)[1]
-    assert all(f"{said} are left out" in notes for said in ("3 amplitudes", "2 mechanisms", "3 station magnitudes"))
+    assert all(f"{phrase} are left out" in notes for phrase in ("3 amplitudes", "2 mechanisms", "3 station magnitudes"))
 
 
 def test_our_tables_read_back(read):
@@ -140,7 +140,7 @@ def test_hash_files(read):
         FirstMotion("IR2", -1, 51, 121, True, 1, 10, 25.8),
         FirstMotion("SSN", 1, 216, 86, False, 0, 0, 137.8),
     )
-    assert "1 readings have no polarity or a weight above 1" in contents.notes[0]
+    assert "1 reading has no polarity or a weight above 1" in contents.notes[0]
     assert read("AQUA 19920101 19921231\nPYR  19920101 0\n").reversals == [
         ReversalRecord("AQUA", parse_iso("1992-01-01"), parse_iso("1993-01-01")),
         ReversalRecord("PYR", parse_iso("1992-01-01"), None),
@@ -152,10 +152,10 @@ def test_hashs_own_files_give_the_polarities_of_the_table():
     own, table = read_all([folder / "original"]), read_all([folder / "events.csv", folder / "polarities.csv"])
 
     def corrected(event):
-        for each in filter(lambda each: each.distance_km <= 120, event.motions):
-            periods = (period for period in own.reversals if period.station == each.station)
+        for motion in filter(lambda motion: motion.distance_km <= 120, event.motions):
+            periods = (period for period in own.reversals if period.station == motion.station)
             turned = any((period.start_s or 0) <= event.time_s < (period.end_s or 1e10) for period in periods)
-            yield each._replace(polarity=-each.polarity if turned else each.polarity, reversed=turned)
+            yield motion._replace(polarity=-motion.polarity if turned else motion.polarity, reversed=turned)
 
     assert {event.id: tuple(corrected(event)) for event in own.events} == {e.id: e.motions for e in table.events}
     assert sum(len(event.motions) for event in table.events) == 1039
@@ -177,7 +177,10 @@ def test_mechanisms_as_people_list_them(read, text):
 def test_mechanisms_with_no_time_join_the_catalogue_read_before_them():
     names = [f"{field}-{table}" for field in ("chacana", "chachimbiro") for table in ("catalog", "mechanisms")]
     events = read_all([data(f"andes-tables/{name}.csv") for name in names]).events
-    assert [[each.strike_deg for each in event.mechanisms] for event in events if event.id == "1"] == [[320], [270]]
+    assert [[mechanism.strike_deg for mechanism in event.mechanisms] for event in events if event.id == "1"] == [
+        [320],
+        [270],
+    ]
 
 
 def test_shares_may_be_in_per_cent(read):
@@ -186,9 +189,9 @@ def test_shares_may_be_in_per_cent(read):
 
 
 def test_catalogues_of_magnitudes_alone_and_tables_of_counts(read):
-    assert [each.magnitudes[0].value for each in read("Magnitud\n1,5\n2\n").events] == [1.5, 2]
+    assert [event.magnitudes[0].value for event in read("Magnitud\n1,5\n2\n").events] == [1.5, 2]
     dated = read("Magnitudes, 2020\nDate,ML\n2020-01-01,1.5\n2020-01-01,1.5\n").events
-    assert [each.time_s for each in dated] == [parse_iso("2020-01-01")] * 2
+    assert [event.time_s for event in dated] == [parse_iso("2020-01-01")] * 2
     wanted = [FrequenciesRecord((1, 2, 3), (100, 10, 1))]
     assert read("mag,log N\n3,0\n2,1\n1,2\n").frequencies == wanted
     assert read("mag,N\n1,90\n2,9\n3,1\n", columns="N=bin_count").frequencies == wanted
@@ -197,7 +200,7 @@ def test_catalogues_of_magnitudes_alone_and_tables_of_counts(read):
 def test_depths_that_cannot_be_km_are_metres_and_the_reader_says_so(read):
     rows = "time,lat,lon,depth\n" + "".join(f"2020-01-01T00:00:0{at},1,1,{{}}\n" for at in range(3))
     contents = read(rows.format(-500, 8000, 9000.5))
-    assert [each.origins[0].depth_km for each in contents.events] == [-0.5, 8, 9.0005]
+    assert [event.origins[0].depth_km for event in contents.events] == [-0.5, 8, 9.0005]
     assert "read as metres" in contents.notes[0]
     with pytest.raises(InputError, match=r"line 4: .*--depth-unit"):
         read(rows.format(5, 8, 9000))
@@ -229,14 +232,14 @@ SAMPLES += [written(table, "csv")[0] for table in ("mechanisms", "polarities")]
 
 @seeded(150)
 @given(text=st.sampled_from(SAMPLES).flatmap(damaged))
-def test_damage_gives_sound_records_or_an_error_that_names_the_file(read, text):
+def test_damage_gives_valid_records_or_an_error_that_names_the_file(read, text):
     try:
         events = read(text).events
     except InputError as error:
         assert error.file and error.cause
         return
-    assert all(0 <= each.dip_deg <= 90 for event in events for each in event.mechanisms)
-    assert all(0 <= each.value < 1e40 for event in events for each in event.amplitudes)
+    assert all(0 <= mechanism.dip_deg <= 90 for event in events for mechanism in event.mechanisms)
+    assert all(0 <= amplitude.value < 1e40 for event in events for amplitude in event.amplitudes)
     assert valid_quakeml(io.BytesIO(written("events", "quakeml", events=events)[0].encode()))
 
 
