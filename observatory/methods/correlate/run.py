@@ -114,7 +114,7 @@ def run(inputs: Inputs, settings: CorrelateSettings, progress: Progress) -> Resu
         "times_measured": len(rows),
         "times_reused": len(candidates) - len(fresh),
         "times_without_waveforms": len(fresh) - len(ready),
-        f"times_above_{LEAST_COEFFICIENT}": int(np.sum(coefficients >= MIN_COEFFICIENT)),
+        f"times_above_{MIN_COEFFICIENT}": int(np.sum(coefficients >= MIN_COEFFICIENT)),
     }
     merit = Counter(row[:2] for row, _, _ in rows if row.weight >= MIN_COEFFICIENT**2)
     details = {

@@ -133,7 +133,7 @@ def _once(found: list[Finding]) -> list[Finding]:
 def run(inputs: Inputs, settings: DetectSettings, progress: Progress) -> Results[dict[str, Finding]]:
     search = Search(inputs, settings)
     chunks, found, triggers, dropped = search.chunks(), list[Finding](), Counter[str](), Counter[str]()
-    how = f"associating in {search.guide.inputs.model.name}" if search.associator else "by coincidence alone"
+    how = f"associating in {search.locator.inputs.model.name}" if search.associator else "by coincidence alone"
     progress(
         0.0, f"Scanning {len(search.spans)} channels of {len(search.codes)} stations, {how}. Chunks: {len(chunks):,}"
     )

@@ -70,7 +70,7 @@ def run(inputs: Inputs[Windows], settings: PickingSettings, progress: Progress) 
         **{f"{phase.lower()}_picks": sum(pick.phase == phase for pick in made) for phase in "PS"},
         "polarities": sum(bool(pick.polarity) for pick in made),
     }
-    unpicked = {Path(each.file).name for each in getattr(inputs.recordings, "held", ())} - set(done.files.values())
+    unpicked = {Path(each.file).name for each in getattr(inputs.recordings, "entries", ())} - set(done.files.values())
     summary |= {"files_without_picks": len(unpicked)} if done.files or unpicked else {}
     headline = f"{summary['p_picks']:,} P and {summary['s_picks']:,} S picks in {len(every):,} records"
     return Results(reasons, summary, {}, done, headline)
