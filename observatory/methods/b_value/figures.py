@@ -11,12 +11,12 @@ from catalog.records import EventRecord, MagnitudeRecord
 from locator import statistics
 from locator.statistics import BValueFit, Frequencies
 
-FEW_EVENTS, _MOST_DRAWN = 50, 2000
+FEW_EVENTS, _MAX_DRAWN = 50, 2000
 
-Sized = Sequence[tuple[EventRecord, MagnitudeRecord]]
+EventMagnitudes = Sequence[tuple[EventRecord, MagnitudeRecord]]
 
 
-def doubts(frequencies: Frequencies, fit: BValueFit, sized: Sized, given_mc: float | None) -> list[str]:
+def fit_warnings(frequencies: Frequencies, fit: BValueFit, sized: EventMagnitudes, given_mc: float | None) -> list[str]:
     types, zeros = Counter(each.type.lower() for _, each in sized), sum(each.value == 0 for _, each in sized)
     fullest = statistics.mc_by_curvature(frequencies, 0.0)
     found = {
@@ -69,7 +69,7 @@ def bin_rows(frequencies: Frequencies) -> list[list[float | None]]:
     return rows
 
 
-def changes(sized: Sized, mc: float, window: int, bin_width: float) -> dict[str, Any]:
+def changes(sized: EventMagnitudes, mc: float, window: int, bin_width: float) -> dict[str, Any]:
     """The b-value with time and with depth, and the energy released up to each time."""
 
     def trend(pairs: Sequence[tuple[float, float]]) -> list[list[float]]:
@@ -82,8 +82,8 @@ def changes(sized: Sized, mc: float, window: int, bin_width: float) -> dict[str,
     located = ((event.origins[0].depth_km, each.value) for event, each in sized if event.origins)
     energy_j = statistics.radiated_energy_j([value for _, value in timed])
     # Of a long catalogue the curve keeps evenly spread events, and the largest, which make its steps.
-    largest, total_j = np.argsort(-energy_j)[:_MOST_DRAWN].tolist(), np.cumsum(energy_j)
-    drawn = {*largest, *range(len(timed) - 1, -1, -(len(timed) // _MOST_DRAWN + 1))}
+    largest, total_j = np.argsort(-energy_j)[:_MAX_DRAWN].tolist(), np.cumsum(energy_j)
+    drawn = {*largest, *range(len(timed) - 1, -1, -(len(timed) // _MAX_DRAWN + 1))}
     return {
         "with_time": trend(timed),
         "with_depth": trend([(depth_km, value) for depth_km, value in located if depth_km is not None]),
