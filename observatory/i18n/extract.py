@@ -3,6 +3,7 @@
 It does the work of Django's makemessages and compilemessages with Babel, since a fresh machine has no GNU gettext.
 """
 
+import ast
 import io
 import pkgutil
 from collections.abc import Iterator
@@ -47,6 +48,23 @@ def _marked(language: Literal["python", "javascript"], source: str, path: Path, 
             yield Phrase(id, context, path.relative_to(ROOT).as_posix())
 
 
+def _marked_in_python(path: Path) -> Iterator[Phrase]:
+    """Found in the syntax tree, because Babel's lexer misses some calls that stand within other calls."""
+    calls = [node for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(node, ast.Call)]
+    for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
+        name = getattr(call.func, "id", None) or getattr(call.func, "attr", "")
+        if name not in _KEYWORDS:
+            continue
+        places = _KEYWORDS[name] or (1,)
+        arguments = call.args[: len(places)]
+        texts = [str(argument.value) for argument in arguments if isinstance(argument, ast.Constant)]
+        if len(texts) < len(places):  # the id is passed on from somewhere else, and is marked there
+            continue
+        context = texts.pop(0) if isinstance(places[0], tuple) else None
+        if has_words(texts[0]):
+            yield Phrase(tuple(texts) if texts[1:] else texts[0], context, path.relative_to(ROOT).as_posix())
+
+
 def _choices(annotation: Any) -> Iterator[str]:
     for argument in get_args(annotation):
         if get_origin(annotation) is not Literal:
@@ -78,7 +96,7 @@ def phrases(domain: str) -> Iterator[Phrase]:
         as_python = "\n".join(line.lstrip() for line in templatize(path.read_text(encoding="utf-8")).split("\n"))
         yield from _marked("python", as_python, path, _=None)
     for path in sorted(path for package in PACKAGES for path in (ROOT / package).rglob("*.py")):
-        yield from _marked("python", path.read_text(encoding="utf-8"), path)
+        yield from _marked_in_python(path)
     yield from _form_phrases()
 
 
