@@ -14,7 +14,7 @@ from catalog.models import Event, Project, VelocityModel
 from catalog.records.times import to_seconds
 from catalog.store.velocity import model_record
 from locator.traveltime import P, S
-from observatory.dashboards.sample import Examined, Sample, SampleOptions, sample
+from observatory.dashboards.sample import Examined, Reach, Sample, sample
 from observatory.methods.common.observations import PickSettings
 from observatory.methods.locate import corrections
 from observatory.methods.locate.corrections import Diagnosis, Residuals
@@ -26,7 +26,7 @@ _ARRIVALS = """catalog_arrival JOIN catalog_pick AS pick ON pick.id = pick_id
         AND weight_code IS DISTINCT FROM 4 AND (phase = ANY(%(p)s) OR phase = ANY(%(s)s))"""
 
 
-class ResidualOptions(SampleOptions):
+class ResidualOptions(Reach):
     model: int | None = Field(
         None,
         title="Located in",

@@ -16,7 +16,7 @@ _PHASES = {
 }
 
 
-class SampleOptions(BaseModel):
+class Reach(BaseModel):
     latest: int = Field(
         LATEST, title="Latest events", description="Whose picks are read. Give 0 for all.", ge=0, le=10**9
     )

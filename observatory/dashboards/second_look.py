@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 
 from catalog.models import Event, Pick, Project
 from observatory.dashboards import checks
-from observatory.dashboards.sample import Examined, SampleOptions, sample
+from observatory.dashboards.sample import Examined, Reach, sample
 
 Kind = Literal["blunder", "s-before-p", "stuck-depth", "duplicate", "clock", "reversed"]
 TITLES: dict[Kind, str] = {
@@ -23,7 +23,7 @@ TITLES: dict[Kind, str] = {
 }
 
 
-class LookOptions(SampleOptions):
+class LookOptions(Reach):
     kind: Kind | None = None
 
 

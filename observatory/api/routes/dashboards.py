@@ -15,7 +15,7 @@ from observatory.dashboards.activity import Activity, activity
 from observatory.dashboards.health import Health, health
 from observatory.dashboards.quality import Quality, quality
 from observatory.dashboards.residuals import ResidualOptions, ResidualPoint, StationFits
-from observatory.dashboards.sample import SampleOptions
+from observatory.dashboards.sample import Reach
 from observatory.dashboards.second_look import LookOptions, SecondLook, second_look
 
 routes = Routes()
@@ -52,7 +52,7 @@ def get_activity(request: ApiRequest, slug: str, selection: Query[Selection]) ->
 
 
 @routes.get("/projects/{slug}/dashboards/quality", response=Quality)
-def get_quality(request: ApiRequest, slug: str, selection: Query[Selection], reach: Query[SampleOptions]) -> Any:
+def get_quality(request: ApiRequest, slug: str, selection: Query[Selection], reach: Query[Reach]) -> Any:
     project = require_role(request, slug)
     return quality(selection.for_jobs(project), project.weight_table_s, reach.latest)
 

@@ -20,7 +20,7 @@ from observatory.dashboards import residuals as fitting
 from observatory.dashboards.activity import activity as activity_of
 from observatory.dashboards.health import health
 from observatory.dashboards.quality import quality as quality_of
-from observatory.dashboards.sample import SampleOptions
+from observatory.dashboards.sample import Reach
 from observatory.dashboards.second_look import TITLES, LookOptions
 from observatory.dashboards.second_look import second_look as second_look_at
 from observatory.jobs.models import ACTIVE, TRANSIENT_KINDS
@@ -87,11 +87,7 @@ def activity(request: Request, events: QuerySet[Event]) -> Context:
 
 @_dashboard
 def quality(request: Request, events: QuerySet[Event]) -> Context:
-    return {
-        "found": quality_of(
-            events, request.project.weight_table_s, options_of(SampleOptions, request).latest
-        ).model_dump()
-    }
+    return {"found": quality_of(events, request.project.weight_table_s, options_of(Reach, request).latest).model_dump()}
 
 
 def _paths(fit: fitting.StationFit) -> dict[str, str]:
