@@ -1,15 +1,15 @@
 /** A posterior cloud in map and in two sections, all at one scale, around its hypocentre. */
 
+import { gettext } from "./i18n.js";
 import { roundStep } from "./numbers.js";
 import { label, line, Surface } from "./surface.js";
 import { colour } from "./theme.js";
-import { t } from "./words.js";
 
 /** Each panel's title, and which of east, north and down run across it and down it. */
 const PANELS = [
-  [t`Map`, 0, 1, -1],
-  [t`West–east`, 0, 2, 1],
-  [t`South–north`, 1, 2, 1],
+  [gettext("Map"), 0, 1, -1],
+  [gettext("West–east"), 0, 2, 1],
+  [gettext("South–north"), 1, 2, 1],
 ];
 
 export class CloudView {

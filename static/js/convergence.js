@@ -1,6 +1,6 @@
+import { gettext } from "./i18n.js";
 import { axis, plot } from "./plots.js";
 import { colour } from "./theme.js";
-import { t } from "./words.js";
 
 /** @param {HTMLElement} target @param {{name: string, rms_s: number[]}[]} runs */
 export function plotConvergence(target, runs) {
@@ -12,7 +12,7 @@ export function plotConvergence(target, runs) {
       line: { color: colour("accent"), width: runs.length > 1 ? 0.8 : 2 },
     })),
     layout: {
-      xaxis: axis(t`Iteration`),
+      xaxis: axis(gettext("Iteration")),
       yaxis: axis("RMS (s)", { rangemode: "tozero" }),
       showlegend: false,
       hovermode: "closest",

@@ -1,9 +1,14 @@
-import { t } from "./words.js";
+import { gettext, interpolate } from "./i18n.js";
 
 /** A request that failed. Its status is 0 if the server was not reached. */
 export class Refusal extends Error {
   constructor(status, body) {
-    super(body.error ?? (status ? t`The server answered ${status}.` : t`The server cannot be reached.`));
+    super(
+      body.error ??
+        (status
+          ? interpolate(gettext("The server answered %(status)s."), { status })
+          : gettext("The server cannot be reached.")),
+    );
     this.status = status;
     this.body = body;
   }

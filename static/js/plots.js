@@ -1,18 +1,23 @@
 /** Plotly in our colours. */
 
+import { gettext } from "./i18n.js";
 import { colour } from "./theme.js";
-import { t } from "./words.js";
 
 const monthName = new Intl.DateTimeFormat(document.documentElement.lang, { month: "short", timeZone: "UTC" });
 
 /** Plotly's own words. Its numbers keep their point in every language. */
 const LOCALE = {
   dictionary: {
-    "Download plot as a PNG": t`Download plot as a PNG`,
-    Zoom: t`Zoom`,
-    Pan: t`Pan`,
-    "Lasso Select": t`Lasso Select`,
-    "Reset axes": t`Reset axes`,
+    "Download plot as a PNG": gettext("Download plot as a PNG"),
+    Zoom: gettext("Zoom"),
+    Pan: gettext("Pan"),
+    "Lasso Select": gettext("Lasso Select"),
+    "Reset axes": gettext("Reset axes"),
+    "Reset camera to default": gettext("Reset camera to default"),
+    "Double-click to zoom back out": gettext("Double-click to zoom back out"),
+    "Double-click on legend to isolate one trace": gettext("Double-click on legend to isolate one trace"),
+    "Preparing image - this may take a few seconds": gettext("Preparing image - this may take a few seconds"),
+    "Image download succeeded": gettext("Image download succeeded"),
   },
   format: { shortMonths: Array.from({ length: 12 }, (_, month) => monthName.format(Date.UTC(2000, month))) },
 };

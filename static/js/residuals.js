@@ -1,9 +1,9 @@
 /** Residuals of magnitudes. Each point is [event, station, distance in km, residual]. */
 
 import { byId } from "./dom.js";
+import { gettext } from "./i18n.js";
 import { axis, plain, plot } from "./plots.js";
 import { colour } from "./theme.js";
-import { t } from "./words.js";
 
 /** @param {any[][]} points @param {(point: any[]) => number} x @param {(point: any[]) => number} y */
 export const scatter = (points, x, y) => ({
@@ -28,7 +28,7 @@ export function plotResiduals(points, title, base) {
         (point) => point[3],
       ),
     ],
-    layout: { xaxis: axis(t`Distance (km)`, { rangemode: "tozero" }), yaxis: yaxis(), hovermode: "closest" },
+    layout: { xaxis: axis(gettext("Distance (km)"), { rangemode: "tozero" }), yaxis: yaxis(), hovermode: "closest" },
   }));
   plot(byId("by-station"), () => ({
     data: [
@@ -40,7 +40,10 @@ export function plotResiduals(points, title, base) {
         line: { width: 1 },
       },
     ],
-    layout: { xaxis: axis(t`Station`, { type: "category", categoryorder: "category ascending" }), yaxis: yaxis() },
+    layout: {
+      xaxis: axis(gettext("Station"), { type: "category", categoryorder: "category ascending" }),
+      yaxis: yaxis(),
+    },
   }));
   if (base)
     byId("by-distance").on("plotly_click", ({ points: [{ customdata }] }) =>

@@ -84,7 +84,7 @@ def test_a_failed_save_is_plain_to_see_blocks_a_commit_and_is_sent_again(page, e
     page.route("**/picks", lambda route: route.abort())
     press(page, "3", "Control+Enter")
     expect(page.locator("#trouble")).to_contain_text("Not saved: The server cannot be reached")
-    expect(page.locator("#saved")).to_have_text("1 not saved")
+    expect(page.locator("#saved")).to_have_text("1 pick not saved")
     page.unroute("**/picks")
     expect(page.locator("#saved")).to_have_text("all picks saved")
     assert (stored(event).weight_code, event.origins.count()) == (3, 0)

@@ -47,7 +47,9 @@ def test_a_selection_is_previewed_relocated_made_preferred_and_undone(page, proj
     for right, low in ((1, 1), (1, 0), (0, 0)):
         page.mouse.move(box["x"] + 2 + right * (box["width"] - 4), box["y"] + 2 + low * (box["height"] - 4), steps=4)
     page.mouse.up()
-    expect(page.locator("#lassoed td")).to_have_text(["drawn", *page.locator("#planes tbody td").all_inner_texts()[1:]])
+    expect(page.locator("#lassoed td")).to_have_text(
+        ["selected", *page.locator("#planes tbody td").all_inner_texts()[1:]]
+    )
     with page.expect_download() as download:
         page.get_by_role("link", name=".reloc").click()
     assert len(read_all([download.value.path()]).events) == 30

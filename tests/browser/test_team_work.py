@@ -25,9 +25,9 @@ def clash(page, colleague, event, name):
     for each in (colleague, page):
         open_picker(each, f"/p/{event.project.slug}/events/{event.pk}/pick/#S03")
         settle(each)
-    expect(page.locator("#presence")).to_have_text(f"Also open: {name}")
+    expect(page.locator("#presence")).to_have_text(f"Also viewing: {name}")
     colleague.evaluate("dispatchEvent(new Event('focus'))")
-    expect(colleague.locator("#presence")).to_have_text("Also open: admin")
+    expect(colleague.locator("#presence")).to_have_text("Also viewing: admin")
     press(colleague, "1")
     settle(colleague)
     press(page, "3")

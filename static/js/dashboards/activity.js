@@ -1,7 +1,8 @@
 import { byId, pageData } from "../dom.js";
+import { gettext } from "../i18n.js";
 import { axis, plain, plot } from "../plots.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
+import { eventClassName } from "../vocabulary.js";
 import { countAxis, LEGEND, MARGIN } from "./bars.js";
 
 const DAY_MS = 86400000;
@@ -19,7 +20,7 @@ function endOfMonth(period) {
 
 /** Dates in figures, which read the same in every language. */
 const timeAxis = (more) =>
-  axis(t`Time (UTC)`, {
+  axis(gettext("Time (UTC)"), {
     type: "date",
     hoverformat: "%Y-%m-%d",
     nticks: 7,
@@ -40,7 +41,7 @@ function plotCounts(id, { periods, counts, cumulative_count }, endOf, ticks) {
       const own = (values) => values.filter((_, at) => y[at]);
       return {
         type: "bar",
-        name: name ? plain(name) : t`no class`,
+        name: name ? plain(eventClassName(name)) : gettext("no class"),
         x: own(periods).map((period) => stamp(startOf(period))),
         y: own(y),
         customdata: own(periods),
@@ -59,7 +60,7 @@ function plotCounts(id, { periods, counts, cumulative_count }, endOf, ticks) {
         range: [startOf(periods[0]), endOf(periods.at(-1))].map(stamp),
         ...(periods.length < 7 && ticks),
       }),
-      yaxis: countAxis(t`Events`, most),
+      yaxis: countAxis(gettext("Events"), most),
     },
   }));
 }
@@ -85,9 +86,9 @@ const named = ({ periods }, endOf) => ({
 });
 plotCounts("daily", daily, endOfDay, named(daily, endOfDay));
 plotCounts("monthly", monthly, endOfMonth, named(monthly, endOfMonth));
-plotSum("number", daily.cumulative_count, countAxis(t`Events`, daily.cumulative_count.at(-1)));
+plotSum("number", daily.cumulative_count, countAxis(gettext("Events"), daily.cumulative_count.at(-1)));
 plotSum(
   "energy",
   daily.cumulative_energy_j,
-  axis(t`Energy (J)`, { rangemode: "nonnegative", exponentformat: "power" }),
+  axis(gettext("Energy (J)"), { rangemode: "nonnegative", exponentformat: "power" }),
 );

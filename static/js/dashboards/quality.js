@@ -1,7 +1,7 @@
 import { byId, pageData } from "../dom.js";
+import { gettext, pgettext } from "../i18n.js";
 import { axis, plot } from "../plots.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 import { countAxis, LEGEND, MARGIN, phaseBars } from "./bars.js";
 
 const FAR = 1e9;
@@ -32,18 +32,20 @@ for (const [name, histogram] of Object.entries(histograms)) {
     layout: {
       margin: MARGIN,
       xaxis: axis(target.dataset.title, name === "stations" && counts.length < 8 ? { dtick: width } : {}),
-      yaxis: countAxis(t`Events`, Math.max(...counts)),
+      yaxis: countAxis(gettext("Events"), Math.max(...counts)),
     },
   }));
   target.on("plotly_click", ({ points }) => list(name, histogram, points[0].pointIndex));
 }
 
 plot(byId("weights"), () => ({
-  data: Object.entries(weights).map(([phase, y]) => phaseBars(phase, ["0", "1", "2", "3", "4", t`none`], y)),
+  data: Object.entries(weights).map(([phase, y]) =>
+    phaseBars(phase, ["0", "1", "2", "3", "4", pgettext("pick weight", "none")], y),
+  ),
   layout: {
     margin: MARGIN,
     legend: LEGEND,
-    xaxis: axis(t`Weight`, { type: "category" }),
-    yaxis: countAxis(t`Picks`, Math.max(...weights.P, ...weights.S)),
+    xaxis: axis(gettext("Weight"), { type: "category" }),
+    yaxis: countAxis(gettext("Picks"), Math.max(...weights.P, ...weights.S)),
   },
 }));

@@ -1,7 +1,7 @@
 import { byId, pageData } from "../dom.js";
+import { gettext, interpolate, ngettext } from "../i18n.js";
 import { axis, plot } from "../plots.js";
 import { colour, phaseColour } from "../theme.js";
-import { t } from "../words.js";
 import { countAxis, LEGEND, MARGIN, phaseBars } from "./bars.js";
 
 const { reach_s, fits, points } = pageData("drawn");
@@ -17,8 +17,8 @@ plot(byId("histogram"), () => ({
     margin: MARGIN,
     legend: LEGEND,
     showlegend: true,
-    xaxis: axis(t`Residual (s)`, { zeroline: true, zerolinecolor: colour("muted") }),
-    yaxis: countAxis(t`Picks`, Math.max(...counts.flat())),
+    xaxis: axis(gettext("Residual (s)"), { zeroline: true, zerolinecolor: colour("muted") }),
+    yaxis: countAxis(gettext("Picks"), Math.max(...counts.flat())),
   },
 }));
 
@@ -54,7 +54,7 @@ function plotAgainst(name, xaxis, shown = (value) => value) {
       showlegend: false,
       hovermode: "closest",
       xaxis: { ...xaxis },
-      yaxis: axis(t`Residual (s)`, { rangemode: "tozero", zerolinecolor: colour("muted") }),
+      yaxis: axis(gettext("Residual (s)"), { rangemode: "tozero", zerolinecolor: colour("muted") }),
     },
   }));
   byId(name).on("plotly_click", ({ points: [{ customdata }] }) =>
@@ -63,14 +63,21 @@ function plotAgainst(name, xaxis, shown = (value) => value) {
 }
 
 const brief = points[0].time_s - points.at(-1).time_s < 3 * 86400;
-plotAgainst("distance_km", axis(t`Distance (km)`, { rangemode: "tozero" }));
-plotAgainst("azimuth_deg", axis(t`Azimuth to the station (°)`, { range: [0, 360], dtick: 90 }));
+plotAgainst("distance_km", axis(gettext("Distance (km)"), { rangemode: "tozero" }));
+plotAgainst("azimuth_deg", axis(gettext("Azimuth to the station (°)"), { range: [0, 360], dtick: 90 }));
 plotAgainst(
   "time_s",
-  axis(t`Time (UTC)`, { type: "date", nticks: 3, tickformat: brief ? "%m-%d %H:%M" : "%Y-%m-%d" }),
+  axis(gettext("Time (UTC)"), { type: "date", nticks: 3, tickformat: brief ? "%m-%d %H:%M" : "%Y-%m-%d" }),
   (time_s) => new Date(1000 * time_s).toISOString().slice(0, -1),
 );
 
 const total = fits.reduce((sum, fit) => sum + fit.count, 0);
-if (points.length < total) byId("cut").textContent = t`The points are the latest ${points.length} of ${total} picks.`;
+if (points.length < total) {
+  const text = ngettext(
+    "Only the latest %(shown)s of %(count)s pick is plotted.",
+    "Only the latest %(shown)s of %(count)s picks are plotted.",
+    total,
+  );
+  byId("cut").textContent = interpolate(text, { shown: points.length, count: total });
+}
 document.querySelector("#stations .chosen").scrollIntoView({ block: "nearest" });

@@ -1,8 +1,8 @@
 /** Each event's 68% error ellipse, in the plane of any figure. */
 
+import { gettext } from "../i18n.js";
 import { label } from "../surface.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 
 export const ELLIPSE_COLUMNS = ["ee", "en", "ez", "nn", "nz", "zz", "error_km", "depth_error_km"];
 const CHI_SQUARED_68 = 2.2958; // of two degrees of freedom
@@ -32,7 +32,7 @@ export function drawEllipses(pen, scene, dots, axes) {
   if (shown.length > MOST_DRAWN)
     return label(
       pen,
-      t`Zoom in or brush to see ellipses`,
+      gettext("Zoom in or brush to see ellipses"),
       left + width / 2,
       top + height - 22,
       colour("warn"),

@@ -2,7 +2,7 @@
 
 import { byId, pageData } from "../dom.js";
 import { Refusal } from "../http.js";
-import { t } from "../words.js";
+import { gettext, interpolate } from "../i18n.js";
 import { FrameFigure } from "./figure.js";
 import { saveFigure } from "./files.js";
 import { explorerMap } from "./map.js";
@@ -33,7 +33,7 @@ function showControls() {
   }
   const ends = page.querySelector("[data-state=cuts]");
   ends.setCustomValidity(
-    ends.value && !scene.cuts.length ? t`Write a section as longitude,latitude,longitude,latitude.` : "",
+    ends.value && !scene.cuts.length ? gettext("Write a section as longitude,latitude,longitude,latitude.") : "",
   );
   ends.reportValidity();
   byId("uncut").hidden = !ends.value;
@@ -44,8 +44,12 @@ function showCount() {
   const { count, columns } = scene.events;
   const brushed = scene.marked?.reduce((sum, each) => sum + each, 0);
   const unlocated = columns.latitude.filter(Number.isNaN).length;
-  const whole = unlocated ? t`Events: ${count}, of which not located: ${unlocated}` : t`Events: ${count}`;
-  byId("count").textContent = scene.marked ? t`Brushed: ${brushed} of ${count}` : whole;
+  const whole = unlocated
+    ? interpolate(gettext("Events: %(count)s, of which not located: %(unlocated)s"), { count, unlocated })
+    : interpolate(gettext("Events: %(count)s"), { count });
+  byId("count").textContent = scene.marked
+    ? interpolate(gettext("Brushed: %(brushed)s of %(count)s"), { brushed, count })
+    : whole;
 }
 
 /** Jobs, exports, the report and the dashboards take the brushed events. */
@@ -109,14 +113,14 @@ async function showOverlays() {
 }
 
 const loading = set({});
-hint(t`Drag on a plot to brush, scroll to zoom, click an event to open it.`);
+hint(gettext("Drag on a plot to brush, scroll to zoom, click an event to open it."));
 showViews();
 for (const show of [showViews, showControls, showCount, handOn]) scene.addEventListener("change", show);
 explorerMap(byId("map"), scene);
-new FrameFigure(byId("slices"), scene, t`Depth slices`, (figure) => slices(scene, figure), true);
+new FrameFigure(byId("slices"), scene, gettext("Depth slices"), (figure) => slices(scene, figure), true);
 new Solid(byId("solid"), scene);
-new FrameFigure(byId("sections"), scene, t`Sections`, () => sections(scene));
-new FrameFigure(byId("timeline"), scene, t`Time plot`, (figure) => timeline(scene, figure));
+new FrameFigure(byId("sections"), scene, gettext("Sections"), () => sections(scene));
+new FrameFigure(byId("timeline"), scene, gettext("Time plot"), (figure) => timeline(scene, figure));
 new Table(byId("table"), scene);
 listen();
 await Promise.all([loading, attempt(showOverlays())]);

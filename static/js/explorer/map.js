@@ -1,5 +1,6 @@
 /** The explorer's map, with the tools that brush, filter and cut. */
 
+import { gettext } from "../i18n.js";
 import { drawLegend, EventLayer } from "../map/dots.js";
 import { pathThrough, placeText, polygonLayer, polygonTool, toolButtons } from "../map/drawing.js";
 import { stationLayer } from "../map/layers.js";
@@ -8,7 +9,6 @@ import { MapView } from "../map/view.js";
 import { clamp } from "../numbers.js";
 import { label, line } from "../surface.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 import { dragBox, drawBox, rangeOf } from "./brush.js";
 import { drawEllipses } from "./ellipses.js";
 import { drawOverlays, nameOverlays } from "./overlays.js";
@@ -43,10 +43,11 @@ function addTools(map, scene) {
     scene.set({ cuts: cuts.slice(-MOST_CUTS).join(" "), zoom_A: "", zoom_B: "", zoom_C: "" });
   };
   const putDown = toolButtons(map, {
-    "draw-brush": () => dragTool(t`Drag a box around the events. Escape goes back to panning.`, drawBox, brush),
+    "draw-brush": () =>
+      dragTool(gettext("Drag a box around the events. Press Escape to go back to panning."), drawBox, brush),
     "draw-section": () =>
       dragTool(
-        t`Drag from one end of the section to the other.`,
+        gettext("Drag from one end of the section to the other."),
         (pen, ends) => line(pen, ...ends, colour("ink")),
         cut,
       ),

@@ -1,5 +1,6 @@
 /** The frames of the sections, of the depth slices and of the time plot. */
 
+import { gettext, interpolate } from "../i18n.js";
 import { span, usualSpan } from "../map/events.js";
 import { stationLayer } from "../map/layers.js";
 import { MechanismLayer } from "../map/mechanisms.js";
@@ -7,7 +8,6 @@ import { RADIANS, wrapped } from "../map/projection.js";
 import { roundStep } from "../numbers.js";
 import { label } from "../surface.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 import { rangeOf } from "./brush.js";
 import { KM_A_DEGREE } from "./cut.js";
 import { Frame, padded } from "./frame.js";
@@ -56,8 +56,13 @@ function drawnSection(scene, cut) {
   const range = (from, to) => cut.range(from, to);
   return {
     id: `zoom_${letter}`,
-    title: t`${letter}–${letter}′, azimuth ${azimuth.toFixed(0)}°, swath ${widthKm} km, events: ${count}`,
-    x: { name: "along", title: t`Distance (km)`, values, km: 1, ends: [0, lengthKm], range },
+    title: interpolate(gettext("%(letter)s–%(letter)s′, azimuth %(azimuth)s°, swath %(width)s km, events: %(count)s"), {
+      letter,
+      azimuth: azimuth.toFixed(0),
+      width: widthKm,
+      count,
+    }),
+    x: { name: "along", title: gettext("Distance (km)"), values, km: 1, ends: [0, lengthKm], range },
     y: depthAxis(scene, values),
     axes: [[Math.sin(azimuth * RADIANS), Math.cos(azimuth * RADIANS), 0], DOWN],
     place: (each) => [cut.along(each.longitude, each.latitude), each.depth],
@@ -118,7 +123,7 @@ export function slices(scene, figure) {
     outside -= depth_km.filter(within).length;
     return new Frame(scene, {
       id: "zoom_slices",
-      title: t`${top} to ${bottom} km`,
+      title: interpolate(gettext("%(top)s to %(bottom)s km"), { top, bottom }),
       x: axisOf(scene, "longitude", { values, km: middle.km, ends: across }),
       y: axisOf(scene, "latitude", { km: KM_A_DEGREE, ends: up }),
       equal: true,
@@ -133,7 +138,7 @@ export function slices(scene, figure) {
       over: (pen, frame) => drawOverlays(pen, scene, frame, (places) => tracePlaces(pen, frame, places)),
     });
   });
-  figure.notes = outside ? [t`In no slice: ${outside}`] : [];
+  figure.notes = outside ? [interpolate(gettext("Events outside the slices: %(count)s"), { count: outside })] : [];
   return frames;
 }
 
@@ -146,6 +151,6 @@ export function timeline(scene, figure) {
   const name = scene.quantity("against");
   const x = axisOf(scene, "time", { ends: padded(span(scene.events.columns.time), 30) });
   const unknown = scene.events.columns[name].filter(Number.isNaN).length;
-  figure.notes = unknown ? [t`With no value: ${unknown}`] : [];
+  figure.notes = unknown ? [interpolate(gettext("Events with no value: %(count)s"), { count: unknown })] : [];
   return [new Frame(scene, { id: `zoom_time_${name}`, x, y: axisOf(scene, name) })];
 }

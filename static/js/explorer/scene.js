@@ -1,8 +1,8 @@
 /** What all the figures show. Its settings are those of the address, beside the selection's filters. */
 
+import { gettext } from "../i18n.js";
 import { Events, lookOf } from "../map/events.js";
 import { loadMechanisms } from "../map/mechanisms.js";
-import { t } from "../words.js";
 import { inRanges, quantitiesIn } from "./brush.js";
 import { Cut } from "./cut.js";
 import { ELLIPSE_COLUMNS } from "./ellipses.js";
@@ -25,7 +25,7 @@ export class Scene extends EventTarget {
 
   constructor({ filters, titles, simulated, slug }, base) {
     super();
-    Object.assign(this, { filters, titles, slug, base, notes: simulated ? [t`simulated data`] : [] });
+    Object.assign(this, { filters, titles, slug, base, notes: simulated ? [gettext("simulated data")] : [] });
     for (const [name, value] of [...this.#settings])
       if (Object.hasOwn(filters, name) || !(value.trim() || DEFAULTS[name])) this.#settings.delete(name);
   }

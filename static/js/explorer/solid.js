@@ -1,5 +1,6 @@
 /** The events in three dimensions, in parallel projection and at true scale. A drag turns them. */
 
+import { gettext } from "../i18n.js";
 import { Dots } from "../map/dots.js";
 import { span } from "../map/events.js";
 import { stationLayer } from "../map/layers.js";
@@ -7,7 +8,6 @@ import { RADIANS } from "../map/projection.js";
 import { clamp } from "../numbers.js";
 import { label, line } from "../surface.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 import { KM_A_DEGREE } from "./cut.js";
 import { drawEllipses } from "./ellipses.js";
 import { Figure } from "./figure.js";
@@ -29,7 +29,7 @@ export class Solid extends Figure {
       scene.note({ camera: camera.map((each) => +each.toFixed(2)).join(":") });
       this.redraw();
     };
-    super(box, scene, t`3D view`, {
+    super(box, scene, gettext("3D view"), {
       pan: (dx, dy) => move(dx / 2, dy / 2, 1),
       wheel: (factor) => move(0, 0, factor),
       doubleClick: () => scene.set({ camera: "" }),

@@ -1,9 +1,10 @@
 /** The brushed events, or all, a page at a time. Ticking rows narrows the brush to them. */
 
 import { element } from "../dom.js";
+import { gettext, interpolate, pgettext } from "../i18n.js";
 import { wrapped } from "../map/projection.js";
 import { clamp, utc } from "../numbers.js";
-import { t } from "../words.js";
+import { categoryName } from "../vocabulary.js";
 
 const PAGE = 50;
 const MOST_TICKED = 300; // so that the address stays short enough for any server
@@ -12,7 +13,7 @@ const DIGITS = { latitude: 3, longitude: 3, depth_km: 1, magnitude: 1, gap_deg: 
 function cell({ columns, labels }, name, at) {
   const value = columns[name][at];
   if (Number.isNaN(value)) return "–";
-  if (labels[name]) return name === "status" ? t(labels[name][value]) : labels[name][value];
+  if (labels[name]) return categoryName(name, labels[name][value]);
   return (name === "longitude" ? wrapped(value) : value).toFixed(DIGITS[name] ?? 2);
 }
 
@@ -67,7 +68,7 @@ export class Table {
       if (!ticked.delete(key)) ticked.add(key);
       scene.set({ ticks: [...ticked].join(" ") });
     };
-    const [checked, ariaLabel] = [ticked.has(key), t`Tick ${name}`];
+    const [checked, ariaLabel] = [ticked.has(key), interpolate(gettext("Tick %(name)s"), { name })];
     const disabled = !checked && ticked.size >= MOST_TICKED;
     const tick = element("input", { type: "checkbox", id: `tick-${key}`, checked, disabled, ariaLabel, onchange });
     return element(
@@ -90,13 +91,15 @@ export class Table {
       "tr",
       {},
       this.#heading("time"),
-      element("th", {}, t`Event`),
+      element("th", {}, gettext("Event")),
       ...names.map((each) => this.#heading(each)),
     );
     const rows = order.slice(first, first + PAGE).map((at) => this.#row(at, names));
     const table = element("table", { className: "numbers" }, element("thead", {}, head), element("tbody", {}, ...rows));
     this.scroll.replaceChildren(
-      rows.length ? table : element("p", { className: "empty" }, t`No event is here. Widen the filter or the brush.`),
+      rows.length
+        ? table
+        : element("p", { className: "empty" }, gettext("No events match. Widen the filter or the brush.")),
     );
     const turn = (text, step) => {
       const page = clamp(this.#page + step, 0, Math.ceil(order.length / PAGE) - 1);
@@ -106,8 +109,16 @@ export class Table {
       };
       return element("button", { type: "button", id: `turn${step}`, disabled: page === this.#page, onclick }, text);
     };
-    const place = element("span", { className: "muted" }, t`${first + 1}–${first + rows.length} of ${order.length}`);
-    this.pages.replaceChildren(turn(t`Previous`, -1), place, turn(t`Next`, 1));
+    const place = element(
+      "span",
+      { className: "muted" },
+      interpolate(gettext("%(first)s–%(last)s of %(total)s"), {
+        first: first + 1,
+        last: first + rows.length,
+        total: order.length,
+      }),
+    );
+    this.pages.replaceChildren(turn(pgettext("page", "Previous"), -1), place, turn(pgettext("page", "Next"), 1));
     this.pages.hidden = order.length <= PAGE;
     if (focused) document.getElementById(focused)?.focus();
   }

@@ -1,8 +1,8 @@
 /** Tools that draw on a map. Each is a Tool, as view.js defines it. */
 
 import { byId } from "../dom.js";
+import { gettext } from "../i18n.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 import { disc } from "./layers.js";
 import { toX, toY, wrapped } from "./projection.js";
 
@@ -50,7 +50,7 @@ export function polygonTool(map, done) {
   const near = (corner, x, y) => corner && Math.hypot(map.project(corner)[0] - x, map.project(corner)[1] - y) < 7;
   const finish = () => corners.length > 2 && done(corners.splice(0).map(placeText).join(" "));
   return {
-    hint: t`Click each corner, then the first again. Escape cancels.`,
+    hint: gettext("Click each corner, then the first again. Escape cancels."),
     click(x, y) {
       if (near(corners[0], x, y) || near(corners.at(-1), x, y)) finish();
       else if (corners.push(map.unproject(x, y)) === MOST_CORNERS) finish();

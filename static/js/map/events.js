@@ -1,9 +1,10 @@
 /** A selection's events as columns, and how each is coloured and sized. */
 
 import { fetchPacked } from "../http.js";
+import { gettext, interpolate } from "../i18n.js";
 import { clamp, utc } from "../numbers.js";
 import { viridis } from "../theme.js";
-import { t } from "../words.js";
+import { categoryName } from "../vocabulary.js";
 import { toY } from "./projection.js";
 
 const SHADES = 64;
@@ -67,7 +68,7 @@ export class Events {
     const { time, depth_km, magnitude } = this.columns;
     const [depth, size] = [depth_km[at].toFixed(1), magnitude[at].toFixed(1)];
     const lines = [this.name(at), `${utc(time[at], 1)} UTC`].filter(Boolean);
-    if (depth !== "NaN") lines.push(t`${depth} km deep`);
+    if (depth !== "NaN") lines.push(interpolate(gettext("%(depth)s km deep"), { depth }));
     if (size !== "NaN") lines.push(`M ${size}`);
     return { url: this.url(at), text: lines.join("\n"), event: at };
   }
@@ -101,7 +102,7 @@ function colouring(events, name) {
     const commonest = [...labels.keys()].filter((at) => counts[at]).sort((a, b) => counts[b] - counts[a]);
     const kept = commonest.slice(0, DISTINCT.length).sort((a, b) => a - b);
     for (let at = 0; at < shades.length; at++) shades[at] = kept.indexOf(values[at]) + 1;
-    const names = kept.map((at) => (name === "status" ? t(labels[at]) : labels[at]));
+    const names = kept.map((at) => categoryName(name, labels[at]));
     return { shades, palette: [UNKNOWN, ...DISTINCT], names };
   }
   const [low, high] = usualSpan(values);

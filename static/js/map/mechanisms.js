@@ -3,10 +3,10 @@
 import { drawBall, polygons, svgBall } from "../beachball.js";
 import { element } from "../dom.js";
 import { request } from "../http.js";
+import { gettext, interpolate } from "../i18n.js";
 import { clamp } from "../numbers.js";
 import { line } from "../surface.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 
 const MOST_DRAWN = 400;
 
@@ -37,7 +37,7 @@ export class MechanismLayer {
 
   /** Put it among a map's layers, with a button that hides it. */
   addTo(map, place) {
-    const title = t`Focal mechanisms`;
+    const title = gettext("Focal mechanisms");
     const onclick = () => {
       this.shown = !this.shown;
       button.ariaPressed = String(this.shown);
@@ -68,7 +68,11 @@ export class MechanismLayer {
   hit(x, y) {
     const ball = this.#drawn.find((each) => Math.hypot(each.x - x, each.y - y) <= each.ball.radius)?.ball;
     if (!ball) return undefined;
-    const lines = [ball.name, ball.plane.map(Math.round).join("/"), ball.quality && t`Quality ${ball.quality}`];
+    const lines = [
+      ball.name,
+      ball.plane.map(Math.round).join("/"),
+      ball.quality && interpolate(gettext("Quality %(quality)s"), { quality: ball.quality }),
+    ];
     return { url: ball.url, text: lines.filter(Boolean).join("\n") };
   }
 }

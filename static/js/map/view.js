@@ -1,8 +1,8 @@
 import { element } from "../dom.js";
+import { gettext } from "../i18n.js";
 import { clamp, digitsFor, multiples, roundStep } from "../numbers.js";
 import { gestures, label, line, Surface } from "../surface.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 import { drawBasemap } from "./basemap.js";
 import { EQUATOR_KM, RADIANS, toLatitude, toX, toY, wrapped } from "./projection.js";
 import { addTip } from "./tip.js";
@@ -26,14 +26,14 @@ export class MapView {
 
   /** @param {HTMLElement} box */
   constructor(box) {
-    const canvas = element("canvas", { ariaLabel: t`Map` });
+    const canvas = element("canvas", { ariaLabel: gettext("Map") });
     const button = (text, title, onclick) =>
       element("button", { type: "button", title, ariaLabel: title, onclick }, text);
     const zoomBy = (factor) => () => this.zoom(factor, this.surface.width / 2, this.surface.height / 2);
     const controls = [
-      button("+", t`Zoom in`, zoomBy(0.5)),
-      button("−", t`Zoom out`, zoomBy(2)),
-      button("⌂", t`Show all`, () => this.fit(this.fitted)),
+      button("+", gettext("Zoom in"), zoomBy(0.5)),
+      button("−", gettext("Zoom out"), zoomBy(2)),
+      button("⌂", gettext("Show all"), () => this.fit(this.fitted)),
     ];
     box.append(canvas, element("div", { className: "controls" }, ...controls));
     const showTip = addTip(box);

@@ -1,12 +1,12 @@
 import { byId } from "../dom.js";
 import { Refusal } from "../http.js";
+import { gettext } from "../i18n.js";
 import { drawLegend, EventLayer } from "../map/dots.js";
 import { polygonLayer, polygonTool, toolButtons } from "../map/drawing.js";
 import { Events, lookOf } from "../map/events.js";
 import { stationLayer } from "../map/layers.js";
 import { loadMechanisms, MechanismLayer } from "../map/mechanisms.js";
 import { MapView } from "../map/view.js";
-import { t } from "../words.js";
 
 const { points, base } = byId("map").dataset;
 const map = new MapView(byId("map"));
@@ -34,7 +34,7 @@ const putDown = toolButtons(map, {
 try {
   const events = await Events.load(points, base);
   const layer = new EventLayer(events, lookOf(events, "depth_km", "magnitude"));
-  const titles = { depth_km: t`Depth (km)`, magnitude: t`Magnitude` };
+  const titles = { depth_km: gettext("Depth (km)"), magnitude: gettext("Magnitude") };
   const legend = { draw: (pen) => events.count && drawLegend(pen, map.surface.width, layer.look, titles) };
   map.layers = [layer, stationLayer(events.stations, { base }), polygonLayer(form.elements.polygon.value), legend];
   map.fitAround(events.corners(), events.stations);

@@ -2,10 +2,10 @@
 
 import { byId, element, pageData } from "../dom.js";
 import { fetchPacked } from "../http.js";
+import { gettext, interpolate, ngettext } from "../i18n.js";
 import { clamp, clock, multiples, utc } from "../numbers.js";
 import { gestures, label, line, Surface } from "../surface.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 
 const [HOUR, DAY] = [3600, 86400];
 const MARGIN = { left: 44, right: 10, top: 12, bottom: 34 };
@@ -103,7 +103,14 @@ function paintAxes(pen) {
     line(pen, x, MARGIN.top, x, bottom + 3, colour("line"));
     label(pen, String(seconds / 60), x, bottom + 11, colour("muted"), "center");
   }
-  label(pen, t`Minutes after the line's start (UTC)`, xOf(lineSeconds / 2), bottom + 26, colour("muted"), "center");
+  label(
+    pen,
+    gettext("Minutes after the start of the line (UTC)"),
+    xOf(lineSeconds / 2),
+    bottom + 26,
+    colour("muted"),
+    "center",
+  );
   for (let hour = 0; hour < 24; hour++) {
     label(pen, clock(hour * HOUR).slice(0, 5), MARGIN.left - 6, yOf(hour * linesAnHour), colour("muted"), "right");
   }
@@ -124,11 +131,16 @@ function paint(pen) {
     }
   });
   const apart = Number((spacing() / scale).toPrecision(2));
-  byId("scale").textContent = loaded.lines.length ? t`· lines are ${apart} counts apart` : "";
+  const text = ngettext("lines are %(count)s count apart", "lines are %(count)s counts apart", apart);
+  byId("scale").textContent = loaded.lines.length ? `· ${interpolate(text, { count: apart })}` : "";
 }
 
 const marks = events.map(({ name, time_s, url }) =>
-  element("a", { href: url, title: `${name}, ${clock(time_s)}`, ariaLabel: t`Event ${name}` }),
+  element("a", {
+    href: url,
+    title: `${name}, ${clock(time_s)}`,
+    ariaLabel: interpolate(gettext("Event %(name)s"), { name }),
+  }),
 );
 byId("marks").append(...marks);
 

@@ -1,9 +1,9 @@
 /** A layered model's velocity-depth plot, which follows the table as it is edited. */
 
 import { byId } from "../dom.js";
+import { gettext } from "../i18n.js";
 import { plain, plot } from "../plots.js";
 import { phaseColour } from "../theme.js";
-import { t } from "../words.js";
 
 const table = byId("layers");
 const editor = byId("editor");
@@ -48,10 +48,13 @@ function figure() {
     }
   }
   const xaxis = {
-    title: { text: t`Velocity (km/s)` },
+    title: { text: gettext("Velocity (km/s)") },
     range: [0, 1.08 * Math.max(1, ...data.flatMap(({ x }) => x.filter(Boolean)))],
   };
-  return { data, layout: { xaxis, yaxis: { title: { text: t`Depth below sea level (km)` }, autorange: "reversed" } } };
+  return {
+    data,
+    layout: { xaxis, yaxis: { title: { text: gettext("Depth below sea level (km)") }, autorange: "reversed" } },
+  };
 }
 
 const redraw = table ? plot(byId("profile"), figure) : () => {};

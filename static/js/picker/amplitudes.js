@@ -1,7 +1,7 @@
 /** The event's amplitudes and codas, the magnitudes that they give, and the traces that they are read on. */
 
 import { fetchPacked, post, request } from "../http.js";
-import { t } from "../words.js";
+import { gettext, interpolate } from "../i18n.js";
 import { sameStation } from "./stations.js";
 
 const isPeak = (scale) => scale.kind !== "coda";
@@ -79,7 +79,7 @@ export class Amplitudes {
           Object.assign(this, { list: answer.amplitudes, magnitudes: answer.magnitudes });
         }
       } catch (error) {
-        this.desk.notice ||= t`The magnitudes did not load. ${error.message}`;
+        this.desk.notice ||= interpolate(gettext("The magnitudes did not load. %(reason)s"), { reason: error.message });
       }
       this.pending--;
       this.desk.changed();
@@ -104,7 +104,7 @@ export class Amplitudes {
           this.failed = false;
         } catch (error) {
           this.failed = true;
-          this.desk.notice = t`Not saved: ${error.message}`;
+          this.desk.notice = interpolate(gettext("Not saved: %(reason)s"), { reason: error.message });
         }
         this.saving--;
       });
@@ -170,15 +170,19 @@ export class Amplitudes {
     if (!this.#views.has(key)) this.#load(key, station, scale);
     const view = this.#views.get(key);
     const own = view.get(`${location}.${code}`);
-    const plain = { name: dip > 60 ? t`${code}, down` : code, channel: code, location };
-    const why = own?.note ? t(own.note) : (view.get("note") ?? t`no samples`);
+    const plain = {
+      name: dip > 60 ? interpolate(gettext("%(channel)s, positive down"), { channel: code }) : code,
+      channel: code,
+      location,
+    };
+    const why = own?.note || (view.get("note") ?? gettext("no samples"));
     return own?.segments.length
       ? { ...plain, segments: own.segments, unit: scale.unit, kind: scale.kind }
-      : { ...plain, segments, note: t`in counts: ${why}` };
+      : { ...plain, segments, note: interpolate(gettext("in counts: %(reason)s"), { reason: why }) };
   }
 
   async #load(key, { station }, scale) {
-    const view = new Map([["note", t`removing the response`]]);
+    const view = new Map([["note", gettext("removing the response")]]);
     const [start_s, end_s] = this.desk.window;
     this.#views.set(key, view);
     try {
@@ -205,7 +209,7 @@ export function amplitudeCommands(desk) {
       "simulate",
       ["b"],
       "B",
-      t`Traces as the scale reads them, such as Wood-Anderson`,
+      gettext("Simulate the scale's instrument, such as Wood-Anderson"),
       () => {
         amplitudes.simulating = !amplitudes.simulating;
         desk.changed();
@@ -215,22 +219,28 @@ export function amplitudeCommands(desk) {
       "amplitude",
       ["h", "q"],
       "H, Q",
-      t`Read the peak, or the coda's end, at the cursor`,
+      gettext("Read the peak amplitude, or the end of the coda, at the cursor"),
       (key) => amplitudes.readAtCursor(!key),
     ],
     [
       "amplitudes",
       ["Shift+h", "Shift+q"],
       "Shift+H, Q",
-      t`Measure all peaks, or all codas`,
+      gettext("Measure all peaks, or all codas"),
       (key) => amplitudes.measureAll(!key),
     ],
-    ["useAmplitude", ["z"], "Z", t`Leave the nearest mark out, or use it again`, () => amplitudes.toggle()],
+    [
+      "useAmplitude",
+      ["z"],
+      "Z",
+      gettext("Leave the nearest amplitude out, or use it again"),
+      () => amplitudes.toggle(),
+    ],
     [
       "deleteAmplitude",
       ["Shift+Delete", "Shift+Backspace"],
       "Shift+Delete",
-      t`Delete the nearest mark`,
+      gettext("Delete the nearest amplitude"),
       () => amplitudes.remove(),
     ],
   ];

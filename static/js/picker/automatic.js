@@ -2,24 +2,33 @@
 
 import { byId, element, pageData } from "../dom.js";
 import { post } from "../http.js";
-import { t } from "../words.js";
+import { gettext, interpolate } from "../i18n.js";
+import { eventClassName } from "../vocabulary.js";
 
 const MEASURES = {
-  dominant_hz: (value) => t`peak ${value} Hz`,
-  bandwidth_hz: (value) => t`bandwidth ${value} Hz`,
-  duration_s: (value) => t`duration ${value} s`,
+  dominant_hz: (value) => interpolate(gettext("peak %(value)s Hz"), { value }),
+  bandwidth_hz: (value) => interpolate(gettext("bandwidth %(value)s Hz"), { value }),
+  duration_s: (value) => interpolate(gettext("duration %(value)s s"), { value }),
   s_minus_p_s: (value) => `S−P ${value} s`,
-  distance_km: (value) => t`distance ${value} km`,
+  distance_km: (value) => interpolate(gettext("distance %(value)s km"), { value }),
 };
 
 function show({ classification, suggested, why, signal, first_station, choices }) {
-  const options = ["", ...choices].map((value) => element("option", { value }, value ? t(value) : t`no class`));
+  const options = ["", ...choices].map((value) =>
+    element("option", { value }, value ? eventClassName(value) : gettext("no class")),
+  );
   byId("class").replaceChildren(...options);
   byId("class").value = classification;
-  byId("suggestion").textContent = suggested && suggested !== classification ? t`${t(suggested)}? V confirms` : "";
+  byId("suggestion").textContent =
+    suggested && suggested !== classification
+      ? interpolate(gettext("%(name)s? V confirms"), { name: eventClassName(suggested) })
+      : "";
   const measured = Object.keys(MEASURES).filter((name) => name in signal);
-  const said = [...measured.map((name) => MEASURES[name](signal[name])), first_station && t`first at ${first_station}`];
-  byId("why").textContent = why ? `${t(suggested)}: ${why}` : said.filter(Boolean).join(", ");
+  const said = [
+    ...measured.map((name) => MEASURES[name](signal[name])),
+    first_station && interpolate(gettext("first arrival at %(station)s"), { station: first_station }),
+  ];
+  byId("why").textContent = why ? `${eventClassName(suggested)}: ${why}` : said.filter(Boolean).join(", ");
   byId("why").title = said.filter(Boolean).join(", ");
 }
 
@@ -53,7 +62,7 @@ export function automaticCommands(desk) {
   async function work(picks) {
     const answer = await ask(automatic, { model: Number(byId("settings").model?.value) || null, picks });
     if (!answer || !picks) return;
-    if (!answer.picks) desk.changed({ notice: t`No further onset stands out from the noise.` });
+    if (!answer.picks) desk.changed({ notice: gettext("No further onset stands out from the noise.") });
     await desk.live.update();
     if (desk.live.failure) location.reload();
   }
@@ -61,7 +70,7 @@ export function automaticCommands(desk) {
   const next = () => setClass([...state.choices, ""][state.choices.indexOf(state.classification) + 1]);
   const count = () => {
     const name = state.classification || state.suggested;
-    return name ? setClass(name, true) : desk.changed({ notice: t`Give it a class first.` });
+    return name ? setClass(name, true) : desk.changed({ notice: gettext("Give the event a class first.") });
   };
 
   show(state);
@@ -71,9 +80,9 @@ export function automaticCommands(desk) {
   });
   desk.addEventListener("change", () => byId("count-only")?.toggleAttribute("hidden", !!desk.live.result?.origin));
   return [
-    ["autopick", ["t"], "T", t`Pick the rest automatically`, () => work(true)],
-    ["confirmClass", ["v"], "V", t`Confirm the suggested class, or measure for one`, confirm],
-    ["nextClass", ["Shift+v"], "Shift+V", t`Next class`, next],
-    ["countOnly", ["Shift+t"], "Shift+T", t`Store it by its class alone, and open the next`, count],
+    ["autopick", ["t"], "T", gettext("Pick the remaining phases automatically"), () => work(true)],
+    ["confirmClass", ["v"], "V", gettext("Confirm the suggested class, or measure the signal to suggest one"), confirm],
+    ["nextClass", ["Shift+v"], "Shift+V", gettext("Next class"), next],
+    ["countOnly", ["Shift+t"], "Shift+T", gettext("Save the event with only its class, and open the next"), count],
   ];
 }

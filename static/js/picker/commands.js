@@ -2,12 +2,28 @@
 
 import { byId, element, facts } from "../dom.js";
 import { post } from "../http.js";
-import { t } from "../words.js";
+import { gettext, pgettext } from "../i18n.js";
 import { amplitudeCommands } from "./amplitudes.js";
 import { automaticCommands } from "./automatic.js";
 import { PRESETS } from "./desk.js";
 
-const TITLES = { Move: t`Move`, Pick: t`Pick`, Magnitude: t`Magnitude`, View: t`View`, Event: t`Event` };
+const TITLES = {
+  Move: pgettext("group of keys", "Move"),
+  Pick: pgettext("group of keys", "Pick"),
+  Magnitude: gettext("Magnitude"),
+  View: pgettext("group of keys", "View"),
+  Event: gettext("Event"),
+};
+
+/** What is printed on the keys of a keyboard in the user's language. */
+const KEY_CAPS = {
+  Shift: pgettext("key", "Shift"),
+  Enter: pgettext("key", "Enter"),
+  Delete: pgettext("key", "Delete"),
+  Home: pgettext("key", "Home"),
+  Space: pgettext("key", "Space"),
+};
+const withKeyCaps = (text) => text.replace(/\w+/g, (word) => KEY_CAPS[word] ?? word);
 
 const after = (list, value) => list[(list.indexOf(value) + 1) % list.length];
 
@@ -42,28 +58,34 @@ function table(desk, { commit, widen }) {
   };
   return {
     Move: [
-      ["station", ["ArrowUp", "ArrowDown"], "↑ ↓", t`Previous, next station`, (key) => desk.step(2 * key - 1)],
-      ["unpicked", ["Enter"], "Enter", t`Next station that lacks this phase`, nextUnpicked],
+      [
+        "station",
+        ["ArrowUp", "ArrowDown"],
+        "↑ ↓",
+        gettext("Previous or next station"),
+        (key) => desk.step(2 * key - 1),
+      ],
+      ["unpicked", ["Enter"], "Enter", gettext("Next station that lacks this phase"), nextUnpicked],
       [
         "cursor",
         ["ArrowLeft", "ArrowRight"],
         "← →",
-        t`Move the cursor`,
+        gettext("Move the cursor"),
         (key) => desk.moveCursor(((2 * key - 1) * zoom.length) / 400),
       ],
       [
         "leap",
         ["Shift+ArrowLeft", "Shift+ArrowRight"],
         "Shift+← →",
-        t`Move it far`,
+        gettext("Move the cursor in large steps"),
         (key) => desk.moveCursor(((2 * key - 1) * zoom.length) / 20),
       ],
-      ["component", ["c"], "C", t`Next component`, () => desk.changed({ component: (desk.component + 1) % 3 })],
+      ["component", ["c"], "C", gettext("Next component"), () => desk.changed({ component: (desk.component + 1) % 3 })],
       [
         "instrument",
         ["x"],
         "X",
-        t`Next sensor of the station`,
+        gettext("Next sensor of the station"),
         () =>
           Object.assign(desk.station, {
             instrument: after([...desk.station.instruments.keys()], desk.station.instrument),
@@ -71,82 +93,94 @@ function table(desk, { commit, widen }) {
       ],
     ],
     Pick: [
-      ["phase", ["p", "s"], "P, S", t`Choose the phase, and go to it`, (key) => desk.choosePhase("PS"[key])],
-      ["name", ["n"], "N", t`Type another phase's name`, typeInto("phase")],
-      ["pick", [" "], t`Space`, t`Pick at the cursor (or double-click)`, () => desk.pickAtCursor()],
-      ["nudge", [",", "."], ", .", t`Nudge the pick by a sample (or drag it)`, (key) => desk.nudge(2 * key - 1)],
+      ["phase", ["p", "s"], "P, S", gettext("Choose the phase, and go to it"), (key) => desk.choosePhase("PS"[key])],
+      ["name", ["n"], "N", gettext("Type another phase's name"), typeInto("phase")],
+      ["pick", [" "], "Space", gettext("Pick at the cursor (or double-click)"), () => desk.pickAtCursor()],
+      [
+        "nudge",
+        [",", "."],
+        ", .",
+        gettext("Nudge the pick by a sample (or drag it)"),
+        (key) => desk.nudge(2 * key - 1),
+      ],
       [
         "weight",
         ["0", "1", "2", "3", "4"],
-        t`0 to 4`,
-        t`Weight; 4 is not used`,
+        "0–4",
+        gettext("Set the weight; a pick of weight 4 is not used"),
         (key) => desk.edit({ weight_code: key, uncertainty_s: null }),
       ],
-      ["uncertainty", ["u"], "U", t`Type an uncertainty`, typeInto("uncertainty")],
+      ["uncertainty", ["u"], "U", gettext("Type an uncertainty"), typeInto("uncertainty")],
       [
         "polarity",
         ["Shift+ArrowUp", "Shift+ArrowDown"],
         "Shift+↑ ↓",
-        t`Polarity; again clears it`,
+        gettext("Set the polarity; press again to clear it"),
         either("polarity", ["positive", "negative"]),
       ],
-      ["onset", ["i", "e"], "I, E", t`Impulsive, emergent`, either("onset", ["impulsive", "emergent"])],
-      ["deletePick", ["Delete", "Backspace"], "Delete", t`Delete the pick`, () => desk.edit(null)],
-      ["undo", ["Ctrl+z"], "Ctrl+Z", t`Undo`, () => desk.focus(desk.picks.undo())],
-      ["redo", ["Ctrl+y", "Ctrl+Shift+z"], "Ctrl+Y", t`Redo`, () => desk.focus(desk.picks.redo())],
+      ["onset", ["i", "e"], "I, E", gettext("Impulsive or emergent onset"), either("onset", ["impulsive", "emergent"])],
+      ["deletePick", ["Delete", "Backspace"], "Delete", gettext("Delete the pick"), () => desk.edit(null)],
+      ["undo", ["Ctrl+z"], "Ctrl+Z", gettext("Undo"), () => desk.focus(desk.picks.undo())],
+      ["redo", ["Ctrl+y", "Ctrl+Shift+z"], "Ctrl+Y", gettext("Redo"), () => desk.focus(desk.picks.redo())],
     ],
     ...(desk.amplitudes && { Magnitude: amplitudeCommands(desk) }),
     View: [
-      ["zoom", ["-", "+", "="], "+ −", t`Zoom (or scroll)`, (key) => zoom.zoom(key ? 0.5 : 2, desk.cursor)],
+      ["zoom", ["-", "+", "="], "+ −", gettext("Zoom (or scroll)"), (key) => zoom.zoom(key ? 0.5 : 2, desk.cursor)],
       [
         "zoomSection",
         ["[", "]"],
         "] [",
-        t`Zoom the section`,
+        gettext("Zoom the section"),
         (key) => section.zoom(key ? 0.5 : 2, desk.station ? desk.cursor - desk.zeroOf(desk.station) : 0),
       ],
       [
         "gain",
         ["Shift+g", "g"],
         "G, Shift+G",
-        t`More, less gain (or Shift+scroll)`,
+        gettext("More or less gain (or Shift+scroll)"),
         (key) => zoom.amplify(key ? 2 : 0.5),
       ],
-      ["toggleFilter", ["f"], "F", t`Filter on or off`, toggle("filtering")],
-      ["preset", ["Shift+f"], "Shift+F", t`Next filter preset`, nextPreset],
+      ["toggleFilter", ["f"], "F", gettext("Filter on or off"), toggle("filtering")],
+      ["preset", ["Shift+f"], "Shift+F", gettext("Next filter preset"), nextPreset],
       [
         "rotate",
         ["r"],
         "R",
-        t`As recorded, ZNE, ZRT`,
+        gettext("Rotate: as recorded, ZNE or ZRT"),
         () => desk.changed({ rotation: after(["raw", "ZNE", "ZRT"], desk.rotation) }),
       ],
       [
         "align",
         ["a"],
         "A",
-        t`Align on the origin, P or S`,
+        gettext("Align on the origin, P or S"),
         () => desk.setAlignment(after(["origin", "P", "S"], desk.align)),
       ],
-      ["sort", ["o"], "O", t`Order by distance again`, () => desk.arrange()],
-      ["toggleSpectrum", ["d"], "D", t`Spectrum`, toggle("showSpectrum")],
-      ["toggleSpectrogram", ["w"], "W", t`Spectrogram`, toggle("showSpectrogram")],
-      ["widen", ["m"], "M", t`Load more time before and after`, widen],
-      ["reset", ["Home"], "Home", t`Reset the view`, reset],
+      ["sort", ["o"], "O", gettext("Order by distance again"), () => desk.arrange()],
+      ["toggleSpectrum", ["d"], "D", gettext("Spectrum"), toggle("showSpectrum")],
+      ["toggleSpectrogram", ["w"], "W", gettext("Spectrogram"), toggle("showSpectrogram")],
+      ["widen", ["m"], "M", gettext("Load more time before and after"), widen],
+      ["reset", ["Home"], "Home", gettext("Reset the view"), reset],
     ],
     Event: [
       ...automaticCommands(desk),
-      ["locate", ["l"], "L", t`Locate again`, () => desk.live?.update()],
-      ["commit", ["Ctrl+Enter"], "Ctrl+Enter", t`Commit, and open the next event`, commit],
+      ["locate", ["l"], "L", gettext("Locate again"), () => desk.live?.update()],
+      ["commit", ["Ctrl+Enter"], "Ctrl+Enter", gettext("Commit, and open the next event"), commit],
       [
         "skip",
         ["j"],
         "J",
-        t`Open the next without committing`,
+        gettext("Open the next event without committing"),
         () => desk.state.next && location.assign(desk.state.next),
       ],
-      ["back", ["k"], "K", t`Open the event before`, () => desk.state.previous && location.assign(desk.state.previous)],
-      ["help", ["?"], "?", t`This list`, () => byId("help").showModal()],
+      [
+        "back",
+        ["k"],
+        "K",
+        gettext("Open the previous event"),
+        () => desk.state.previous && location.assign(desk.state.previous),
+      ],
+      ["help", ["?"], "?", gettext("Show this list"), () => byId("help").showModal()],
     ],
   };
 }
@@ -179,7 +213,12 @@ export function installCommands(desk, actions) {
     ...Object.fromEntries(commands.map((each) => [each[0], each[4]])),
   };
   const help = Object.entries(groups).map(([group, list]) =>
-    element("section", {}, element("h2", {}, TITLES[group]), facts(list.map((each) => each.slice(2, 4)))),
+    element(
+      "section",
+      {},
+      element("h2", {}, TITLES[group]),
+      facts(list.map(([, , keys, description]) => [withKeyCaps(keys), description])),
+    ),
   );
   byId("help")
     .querySelector(".keys")

@@ -1,13 +1,18 @@
 /** The toolbar and the pick's fields: they show the desk's state, and change it. */
 
 import { byId, element } from "../dom.js";
+import { gettext, interpolate } from "../i18n.js";
 import { clock } from "../numbers.js";
 import { segmentAt } from "../signal/series.js";
-import { t } from "../words.js";
+import { unitName } from "../vocabulary.js";
 import { PRESETS } from "./desk.js";
 
 const presetName = ([low, high]) =>
-  low && high ? `${low}–${high} Hz` : low ? t`above ${low} Hz` : t`below ${high} Hz`;
+  low && high
+    ? `${low}–${high} Hz`
+    : low
+      ? interpolate(gettext("high-pass %(low)s Hz"), { low })
+      : interpolate(gettext("low-pass %(high)s Hz"), { high });
 const positive = (text) => (Number(text) > 0 ? Number(text) : null);
 
 /** @param {import("./desk.js").Desk} desk */
@@ -52,7 +57,7 @@ export class Controls {
   constructor(desk) {
     this.desk = desk;
     const options = PRESETS.map((band, value) => element("option", { value }, presetName(band)));
-    byId("preset").append(...options, element("option", { value: -1 }, t`own corners`));
+    byId("preset").append(...options, element("option", { value: -1 }, gettext("custom band")));
     this.bound = Object.entries(bindings(desk))
       .map(([id, pair]) => [byId(id), ...pair])
       .filter(([input]) => input);
@@ -91,7 +96,7 @@ export class Controls {
     const segment = segmentAt(desk.activeTrace?.segments ?? [], desk.cursor);
     const value =
       segment && segment.samples[Math.round((desk.cursor - segment.start) * segment.rate)] + (segment.mean ?? 0);
-    const unit = desk.activeTrace?.unit ? t(desk.activeTrace.unit) : t`counts`;
+    const unit = unitName(desk.activeTrace?.unit || "counts");
     byId("readout").textContent =
       clock(desk.cursor, 3) + (Number.isFinite(value) ? `, ${Number(value.toPrecision(6))} ${unit}` : "");
   }

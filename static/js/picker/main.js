@@ -2,8 +2,8 @@
 
 import { byId, pageData } from "../dom.js";
 import { post } from "../http.js";
+import { gettext, interpolate } from "../i18n.js";
 import { Surface } from "../surface.js";
-import { t } from "../words.js";
 import { Amplitudes } from "./amplitudes.js";
 import { installCommands } from "./commands.js";
 import { Controls } from "./controls.js";
@@ -44,11 +44,13 @@ async function commit() {
       if (desk.amplitudes.failed) throw new Error(desk.notice);
     }
     await desk.picks.settled;
-    if (desk.picks.unsaved.length) throw new Error(t`Some picks are not saved yet.`);
+    if (desk.picks.unsaved.length) throw new Error(gettext("Some picks are not saved yet."));
     if (!desk.live.current) await desk.live.update();
     const { result, failure, current } = desk.live;
     if (status !== "rejected" && !(current && result.origin))
-      throw new Error(failure || t`There is no location: ${t(result?.reason ?? "")}.`);
+      throw new Error(
+        failure || interpolate(gettext("There is no location: %(reason)s."), { reason: result?.reason ?? "" }),
+      );
     location.assign(
       (
         await post(`${url}/commit${location.search}`, {
@@ -68,8 +70,10 @@ async function commit() {
     desk.changed({
       notice:
         error.status === 409
-          ? t`Not committed. ${error.message} Look it over, and commit again if it stands.`
-          : t`Not committed. ${error.message}`,
+          ? interpolate(gettext("Not committed. %(reason)s Check the event, and commit again if it is still right."), {
+              reason: error.message,
+            })
+          : interpolate(gettext("Not committed. %(reason)s"), { reason: error.message }),
     });
   }
 }
@@ -80,10 +84,13 @@ async function load(window) {
     Object.assign(desk, {
       stations,
       window,
-      emptyText: t`The archive has no waveforms at this time. Import them, and they will be found.`,
+      emptyText: gettext("The archive has no waveforms for this time. Import them, and they will appear here."),
     });
   } catch (error) {
-    Object.assign(desk, { emptyText: "", notice: t`The waveforms did not load. ${error.message}` });
+    Object.assign(desk, {
+      emptyText: "",
+      notice: interpolate(gettext("The waveforms did not load. %(reason)s"), { reason: error.message }),
+    });
   }
 }
 

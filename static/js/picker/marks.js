@@ -1,10 +1,11 @@
 /** What is drawn over the traces: the time axis, picks, predicted arrivals and amplitudes. */
 
+import { gettext, interpolate } from "../i18n.js";
 import { clamp, clock, digitsFor, multiples, roundStep, signed } from "../numbers.js";
 import { segmentAt, valueAt } from "../signal/series.js";
 import { label, line } from "../surface.js";
 import { colour, phaseColour } from "../theme.js";
-import { t } from "../words.js";
+import { unitName } from "../vocabulary.js";
 import { GUTTER } from "./timeline.js";
 
 export const AXIS = 20;
@@ -40,7 +41,7 @@ export function drawAxis(pen, timeline, y, title, zero = null) {
 function caption(pick, arrival) {
   const weight = pick.weight_code === null || pick.weight_code === undefined ? "" : ` ${pick.weight_code}`;
   const residual = Number.isFinite(arrival?.residual) ? `  ${signed(arrival.residual, 2)} s` : "";
-  const automatic = pick.automatic ? ` ${t`auto`}` : "";
+  const automatic = pick.automatic ? ` ${gettext("auto")}` : "";
   return `${ONSETS[pick.onset] ?? ""}${pick.phase}${weight}${ARROWS[pick.polarity] ?? ""}${automatic}${residual}`;
 }
 
@@ -54,7 +55,8 @@ export function drawMarks(pen, desk, station, timeline, zero, top, height, detai
     const x = toX(station.predicted[phase]);
     if (x < GUTTER) continue;
     line(pen, x, top, x, top + height, `${phaseColour(phase)}b0`, [3, 3]);
-    if (detailed) label(pen, t`${phase} predicted`, x + 4, top + height - 8, phaseColour(phase));
+    if (detailed)
+      label(pen, interpolate(gettext("%(phase)s predicted"), { phase }), x + 4, top + height - 8, phaseColour(phase));
   }
   for (const slot of desk.picks.at(station)) {
     const { pick } = slot;
@@ -72,7 +74,7 @@ export function drawMarks(pen, desk, station, timeline, zero, top, height, detai
     const brief = !detailed && pick.phase[0] !== "P" && height < 45; // so that the words do not hide the onset
     const text = [
       brief ? pick.phase : caption(pick, arrival),
-      failed ? t`NOT SAVED` : detailed && t(arrival?.note ?? ""),
+      failed ? gettext("NOT SAVED") : detailed && arrival?.note,
     ]
       .filter(Boolean)
       .join(", ");
@@ -87,14 +89,17 @@ export function drawMarks(pen, desk, station, timeline, zero, top, height, detai
 }
 
 function reading({ kind, value, unit, period_s, automatic, note }, parts) {
-  const size = kind === "coda" ? t`coda ${value.toFixed(1)} s` : `${Number(value.toPrecision(3))} ${t(unit)}`;
+  const size =
+    kind === "coda"
+      ? interpolate(gettext("coda %(value)s s"), { value: value.toFixed(1) })
+      : `${Number(value.toPrecision(3))} ${unitName(unit)}`;
   const magnitudes = note ? [] : parts.map(({ type, value }) => `${type} ${value.toFixed(2)}`);
   return [
     size,
     period_s && `T ${period_s.toFixed(2)} s`,
     ...magnitudes,
-    automatic && t`auto`,
-    t(note || parts[0]?.note || ""),
+    automatic && gettext("auto"),
+    note || parts[0]?.note,
   ]
     .filter(Boolean)
     .join(", ");

@@ -1,10 +1,10 @@
 /** The record section: one component of every station, nearest first. */
 
 import { element } from "../dom.js";
+import { gettext, interpolate } from "../i18n.js";
 import { clamp } from "../numbers.js";
 import { gestures, label, line, Surface } from "../surface.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 import { AXIS, crisp, drawAmplitudes, drawAxis, drawMarks } from "./marks.js";
 import { Raster } from "./raster.js";
 import { GUTTER } from "./timeline.js";
@@ -126,7 +126,7 @@ export class Section {
     for (const row of rows) this.#annotate(pen, row);
     this.#frameViewport();
     if (!rows.length)
-      label(pen, desk.emptyText ?? t`Loading the waveforms`, width / 2, height / 2, colour("muted"), "center");
+      label(pen, desk.emptyText ?? gettext("Loading the waveforms"), width / 2, height / 2, colour("muted"), "center");
     if (rows.length < desk.stations.length) {
       const each = (height - AXIS) / desk.stations.length;
       Object.assign(pen, { fillStyle: colour("muted") }).fillRect(0, this.#first * each, 3, rows.length * each);
@@ -135,11 +135,14 @@ export class Section {
       const x = crisp(timeline.toX(time_s - desk.zero));
       if (x < GUTTER) continue;
       line(pen, x, 0, x, height - AXIS, colour("accent"), [5, 3]);
-      label(pen, t`event ${name}`, x + 4, 8, colour("accent"));
+      label(pen, interpolate(gettext("event %(name)s"), { name }), x + 4, 8, colour("accent"));
     }
     const located = desk.live?.result?.source;
     const clockTime = desk.align === "origin" && !located;
-    const elapsed = desk.align === "origin" ? t`s after origin` : t`s after ${desk.align}`;
+    const elapsed =
+      desk.align === "origin"
+        ? gettext("s after origin")
+        : interpolate(gettext("s after %(phase)s"), { phase: desk.align });
     drawAxis(pen, timeline, height - AXIS, clockTime ? "UTC" : elapsed, clockTime ? desk.zero : null);
   }
 
@@ -155,12 +158,12 @@ export class Section {
       distance === undefined
         ? station.place
           ? (trace?.name ?? "")
-          : t`no position`
+          : gettext("no position")
         : `${distance.toFixed(distance < 100 ? 1 : 0)} km`;
     label(pen, aside, GUTTER - 6, middle, colour("muted"), "right");
     if (!trace) {
       line(pen, GUTTER, crisp(middle), this.surface.width, crisp(middle), colour("line"));
-      label(pen, t`no waveform`, this.surface.width - 6, middle - 5, colour("muted"), "right");
+      label(pen, gettext("no waveform"), this.surface.width - 6, middle - 5, colour("muted"), "right");
     }
     if (trace && distance !== undefined && rowHeight > 18)
       label(pen, trace.name, this.surface.width - 4, top + 7, colour("muted"), "right");

@@ -2,19 +2,22 @@
 
 import { CloudView } from "../cloud.js";
 import { byId, element, facts } from "../dom.js";
+import { gettext, interpolate, ngettext, pgettext } from "../i18n.js";
 import { originLayer, stationLayer } from "../map/layers.js";
 import { EQUATOR_KM, RADIANS, wrapped } from "../map/projection.js";
 import { MapView } from "../map/view.js";
 import { clamp, signed, utc } from "../numbers.js";
 import { phaseColour } from "../theme.js";
-import { t } from "../words.js";
 import { Wadati } from "./wadati.js";
 
 function shift(from, to) {
   const east = wrapped(to.longitude - from.longitude) * Math.cos(to.latitude * RADIANS);
   const km = (Math.hypot(east, to.latitude - from.latitude) * EQUATOR_KM) / 360;
   if (from.depth_km === null) return `${km.toFixed(2)} km`;
-  return t`${km.toFixed(2)} km, depth ${signed(to.depth_km - from.depth_km, 2)}`;
+  return interpolate(gettext("%(distance)s km, depth %(depth)s km"), {
+    distance: km.toFixed(2),
+    depth: signed(to.depth_km - from.depth_km, 2),
+  });
 }
 
 function solution({ result, failure, doing }, stored) {
@@ -22,24 +25,32 @@ function solution({ result, failure, doing }, stored) {
   if (failure) return [element("p", { className: "bad" }, failure)];
   if (!result?.origin)
     return [
-      element("p", { className: "muted" }, result ? t`No location yet: ${t(result.reason ?? "")}.` : t`Locating`),
+      element(
+        "p",
+        { className: "muted" },
+        result
+          ? interpolate(gettext("No location yet: %(reason)s."), { reason: result.reason ?? "" })
+          : gettext("Locating"),
+      ),
     ];
   const { origin, ellipse } = result;
+  const count = origin.phase_count;
+  const phases = interpolate(ngettext("%(count)s phase", "%(count)s phases", count), { count });
   return [
     facts([
-      [t`Time`, `${utc(origin.time_s, 2)} UTC`],
-      [t`Epicentre`, `${origin.latitude.toFixed(4)}°, ${origin.longitude.toFixed(4)}°`],
-      [t`Depth`, `${origin.depth_km.toFixed(2)} ± ${origin.depth_error_km.toFixed(2)} km`],
+      [gettext("Origin time"), `${utc(origin.time_s, 2)} UTC`],
+      [gettext("Epicentre"), `${origin.latitude.toFixed(4)}°, ${origin.longitude.toFixed(4)}°`],
+      [gettext("Depth"), `${origin.depth_km.toFixed(2)} ± ${origin.depth_error_km.toFixed(2)} km`],
       [
-        t`68% ellipse`,
+        gettext("68% ellipse"),
         `${ellipse.major_km.toFixed(2)} × ${ellipse.minor_km.toFixed(2)} km, ${ellipse.azimuth_deg.toFixed(0)}°`,
       ],
-      ["RMS", t`${origin.rms_s.toFixed(3)} s, ${origin.phase_count} phases`],
-      [t`Gap, nearest`, `${origin.gap_deg.toFixed(0)}°, ${origin.nearest_km.toFixed(1)} km`],
-      ...(stored ? [[t`From the stored`, shift(stored, origin)]] : []),
+      ["RMS", `${origin.rms_s.toFixed(3)} s, ${phases}`],
+      [gettext("Gap, nearest station"), `${origin.gap_deg.toFixed(0)}°, ${origin.nearest_km.toFixed(1)} km`],
+      ...(stored ? [[gettext("Shift from the saved origin"), shift(stored, origin)]] : []),
       ...("q_edt" in origin.quality ? [["Q_EDT", origin.quality.q_edt.toFixed(2)]] : []),
     ]),
-    ...origin.flags.map((flag) => element("span", { className: "tag warn" }, t(flag))),
+    ...origin.flags.map((flag) => element("span", { className: "tag warn" }, flag)),
   ];
 }
 
@@ -98,12 +109,12 @@ export class Side {
     const cell = (text, className = "") => element("td", { className }, text ?? "");
     const row = element("tr", {
       className: note ? "muted" : "",
-      title: t(note ?? ""),
+      title: note ?? "",
       onclick: () => this.desk.focus(slot),
     });
     row.append(cell(slot.about.station), cell(slot.about.phase, `phase-${slot.about.phase[0]}`));
     if (!Number.isFinite(residual)) {
-      row.append(element("td", { colSpan: 5 }, t(note ?? "")));
+      row.append(element("td", { colSpan: 5 }, note ?? ""));
       return row;
     }
     const share = 50 * clamp(residual / widest, -1, 1);
@@ -116,7 +127,13 @@ export class Side {
     row.append(
       cell(distance.toFixed(1)),
       cell(azimuth.toFixed(0)),
-      cell(weight ? weight.toFixed(2) : weight === 0 ? t`out` : t`off`),
+      cell(
+        weight
+          ? weight.toFixed(2)
+          : weight === 0
+            ? pgettext("weight of an outlier", "out")
+            : pgettext("weight of a pick that is switched off", "off"),
+      ),
       cell(signed(residual, 2), weight === 0 ? "bad" : ""),
       cell(bar, "residual"),
     );

@@ -1,15 +1,24 @@
 /** The live magnitudes beside the traces, and each channel's part in that of the chosen scale. */
 
 import { byId, element } from "../dom.js";
+import { gettext, interpolate, ngettext } from "../i18n.js";
 import { signed } from "../numbers.js";
-import { t } from "../words.js";
 import { sameStation } from "./stations.js";
 
 function summary({ scale, type, value, uncertainty, station_count, reason }, first) {
   if (reason)
-    return first ? [element("span", { className: "muted", title: t(reason) }, t`No magnitude: ${t(reason)}.`)] : [];
+    return first
+      ? [
+          element(
+            "span",
+            { className: "muted", title: reason },
+            interpolate(gettext("No magnitude: %(reason)s."), { reason }),
+          ),
+        ]
+      : [];
   const spread = first && uncertainty !== null ? ` ± ${uncertainty.toFixed(2)}` : "";
-  const title = t`${scale}. Stations: ${station_count}.`;
+  const text = ngettext("%(scale)s, from %(count)s station", "%(scale)s, from %(count)s stations", station_count);
+  const title = interpolate(text, { scale, count: station_count });
   return [element(first ? "strong" : "span", { title }, `${type} ${value.toFixed(2)}${spread}`), " "];
 }
 
@@ -46,7 +55,9 @@ export class Sizes {
     this.#shown = shown;
     const { kind } = amplitudes.peakScale;
     byId("simulate").textContent =
-      { "wood-anderson": "Wood-Anderson", velocity: t`Velocity`, displacement: t`Displacement` }[kind] ?? t`Counts`;
+      { "wood-anderson": "Wood-Anderson", velocity: gettext("Velocity"), displacement: gettext("Displacement") }[
+        kind
+      ] ?? gettext("Counts");
     byId("size-values").replaceChildren(...amplitudes.magnitudes.flatMap((each, at) => summary(each, !at)));
     byId("list-channels").ariaPressed = String(this.#listed);
     byId("channels").hidden = !this.#listed;
@@ -70,7 +81,7 @@ export class Sizes {
       type: "checkbox",
       checked: !amplitude?.note,
       disabled: !desk.state.editable,
-      ariaLabel: t`Use ${station} ${channel}`,
+      ariaLabel: interpolate(gettext("Use %(station)s %(channel)s"), { station, channel }),
     });
     use.addEventListener("click", (event) => {
       event.stopPropagation();
@@ -88,7 +99,7 @@ export class Sizes {
     ];
     const row = element("tr", { className, onclick }, ...cells.map((each) => element("td", {}, each)));
     return note
-      ? [row, element("tr", { className: `reason ${className}`, onclick }, element("td", { colSpan: 6 }, t(note)))]
+      ? [row, element("tr", { className: `reason ${className}`, onclick }, element("td", { colSpan: 6 }, note))]
       : [row];
   }
 

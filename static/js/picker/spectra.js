@@ -1,10 +1,10 @@
 /** The spectrum and the spectrogram of what the zoomed view shows. */
 
+import { gettext, interpolate } from "../i18n.js";
 import { clamp, multiples } from "../numbers.js";
 import { amplitudes } from "../signal/fourier.js";
 import { label, line } from "../surface.js";
 import { colour, viridis } from "../theme.js";
-import { t } from "../words.js";
 import { packed } from "./raster.js";
 
 const DECADES = 3;
@@ -62,7 +62,7 @@ export function drawSpectrum(pen, { width, height }, desk) {
     spectrumOf(desk.trace(desk.station, index), desk.zoom),
   );
   const active = spectra[desk.activeIndex];
-  if (!active) return label(pen, t`Too few samples in view`, width / 2, height / 2, colour("muted"), "center");
+  if (!active) return label(pen, gettext("Too few samples in view"), width / 2, height / 2, colour("muted"), "center");
   const peak = active.values.reduce((best, value, index) => (index && value > active.values[best] ? index : best), 1);
   const hertz = ({ nyquist, values }, index) => (nyquist * index) / (values.length - 1);
   const [low, high, top] = [hertz(active, 1), active.nyquist, 3 * active.values[peak] || 1].map(Math.log10);
@@ -85,7 +85,10 @@ export function drawSpectrum(pen, { width, height }, desk) {
   }
   label(
     pen,
-    t`${desk.activeTrace.name}, counts/Hz. Peak at ${hertz(active, peak).toFixed(1)} Hz`,
+    interpolate(gettext("%(channel)s, counts/Hz. Peak at %(frequency)s Hz"), {
+      channel: desk.activeTrace.name,
+      frequency: hertz(active, peak).toFixed(1),
+    }),
     6,
     10,
     colour("ink"),

@@ -1,10 +1,10 @@
 /** The stations on screen, and their traces as recorded, rotated and filtered. */
 
 import { fetchPacked } from "../http.js";
+import { gettext } from "../i18n.js";
 import { filtered } from "../signal/filter.js";
 import { axis, mixed, mixFor } from "../signal/rotation.js";
 import { roughOnset } from "../signal/series.js";
-import { t } from "../words.js";
 
 const ORIENTATIONS = { Z: [0, -90], N: [0, 0], E: [90, 0] };
 const ORDER = "Z3NR1ET2";
@@ -94,7 +94,8 @@ export class Station {
     // A vertical that points down is turned over, so that up on screen is always the ground going up.
     if (dip > 60) return { ...recorded, name: `${code} × −1`, segments: mixed([this.channels[index]], [-1]) };
     if (rotation !== "raw" && index)
-      recorded.note = backAzimuth < 0 ? t`not rotated: no location` : t`not rotated: orientations unknown`;
+      recorded.note =
+        backAzimuth < 0 ? gettext("not rotated: no location") : gettext("not rotated: orientations unknown");
     return recorded;
   }
 }

@@ -1,15 +1,17 @@
 /** Whether the picks are saved, and what has gone wrong. */
 
 import { byId, element } from "../dom.js";
+import { gettext, interpolate, ngettext } from "../i18n.js";
 import { clock } from "../numbers.js";
-import { t } from "../words.js";
+import { onsetName, polarityName } from "../vocabulary.js";
 
 const button = (text, onclick) => element("button", { onclick }, text);
 
 function described(pick) {
-  if (!pick) return t`deleted`;
-  const weight = Number.isInteger(pick.weight_code) && t`weight ${pick.weight_code}`;
-  return [clock(pick.time_s, 3), weight, t(pick.onset ?? ""), t(pick.polarity ?? "")].filter(Boolean).join(", ");
+  if (!pick) return gettext("deleted");
+  const weight =
+    Number.isInteger(pick.weight_code) && interpolate(gettext("weight %(weight)s"), { weight: pick.weight_code });
+  return [clock(pick.time_s, 3), weight, onsetName(pick.onset), polarityName(pick.polarity)].filter(Boolean).join(", ");
 }
 
 export class Status {
@@ -30,10 +32,13 @@ export class Status {
     this.#shown = shown;
     const failed = unsaved && (picks.failure || clash);
     const [className, textContent] = failed
-      ? ["tag failed", t`${unsaved} not saved`]
+      ? [
+          "tag failed",
+          interpolate(ngettext("%(count)s pick not saved", "%(count)s picks not saved", unsaved), { count: unsaved }),
+        ]
       : unsaved
-        ? ["tag warn", t`saving`]
-        : ["tag done", t`all picks saved`];
+        ? ["tag warn", gettext("saving")]
+        : ["tag done", gettext("all picks saved")];
     Object.assign(byId("saved") ?? {}, { className, textContent });
     const parts = this.#trouble(clash, unsaved);
     byId("trouble").replaceChildren(...parts);
@@ -43,20 +48,27 @@ export class Status {
   #trouble(clash, unsaved) {
     const { picks, notice } = this.desk;
     if (clash) {
-      const text = t`${clash.conflict.message} Theirs: ${described(clash.conflict.theirs)}. Yours: ${described(clash.pick)}.`;
+      const text = interpolate(gettext("%(message)s Theirs: %(theirs)s. Yours: %(yours)s."), {
+        message: clash.conflict.message,
+        theirs: described(clash.conflict.theirs),
+        yours: described(clash.pick),
+      });
       return [
         text,
-        button(t`Keep mine`, () => picks.resolve(clash, true)),
-        button(t`Take theirs`, () => picks.resolve(clash, false)),
+        button(gettext("Keep mine"), () => picks.resolve(clash, true)),
+        button(gettext("Take theirs"), () => picks.resolve(clash, false)),
       ];
     }
     if (picks.failure && unsaved) {
       return [
-        t`Not saved: ${picks.failure} Keep this page open: it tries again every few seconds.`,
-        button(t`Try now`, () => picks.flush()),
+        interpolate(gettext("Not saved: %(reason)s Keep this page open: it tries again every few seconds."), {
+          reason: picks.failure,
+        }),
+        button(gettext("Try now"), () => picks.flush()),
       ];
     }
-    if (picks.failure) return [t`The change was refused and taken back: ${picks.failure}`];
-    return notice ? [notice, button(t`Close`, () => this.desk.changed({ notice: "" }))] : [];
+    if (picks.failure)
+      return [interpolate(gettext("The change was refused and undone: %(reason)s"), { reason: picks.failure })];
+    return notice ? [notice, button(gettext("Close"), () => this.desk.changed({ notice: "" }))] : [];
   }
 }

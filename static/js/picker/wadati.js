@@ -1,10 +1,10 @@
 /** The small Wadati diagram beside the traces. */
 
+import { gettext } from "../i18n.js";
 import { disc } from "../map/layers.js";
 import { digitsFor, multiples, roundStep } from "../numbers.js";
 import { gestures, label, line, Surface } from "../surface.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 
 export class Wadati {
   #dots = [];
@@ -35,7 +35,8 @@ export class Wadati {
       colour("ink"),
       "right",
     );
-    if (!wadati?.points.length) return label(pen, t`needs P and S`, width / 2, height / 2, colour("muted"), "center");
+    if (!wadati?.points.length)
+      return label(pen, gettext("needs P and S"), width / 2, height / 2, colour("muted"), "center");
     const zero = Math.min(source?.time_s ?? Infinity, ...wadati.points.map((point) => point.p_s - 0.5));
     const right = 1.1 * Math.max(...wadati.points.map((point) => point.p_s - zero));
     const top = 1.1 * Math.max(0.1, ...wadati.points.map((point) => point.lag_s));
@@ -49,7 +50,7 @@ export class Wadati {
       label(pen, tick.toFixed(digitsFor(yStep)), 20, toY(tick), colour("muted"), "right");
     }
     label(pen, "S−P (s)", 0, 7);
-    label(pen, t`P time (s)`, width / 2 + 10, height - 6, colour("muted"), "center");
+    label(pen, gettext("P time (s)"), width / 2 + 10, height - 6, colour("muted"), "center");
     if (trusted) {
       const [slope, start] = [wadati.vp_vs - 1, wadati.origin_time_s - zero];
       const [from, to] = [Math.max(start, 0), Math.min(right, start + top / slope)];

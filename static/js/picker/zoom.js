@@ -1,9 +1,10 @@
 /** The chosen station's components, enlarged: where picks are placed and dragged. */
 
+import { gettext, interpolate } from "../i18n.js";
 import { utc } from "../numbers.js";
 import { gestures, label, line, Surface } from "../surface.js";
 import { colour, phaseColour } from "../theme.js";
-import { t } from "../words.js";
+import { unitName } from "../vocabulary.js";
 import { AXIS, crisp, drawAmplitudes, drawAxis, drawMarks } from "./marks.js";
 import { Raster } from "./raster.js";
 import { drawSpectrogram } from "./spectra.js";
@@ -117,7 +118,7 @@ export class Zoom {
     }
     if (desk.station) drawMarks(pen, desk, desk.station, timeline, 0, 0, height - AXIS, true);
     if (desk.station && !rows.length)
-      label(pen, t`This station has no waveform here.`, width / 2, height / 2, colour("muted"), "center");
+      label(pen, gettext("This station has no waveform here."), width / 2, height / 2, colour("muted"), "center");
     const x = crisp(timeline.toX(desk.cursor));
     if (x >= GUTTER)
       line(pen, x, 0, x, height - AXIS, desk.state.editable ? `${phaseColour(desk.phase)}99` : colour("muted"), [1, 2]);
@@ -155,9 +156,14 @@ export class Zoom {
     if (active) Object.assign(pen, { fillStyle: colour("chosen") }).fillRect(0, top, GUTTER, rowHeight);
     if (top) line(pen, 0, crisp(top), this.surface.width, crisp(top), colour("line"));
     label(pen, trace.name, 7, top + 12, colour("ink"));
-    label(pen, t`${Number(trace.segments[0]?.rate.toFixed(2) ?? 0)} samples/s`, 7, top + 27);
-    const unit = trace.unit ? t(trace.unit) : t`counts`;
-    label(pen, peak ? `± ${Number(peak.toPrecision(3))} ${unit}` : t`flat or no data`, 7, top + 42);
+    label(
+      pen,
+      interpolate(gettext("%(rate)s samples/s"), { rate: Number(trace.segments[0]?.rate.toFixed(2) ?? 0) }),
+      7,
+      top + 27,
+    );
+    const unit = unitName(trace.unit || "counts");
+    label(pen, peak ? `± ${Number(peak.toPrecision(3))} ${unit}` : gettext("flat or no data"), 7, top + 42);
     if (trace.note) label(pen, trace.note, this.surface.width - 6, top + 10, colour("warn"), "right");
     if (!nyquist) return;
     label(pen, `${Number(nyquist.toFixed(1))} Hz`, GUTTER + 4, top + 8, "#fff");

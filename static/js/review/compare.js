@@ -1,19 +1,19 @@
 import { byId, pageData } from "../dom.js";
+import { gettext, interpolate } from "../i18n.js";
 import { stationLayer } from "../map/layers.js";
 import { MapView } from "../map/view.js";
 import { axis, plain, plot } from "../plots.js";
 import { colour, phaseColour } from "../theme.js";
-import { t } from "../words.js";
 import { end, ShiftLayer } from "./shifts.js";
 
 const { shifts, histograms, figures, trade_off, residuals, stations } = pageData("comparison-data");
 const addressOf = (shift) => `${byId("shifts").dataset.base}events/${shift.event_id}/?origin=${shift.b_origin_id}`;
 const heading = (text) => ({ text, font: { size: 12 } });
 const TITLES = {
-  east_km: t`Difference eastward (km)`,
-  north_km: t`Difference northward (km)`,
-  depth_km: t`Difference in depth (km)`,
-  time_s: t`Difference in origin time (s)`,
+  east_km: gettext("Difference eastward (km)"),
+  north_km: gettext("Difference northward (km)"),
+  depth_km: gettext("Difference in depth (km)"),
+  time_s: gettext("Difference in origin time (s)"),
 };
 
 function drawMap() {
@@ -32,7 +32,12 @@ function drawHistogram(name) {
   const dtick = Math.max(...counts) < 6 ? 1 : undefined;
   plot(byId(name), () => ({
     data: [{ type: "bar", x: centres, y: counts, marker: { color: colour("accent") } }],
-    layout: { title: heading(text), bargap: 0.05, xaxis: axis(TITLES[name]), yaxis: axis(t`Events`, { dtick }) },
+    layout: {
+      title: heading(text),
+      bargap: 0.05,
+      xaxis: axis(TITLES[name]),
+      yaxis: axis(gettext("Events"), { dtick }),
+    },
   }));
 }
 
@@ -42,7 +47,10 @@ function drawTradeOff() {
   const span = [Math.min(...x), Math.max(...x)];
   const fitted = trade_off && span.map((km) => trade_off.intercept_s + trade_off.slope_s_km * km);
   const text = fitted
-    ? t`Slope ${trade_off.slope_s_km.toFixed(3)} s/km, correlation ${trade_off.correlation.toFixed(2)}`
+    ? interpolate(gettext("Slope %(slope)s s/km, correlation %(correlation)s"), {
+        slope: trade_off.slope_s_km.toFixed(3),
+        correlation: trade_off.correlation.toFixed(2),
+      })
     : "";
   plot(byId("trade-off"), () => ({
     data: [
@@ -81,7 +89,7 @@ function drawResiduals(phase) {
       scattermode: "group",
       scattergap: 0.6,
       xaxis: { type: "category" },
-      yaxis: axis(t`${phase} residual (s)`),
+      yaxis: axis(interpolate(gettext("%(phase)s residual (s)"), { phase })),
     },
   }));
 }

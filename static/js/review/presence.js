@@ -2,7 +2,7 @@
 
 import { byId } from "../dom.js";
 import { post, request } from "../http.js";
-import { t } from "../words.js";
+import { gettext, interpolate } from "../i18n.js";
 
 const EVERY_MS = 10000;
 const tag = byId("presence");
@@ -12,7 +12,7 @@ const announces = "announce" in tag.dataset;
 async function ask() {
   try {
     const { others } = await (announces ? post(url, {}) : (await request(url)).json());
-    const text = others.length ? t`Also open: ${others.join(", ")}` : "";
+    const text = others.length ? interpolate(gettext("Also viewing: %(names)s"), { names: others.join(", ") }) : "";
     if (text !== tag.title) Object.assign(tag, { hidden: !text, textContent: text, title: text });
   } catch {
     // The next round asks again, and a save that fails has its own warning.

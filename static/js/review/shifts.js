@@ -1,9 +1,9 @@
 /** Shift vectors, as a layer of a map. */
 
+import { gettext, interpolate } from "../i18n.js";
 import { disc } from "../map/layers.js";
 import { label } from "../surface.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 
 export const end = (shift, side) => ({ latitude: shift[`${side}_latitude`], longitude: shift[`${side}_longitude`] });
 
@@ -31,7 +31,14 @@ export class ShiftLayer {
     for (const [, , x, y] of ends) disc(pen, x, y, ends.length > 500 ? 1.5 : 2.5, colour("accent"), "");
     if (this.gain > 1) {
       const { width, height } = map.surface;
-      label(pen, t`Shifts are drawn ${this.gain} times as long`, width - 8, height - 24, colour("ink"), "right");
+      label(
+        pen,
+        interpolate(gettext("Shifts are exaggerated ×%(factor)s"), { factor: this.gain }),
+        width - 8,
+        height - 24,
+        colour("ink"),
+        "right",
+      );
     }
   }
 
@@ -41,7 +48,11 @@ export class ShiftLayer {
       return Math.hypot(toX - x, toY - y) < 5;
     });
     if (!shift) return undefined;
-    const [across, down] = [shift.horizontal_km, shift.depth_km].map((km) => km?.toFixed(2) ?? "?");
-    return { url: this.addressOf(shift), text: `${shift.name}\n${t`${across} km across, ${down} km in depth`}` };
+    const [horizontal, vertical] = [shift.horizontal_km, shift.depth_km].map((km) => km?.toFixed(2) ?? "?");
+    const distances = interpolate(gettext("%(horizontal)s km horizontally, %(vertical)s km in depth"), {
+      horizontal,
+      vertical,
+    });
+    return { url: this.addressOf(shift), text: `${shift.name}\n${distances}` };
   }
 }

@@ -1,10 +1,10 @@
 /** Depth slices and vertical sections. `scene` holds the grid, the layer, the extent, the coast and what to overlay. */
 
 import { plotlyBall } from "../beachball.js";
+import { gettext, interpolate } from "../i18n.js";
 import { EQUATOR_KM, RADIANS } from "../map/projection.js";
 import { axis, plain } from "../plots.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 
 export const spaced = (low, high, count) =>
   Array.from({ length: count }, (_, index) => low + ((high - low) * index) / (count - 1));
@@ -62,8 +62,12 @@ export function slice(scene, depth, ends) {
     });
   const frame = (range) => ({ range, constrain: "domain", showgrid: false, zeroline: false });
   const layout = {
-    xaxis: axis(t`Longitude (°)`, frame([west, east])),
-    yaxis: axis(t`Latitude (°)`, { ...frame([south, north]), scaleanchor: "x", scaleratio: 1 / squeeze(scene) }),
+    xaxis: axis(gettext("Longitude (°)"), frame([west, east])),
+    yaxis: axis(gettext("Latitude (°)"), {
+      ...frame([south, north]),
+      scaleanchor: "x",
+      scaleratio: 1 / squeeze(scene),
+    }),
     plot_bgcolor: MASKED,
     showlegend: false,
     uirevision: 1,
@@ -97,11 +101,14 @@ export function section(scene, depth, [a, b]) {
   ];
   const bare = { showgrid: false, zeroline: false };
   const layout = {
-    xaxis: axis(t`Distance from A (km); events within ${(length / 20).toPrecision(2)} km`, {
-      range: [0, length],
-      ...bare,
-    }),
-    yaxis: axis(t`Depth (km)`, { range: [bottom, top], ...bare }),
+    xaxis: axis(
+      interpolate(gettext("Distance from A (km); events within %(width)s km"), { width: (length / 20).toPrecision(2) }),
+      {
+        range: [0, length],
+        ...bare,
+      },
+    ),
+    yaxis: axis(gettext("Depth (km)"), { range: [bottom, top], ...bare }),
     shapes: balls(
       scene.mechanisms.filter((each) => close(each) && along(each) >= 0 && along(each) <= length),
       (each) => [along(each), each.depth],

@@ -1,7 +1,7 @@
 /** What can be drawn of a model's Vp, Vs or Vp/Vs: its values, and whatever its tomography says of them. */
 
+import { gettext, interpolate } from "../i18n.js";
 import { SLOW_TO_FAST } from "../plots.js";
-import { t } from "../words.js";
 
 const NAMES = { vp: "Vp", vs: "Vs", vp_vs: "Vp/Vs" };
 
@@ -12,17 +12,28 @@ export function choices(grid, field) {
   const boards = grid.checkerboards.flatMap(({ width_km }, index) => {
     const [name, width] = [`${field}_checker_${index + 1}`, width_km.toPrecision(2)];
     return [
-      [`checker ${index + 1}`, stored(name, t`checkers of ${width} km, recovered`, "%", "checker")],
-      [`given ${index + 1}`, stored(`${name}_given`, t`checkers of ${width} km, given`, "%", "checker")],
+      [
+        `checker ${index + 1}`,
+        stored(name, interpolate(gettext("checkerboard of %(width)s km, recovered"), { width }), "%", "checker"),
+      ],
+      [
+        `given ${index + 1}`,
+        stored(`${name}_given`, interpolate(gettext("checkerboard of %(width)s km, input"), { width }), "%", "checker"),
+      ],
     ];
   });
   const all = {
-    absolute: stored(field, t`absolute`, unit, "speed"),
-    percent: { text: t`% from each depth's mean`, values: () => grid.percent(field), unit: "%", kind: "anomaly" },
-    error: stored(`${field}_error`, t`error`, unit, "amount"),
-    resolution: stored(`${field}_resolution`, t`resolution`, "", "amount"),
-    hits: stored(`${wave}_hits`, t`hit count`, t`rays`, "count"),
-    dws: stored(`${wave}_dws`, t`derivative weight sum`, "km", "count"),
+    absolute: stored(field, gettext("absolute"), unit, "speed"),
+    percent: {
+      text: gettext("deviation from the mean at each depth (%)"),
+      values: () => grid.percent(field),
+      unit: "%",
+      kind: "anomaly",
+    },
+    error: stored(`${field}_error`, gettext("error"), unit, "amount"),
+    resolution: stored(`${field}_resolution`, gettext("resolution"), "", "amount"),
+    hits: stored(`${wave}_hits`, gettext("hit count"), gettext("rays"), "count"),
+    dws: stored(`${wave}_dws`, gettext("derivative weight sum"), "km", "count"),
     ...Object.fromEntries(boards),
   };
   return Object.fromEntries(Object.entries(all).filter(([, choice]) => choice));

@@ -1,9 +1,9 @@
 /** The model in three dimensions: the surfaces around its slow and its fast bodies, at equal scale. */
 
+import { gettext } from "../i18n.js";
 import { EQUATOR_KM } from "../map/projection.js";
 import { axis, plain, SLOW_TO_FAST } from "../plots.js";
 import { colour } from "../theme.js";
-import { t } from "../words.js";
 import { spaced, squeeze } from "./cuts.js";
 
 /** @param {number} threshold the anomaly, in percent, at which the surfaces are drawn */
@@ -42,9 +42,9 @@ export function solid(scene, threshold) {
   const data = [
     surface(-1),
     surface(1),
-    points(t`events`, scene.events, { mode: "markers", marker: { size: 1.3, color: colour("ink") } }),
-    points(t`rays`, scene.rays, { mode: "lines", line: { color: colour("muted"), width: 1 }, opacity: 0.3 }),
-    points(t`stations`, stations, {
+    points(gettext("events"), scene.events, { mode: "markers", marker: { size: 1.3, color: colour("ink") } }),
+    points(gettext("rays"), scene.rays, { mode: "lines", line: { color: colour("muted"), width: 1 }, opacity: 0.3 }),
+    points(gettext("stations"), stations, {
       mode: "markers",
       marker: { size: 3, symbol: "diamond", color: colour("accent") },
       text: stations.map(({ code }) => plain(code)),
@@ -55,9 +55,9 @@ export function solid(scene, threshold) {
   const sizes = { x: east * squeeze(scene), y: north, z: (down * 360) / EQUATOR_KM };
   const largest = Math.max(...Object.values(sizes)) / 1.4;
   const view = {
-    xaxis: axis(t`Longitude (°)`, { range: scene.extent[2] }),
-    yaxis: axis(t`Latitude (°)`, { range: scene.extent[1] }),
-    zaxis: axis(t`Depth (km)`, { range: scene.extent[0].toReversed() }),
+    xaxis: axis(gettext("Longitude (°)"), { range: scene.extent[2] }),
+    yaxis: axis(gettext("Latitude (°)"), { range: scene.extent[1] }),
+    zaxis: axis(gettext("Depth (km)"), { range: scene.extent[0].toReversed() }),
     aspectratio: Object.fromEntries(Object.entries(sizes).map(([name, size]) => [name, size / largest])),
     camera: { eye: { x: 0.8, y: -1.7, z: 0.7 } },
   };

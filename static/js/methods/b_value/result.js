@@ -1,9 +1,9 @@
 /** The statistics of a selection's magnitudes. */
 
 import { pageData } from "../../dom.js";
+import { gettext, interpolate, ngettext } from "../../i18n.js";
 import { axis, plot } from "../../plots.js";
 import { colour } from "../../theme.js";
-import { t } from "../../words.js";
 
 const { mc, a, b } = pageData("figures");
 const { bins, with_time: withTime, with_depth: withDepth, energy } = pageData("details");
@@ -45,10 +45,14 @@ draw("frequencies", () => {
   const line = { color: colour("ink"), width: 1.5 };
   const law = { name: "log N = a − b M", mode: "lines", x: ends, y: ends.map((m) => 10 ** (a - b * m)), line };
   return {
-    data: [points(t`cumulative`, 2, "accent", "square"), points(t`in each bin`, 1, "warn", "triangle-up"), law],
+    data: [
+      points(gettext("cumulative"), 2, "accent", "square"),
+      points(gettext("in each bin"), 1, "warn", "triangle-up"),
+      law,
+    ],
     layout: {
-      xaxis: axis(t`Magnitude`, { zeroline: false }),
-      yaxis: axis(t`Events`, { type: "log", dtick: 1, range: [-0.3, Math.log10(bins[0][2]) + 0.3] }),
+      xaxis: axis(gettext("Magnitude"), { zeroline: false }),
+      yaxis: axis(gettext("Events"), { type: "log", dtick: 1, range: [-0.3, Math.log10(bins[0][2]) + 0.3] }),
       shapes: [rule("x", mc, " Mc")],
       legend,
     },
@@ -63,15 +67,17 @@ draw("stability", () => {
     x: column(known, 0),
     y: column(known, 3),
     error_y: errors,
-    customdata: column(known, 2),
+    text: column(known, 2).map((count) =>
+      interpolate(ngettext("%(count)s event", "%(count)s events", count), { count }),
+    ),
     marker: { color: colour("accent"), size: 7 },
-    hovertemplate: t`From M %{x}: b %{y:.3f}, %{customdata} events<extra></extra>`,
+    hovertemplate: "M ≥ %{x}: b %{y:.3f}, %{text}<extra></extra>",
   };
   return {
     data: [points],
     layout: {
-      xaxis: axis(t`Lowest magnitude`, { zeroline: false }),
-      yaxis: axis(t`b by maximum likelihood`),
+      xaxis: axis(gettext("Minimum magnitude"), { zeroline: false }),
+      yaxis: axis(gettext("b by maximum likelihood")),
       shapes: [rule("x", mc, " Mc")],
     },
   };
@@ -106,12 +112,12 @@ function trend(rows, along, place, unit) {
 
 draw("with-time", () => {
   const { data, layout } = trend(withTime, "x", moment, (seconds) => moment(seconds).slice(0, 16).replace("T", " "));
-  return { data, layout: { ...layout, xaxis: axis(t`Median time of the window (UTC)`) } };
+  return { data, layout: { ...layout, xaxis: axis(gettext("Median time of the window (UTC)")) } };
 });
 
 draw("with-depth", () => {
   const { data, layout } = trend(withDepth, "y", Number, (depth) => `${depth.toFixed(1)} km`);
-  const yaxis = axis(t`Median depth of the window (km)`, { autorange: "reversed", zeroline: false });
+  const yaxis = axis(gettext("Median depth of the window (km)"), { autorange: "reversed", zeroline: false });
   return { data, layout: { ...layout, yaxis } };
 });
 
@@ -125,11 +131,11 @@ draw("energy", () => {
     line: { color: colour(ink), shape: "hv", width: 1.5 },
   });
   return {
-    data: [steps(t`energy`, 1, "accent"), { ...steps(t`events`, 2, "muted"), yaxis: "y2" }],
+    data: [steps(gettext("energy"), 1, "accent"), { ...steps(gettext("events"), 2, "muted"), yaxis: "y2" }],
     layout: {
-      xaxis: axis(t`Time (UTC)`),
-      yaxis: axis(t`Energy (J)`, { exponentformat: "power", rangemode: "tozero" }),
-      yaxis2: axis(t`Events`, {
+      xaxis: axis(gettext("Time (UTC)")),
+      yaxis: axis(gettext("Energy (J)"), { exponentformat: "power", rangemode: "tozero" }),
+      yaxis2: axis(gettext("Events"), {
         overlaying: "y",
         side: "right",
         rangemode: "tozero",

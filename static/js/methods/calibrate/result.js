@@ -1,10 +1,10 @@
 /** A fitted scale against its reference magnitudes. */
 
 import { byId, pageData } from "../../dom.js";
+import { gettext } from "../../i18n.js";
 import { axis, plot } from "../../plots.js";
 import { plotResiduals, scatter } from "../../residuals.js";
 import { colour } from "../../theme.js";
-import { t } from "../../words.js";
 
 const { points } = pageData("details");
 const reference = (point) => point[4];
@@ -16,10 +16,10 @@ plot(byId("against"), () => ({
     scatter(points, reference, (point) => point[4] - point[3]),
   ],
   layout: {
-    xaxis: axis(t`Reference magnitude`),
-    yaxis: axis(t`Magnitude on the new scale`, { scaleanchor: "x" }),
+    xaxis: axis(gettext("Reference magnitude")),
+    yaxis: axis(gettext("Magnitude on the new scale"), { scaleanchor: "x" }),
     showlegend: false,
     hovermode: "closest",
   },
 }));
-plotResiduals(points, t`Reference less new scale`, byId("calibration").dataset.base);
+plotResiduals(points, gettext("Reference minus new scale"), byId("calibration").dataset.base);

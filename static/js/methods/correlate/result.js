@@ -1,7 +1,7 @@
 import { byId, pageData } from "../../dom.js";
+import { gettext } from "../../i18n.js";
 import { plot } from "../../plots.js";
 import { colour } from "../../theme.js";
-import { t } from "../../words.js";
 
 const counts = pageData("histogram");
 plot(byId("coefficients"), () => ({
@@ -14,7 +14,7 @@ plot(byId("coefficients"), () => ({
     },
   ],
   layout: {
-    xaxis: { title: { text: t`Coefficient (0 where there is no clear match)` } },
-    yaxis: { title: { text: t`Times` } },
+    xaxis: { title: { text: gettext("Coefficient (0 where there is no clear match)") } },
+    yaxis: { title: { text: gettext("Differential times") } },
   },
 }));

@@ -2,10 +2,10 @@
 
 import { plotConvergence } from "../../convergence.js";
 import { byId, pageData } from "../../dom.js";
+import { gettext, interpolate } from "../../i18n.js";
 import { RADIANS, wrapped } from "../../map/projection.js";
 import { axis, plain, plot, SLOW_TO_FAST } from "../../plots.js";
 import { colour } from "../../theme.js";
-import { t } from "../../words.js";
 
 const { starts, family, event_depths, stations } = pageData("details");
 const layers = pageData("layer-data");
@@ -13,7 +13,8 @@ const tops = layers.map((row) => row.depth_km);
 const top = Math.min(tops[0], event_depths.edges_km[0]);
 const deepest = Math.max(tops.at(-1), event_depths.edges_km.at(-1));
 const edges = [top, ...tops.slice(1), deepest + 0.12 * (deepest - top || 10)];
-const memberName = ({ start, damping }) => t`start ${start}, damping ${damping}`;
+const memberName = ({ start, damping }) =>
+  interpolate(gettext("starting model %(start)s, damping %(damping)s"), { start, damping });
 
 const steps = (speeds, more) => ({
   x: speeds.flatMap((speed) => [speed, speed]),
@@ -29,14 +30,14 @@ plot(byId("family"), () => {
     return [
       ...starts.map((each, at) =>
         steps(each[index], {
-          ...grouped(t`starts`, at === 0),
+          ...grouped(gettext("starting models"), at === 0),
           line: { color: `${colour("muted")}${at ? "50" : ""}`, width: 1, dash: "dot" },
           hoverinfo: "x",
         }),
       ),
       ...family.map((each, at) =>
         steps(each.speeds[index], {
-          ...grouped(t`family`, at === 0),
+          ...grouped(gettext("family of solutions"), at === 0),
           line: { color: `${ink}48`, width: 1 },
           hovertemplate: `%{x:.2f} km/s: ${memberName(each)}<extra></extra>`,
         }),
@@ -56,9 +57,9 @@ plot(byId("family"), () => {
   return {
     data: [...waves, { ...depths, x: counts, y: counts.map((_, bin) => (edges_km[bin] + edges_km[bin + 1]) / 2) }],
     layout: {
-      xaxis: axis(t`Velocity (km/s); grey layers are unresolved`, { domain: [0, 0.8] }),
-      xaxis2: axis(t`Events`, { domain: [0.83, 1] }),
-      yaxis: axis(t`Depth (km)`, { range: [edges.at(-1), top] }),
+      xaxis: axis(gettext("Velocity (km/s); grey layers are unresolved"), { domain: [0, 0.8] }),
+      xaxis2: axis(gettext("Events"), { domain: [0.83, 1] }),
+      yaxis: axis(gettext("Depth (km)"), { range: [edges.at(-1), top] }),
       legend: { orientation: "h", y: 1.06 },
       hovermode: "closest",
       shapes,
@@ -83,15 +84,15 @@ plot(byId("terms"), () => {
       colorscale: SLOW_TO_FAST,
       reversescale: true,
     },
-    colorbar: { title: { text: t`Delay (s)`, side: "right" }, thickness: 12 },
+    colorbar: { title: { text: gettext("Delay (s)"), side: "right" }, thickness: 12 },
   };
   const [x, y] = [stations.map((row) => meridian + wrapped(row[2] - meridian)), stations.map((row) => row[1])];
   const text = stations.map((row) => `${plain(row[0])}: ${row[3].toFixed(2)} s`);
   return {
     data: [{ x, y, text, marker, mode: "markers", hoverinfo: "text" }],
     layout: {
-      xaxis: axis(t`Longitude (°)`),
-      yaxis: axis(t`Latitude (°)`, { scaleanchor: "x", scaleratio: 1 / Math.cos(latitude * RADIANS) }),
+      xaxis: axis(gettext("Longitude (°)")),
+      yaxis: axis(gettext("Latitude (°)"), { scaleanchor: "x", scaleratio: 1 / Math.cos(latitude * RADIANS) }),
     },
   };
 });

@@ -3,7 +3,7 @@
 import { svgBall } from "../../beachball.js";
 import { auxiliary, axesOf, trendOf } from "../../couples.js";
 import { byId, facts, pageData } from "../../dom.js";
-import { t } from "../../words.js";
+import { gettext, interpolate } from "../../i18n.js";
 import { Sphere } from "./sphere.js";
 
 const NAMES = [
@@ -25,9 +25,12 @@ function connect(form, data) {
     const [P, T, B] = Object.values(axesOf(plane)).map((axis) => trendOf(axis).map(Math.round).join("/"));
     byId("fit").replaceChildren(
       facts([
-        [t`P, T and B axes (°)`, `${P}, ${T}, ${B}`],
-        [t`Misfits`, t`${misfits.length} of ${data.motions.length}`],
-        [t`At`, [...new Set(misfits)].sort().join(", ") || "–"],
+        [gettext("P, T and B axes (°)"), `${P}, ${T}, ${B}`],
+        [
+          gettext("Misfits"),
+          interpolate(gettext("%(misfits)s of %(total)s"), { misfits: misfits.length, total: data.motions.length }),
+        ],
+        [gettext("Stations that misfit"), [...new Set(misfits)].sort().join(", ") || "–"],
       ]),
     );
   }

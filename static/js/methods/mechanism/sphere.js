@@ -2,7 +2,7 @@
 
 import { nodalLines, pathOf, polygons, project, svg, unproject } from "../../beachball.js";
 import { axesOf, coupleOf, cross, direction, dot, lower, mixed, planeOf, scaled, unit } from "../../couples.js";
-import { t } from "../../words.js";
+import { gettext, interpolate } from "../../i18n.js";
 
 const RADIUS = 100;
 const MOST_OF_FAMILY = 50;
@@ -57,8 +57,11 @@ export class Sphere {
     const disc = svg("circle", { class: polarity > 0 ? "motion up" : "motion", cx, cy, r });
     const told = [
       station,
-      t`Azimuth ${Math.round(azimuth_deg)}°, take-off ${Math.round(takeoff_deg)}°`,
-      motion.reversed && t`Turned over, since the station is reversed`,
+      interpolate(gettext("Azimuth %(azimuth)s°, take-off %(takeoff)s°"), {
+        azimuth: Math.round(azimuth_deg),
+        takeoff: Math.round(takeoff_deg),
+      }),
+      motion.reversed && gettext("Polarity flipped, because the station is reversed"),
     ];
     const href = `${this.box.dataset.base}events/${motion.event}/pick/#${encodeURIComponent(station)}`;
     const link = svg("a", { href, "aria-label": station }, svg("title", {}, told.filter(Boolean).join("\n")), disc);

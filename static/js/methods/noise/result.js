@@ -2,14 +2,17 @@
 
 import { byId, pageData } from "../../dom.js";
 import { request } from "../../http.js";
+import { gettext, interpolate, ngettext } from "../../i18n.js";
 import { axis, plot } from "../../plots.js";
 import { colour, viridis } from "../../theme.js";
-import { t } from "../../words.js";
+import { unitName } from "../../vocabulary.js";
 
 const channels = pageData("details");
 const rows = [...byId("channels").tBodies];
 const { spectrum: address, helicorder } = byId("noise").dataset;
 const SCALE = [0, 0.25, 0.5, 0.75, 1].map((share) => [share, `rgb(${viridis(share)})`]);
+// Plotly fills in the two values.
+const LEVEL_AT_PERIOD = interpolate(gettext("%(level)s dB at %(period)s s"), { level: "%{y:.0f}", period: "%{x:.3g}" });
 let [chosen, shown, redraw] = [0, null, null];
 
 function figure() {
@@ -21,7 +24,7 @@ function figure() {
     y,
     mode: "lines",
     line: { color: colour(ink), width: 2, ...more },
-    hovertemplate: t`${name}: %{y:.0f} dB at %{x:.3g} s<extra></extra>`,
+    hovertemplate: `${name}: ${LEVEL_AT_PERIOD}<extra></extra>`,
   });
   const half = 2 ** (1 / 16);
   const density = {
@@ -32,22 +35,22 @@ function figure() {
     zmin: 0,
     zmax: 30,
     colorscale: SCALE,
-    colorbar: { title: { text: t`Probability (%)`, side: "right" }, thickness: 10, outlinewidth: 0 },
+    colorbar: { title: { text: gettext("Probability (%)"), side: "right" }, thickness: 10, outlinewidth: 0 },
     hoverongaps: false,
-    hovertemplate: t`%{z:.0f}% at %{y} dB, %{x:.3g} s<extra></extra>`,
+    hovertemplate: `%{z:.0f}%: ${LEVEL_AT_PERIOD}<extra></extra>`,
   };
-  const data = [density, curve(t`median`, periods, percentiles[50], "bad")];
+  const data = [density, curve(gettext("median"), periods, percentiles[50], "bad")];
   const [shortest, longest] = [periods[0] / 1.2, Math.max(1.2 * periods.at(-1), channel.compared ? 10 : 0)];
   if (channel.compared) {
     const inView = (values) => values.filter((_, at) => peterson.period_s[at] < 1.1 * longest);
     data.push(
-      curve(t`Peterson high`, inView(peterson.period_s), inView(peterson.high_db), "ink", { dash: "dash" }),
-      curve(t`Peterson low`, inView(peterson.period_s), inView(peterson.low_db), "ink", { dash: "dot" }),
+      curve(gettext("Peterson high"), inView(peterson.period_s), inView(peterson.high_db), "ink", { dash: "dash" }),
+      curve(gettext("Peterson low"), inView(peterson.period_s), inView(peterson.low_db), "ink", { dash: "dot" }),
     );
   }
   const layout = {
-    xaxis: axis(t`Period (s)`, { type: "log", dtick: "D2", range: [shortest, longest].map(Math.log10) }),
-    yaxis: axis(t`Power (dB over 1 ${t(channel.unit)})`),
+    xaxis: axis(gettext("Period (s)"), { type: "log", dtick: "D2", range: [shortest, longest].map(Math.log10) }),
+    yaxis: axis(interpolate(gettext("Power (dB relative to 1 %(unit)s)"), { unit: unitName(channel.unit) })),
     showlegend: true,
     legend: { orientation: "h", y: 1.08 },
     hovermode: "closest",
@@ -55,25 +58,42 @@ function figure() {
   return { data, layout };
 }
 
-const sentence = (text) => (text ? `${text[0].toUpperCase()}${text.slice(1)}.` : "");
+const asSentence = (note) => `${note[0].toUpperCase()}${note.slice(1)}.`;
+
+/** What the spectrum was made from, and what limits it. */
+function describe(channel, spectrum) {
+  const used = ngettext(
+    "%(count)s window of %(length)s s was used.",
+    "%(count)s windows of %(length)s s were used.",
+    channel.windows,
+  );
+  const sentences = [interpolate(used, { count: channel.windows, length: channel.window_s })];
+  if (channel.judged_to_s && spectrum.period_s.at(-1) > channel.judged_to_s) {
+    const limit = gettext("Periods over %(period)s s are not judged: the sensor's own noise may prevail.");
+    sentences.push(interpolate(limit, { period: channel.judged_to_s }));
+  }
+  if (channel.left_out)
+    sentences.push(interpolate(gettext("Some windows were left out (%(reasons)s)."), { reasons: channel.left_out }));
+  if (channel.note) sentences.push(asSentence(channel.note));
+  return sentences.join(" ");
+}
 
 async function choose(place) {
   chosen = place;
   const channel = channels[place];
   for (const row of rows) row.classList.toggle("chosen", row === rows[place]);
   history.replaceState(null, "", `#${encodeURIComponent(channel.stream)}`);
-  let [spectrum, problem] = [null, channel.windows ? "" : t`There is no spectrum: ${t(channel.reason ?? "")}.`];
+  let [spectrum, problem] = [
+    null,
+    channel.windows ? "" : interpolate(gettext("There is no spectrum: %(reason)s."), { reason: channel.reason ?? "" }),
+  ];
   try {
     if (!problem) spectrum = await (await request(`${address}?channel=${channel.index}`)).json();
   } catch (error) {
     problem = error.message;
   }
   if (place !== chosen) return;
-  const used = t`Windows of ${channel.window_s} s: ${channel.windows}`;
-  const beyond = channel.judged_to_s && spectrum?.period_s.at(-1) > channel.judged_to_s;
-  const limit = beyond && t`Periods over ${channel.judged_to_s} s are not judged: the sensor's own noise may prevail`;
-  const about = [used, limit, channel.left_out && t`Windows left out (${channel.left_out})`, t(channel.note ?? "")];
-  byId("about").textContent = problem || about.map(sentence).join(" ");
+  byId("about").textContent = problem || describe(channel, spectrum);
   byId("shown").textContent = channel.stream;
   byId("to-helicorder").href = `${helicorder}?${new URLSearchParams({ channel: channel.stream })}`;
   byId("density").hidden = !spectrum;

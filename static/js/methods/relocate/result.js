@@ -2,13 +2,13 @@
 
 import { byId, pageData } from "../../dom.js";
 import { post, request } from "../../http.js";
+import { gettext, pgettext } from "../../i18n.js";
 import { EQUATOR_KM, RADIANS, wrapped } from "../../map/projection.js";
 import { plain, plot } from "../../plots.js";
 import { colour } from "../../theme.js";
-import { t } from "../../words.js";
 
 const MOST_WITH_BARS = 5000;
-const AFTER = t`after`;
+const AFTER = gettext("after");
 const { points, fit, base } = byId("relocation").dataset;
 const { events } = await (await request(points)).json();
 const planes = pageData("plane-data");
@@ -18,14 +18,14 @@ const plane = () => planes.find(({ cluster }) => cluster === Number(form.cluster
 /** Each view's axes: a title, and a unit vector over east, north and down. */
 function axes() {
   const [sin, cos] = [Math.sin, Math.cos].map((part) => part(form.strike.value * RADIANS));
-  const depth = [t`Depth (km)`, [0, 0, 1]];
+  const depth = [gettext("Depth (km)"), [0, 0, 1]];
   return {
     plan: [
-      [t`East (km)`, [1, 0, 0]],
-      [t`North (km)`, [0, 1, 0]],
+      [gettext("East (km)"), [1, 0, 0]],
+      [gettext("North (km)"), [0, 1, 0]],
     ],
-    along: [[t`Along strike (km)`, [sin, cos, 0]], depth],
-    across: [[t`Across strike (km)`, [cos, -sin, 0]], depth],
+    along: [[gettext("Along strike (km)"), [sin, cos, 0]], depth],
+    across: [[gettext("Across strike (km)"), [cos, -sin, 0]], depth],
   };
 }
 
@@ -61,7 +61,7 @@ function figure(name) {
     hoverinfo: "text",
   });
   const data = [
-    { ...dots(t`before`, 3, `${colour("muted")}70`), visible: form.before.checked },
+    { ...dots(gettext("before"), 3, `${colour("muted")}70`), visible: form.before.checked },
     { ...dots(AFTER, 4, colour("accent")), error_x: bars(across), error_y: bars(down) },
   ];
   const yaxis = { title: { text: down[0] }, scaleanchor: "x", autorange: name === "plan" ? true : "reversed" };
@@ -87,7 +87,7 @@ async function fitLassoed(selection) {
     const found = await post(fit, { events: chosen });
     const digits = { events: 0, depth_km: 1, strike_deg: 0, dip_deg: 0, length_km: 2, width_km: 2, thickness_km: 2 };
     row.replaceChildren(
-      cell(t`drawn`),
+      cell(pgettext("events inside the lasso", "selected")),
       ...Object.entries(digits).map(([key, count]) => cell(found[key].toFixed(count))),
     );
     form.strike.value = Math.round(found.strike_deg);
@@ -112,9 +112,9 @@ byId("view").addEventListener("change", ({ target }) => {
 const iterations = pageData("iterations");
 plot(byId("convergence"), () => {
   const series = [
-    [t`catalogue RMS (ms)`, "catalogue_rms_s", "ink"],
-    [t`correlation RMS (ms)`, "correlation_rms_s", "accent"],
-    [t`median step (m)`, "median_step_km", "muted"],
+    [gettext("catalogue RMS (ms)"), "catalogue_rms_s", "ink"],
+    [gettext("correlation RMS (ms)"), "correlation_rms_s", "accent"],
+    [gettext("median step (m)"), "median_step_km", "muted"],
   ];
   const data = series
     .filter(([, key]) => iterations.some((each) => each[key]))
@@ -127,8 +127,8 @@ plot(byId("convergence"), () => {
   return {
     data,
     layout: {
-      xaxis: { title: { text: t`Iteration` } },
-      yaxis: { type: "log", title: { text: t`ms or m` } },
+      xaxis: { title: { text: gettext("Iteration") } },
+      yaxis: { type: "log", title: { text: gettext("ms or m") } },
       legend: { orientation: "h", y: 1.2 },
     },
   };

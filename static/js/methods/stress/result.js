@@ -3,10 +3,10 @@
 import { project } from "../../beachball.js";
 import { cross, direction, lower, mixed, unit } from "../../couples.js";
 import { byId, pageData } from "../../dom.js";
+import { gettext } from "../../i18n.js";
 import { RADIANS } from "../../map/projection.js";
 import { axis, plot } from "../../plots.js";
 import { colour } from "../../theme.js";
-import { t } from "../../words.js";
 
 const { resampled, without_each, axes, net } = pageData("details");
 const summary = pageData("stress-summary");
@@ -53,7 +53,7 @@ function dihedra() {
       [1, colour("p")],
     ],
     opacity: 0.7,
-    colorbar: { title: { text: t`Mechanisms in pressure (%)`, side: "right" }, thickness: 12, len: 0.8 },
+    colorbar: { title: { text: gettext("Mechanisms in the P dihedron (%)"), side: "right" }, thickness: 12, len: 0.8 },
     hovertemplate: "%{z}%<extra></extra>",
     hoverongaps: false,
   };
@@ -64,8 +64,8 @@ plot(byId("stereonet"), () => {
   const few = axes.length <= 50 || "legendonly";
   const data = [
     ...(net ? [dihedra()] : []),
-    marks(axes, 0, { color: colour("ink"), size: 5 }, group(t`P axes`, 0, few)),
-    marks(axes, 2, { color: colour("ink"), size: 6, symbol: "circle-open" }, group(t`T axes`, 0, few)),
+    marks(axes, 0, { color: colour("ink"), size: 5 }, group(gettext("P axes"), 0, few)),
+    marks(axes, 2, { color: colour("ink"), size: 6, symbol: "circle-open" }, group(gettext("T axes"), 0, few)),
     ...STRESSES.flatMap(([name, ink, symbol], index) => {
       const [color, best] = [colour(ink), summary[`sigma${index + 1}`]];
       const told = { name, hoverinfo: "text", hovertext: `${name} ${best.join("/")}`, zorder: 1, legendrank: index };
@@ -74,15 +74,15 @@ plot(byId("stereonet"), () => {
           resampled,
           2 * index,
           { color, size: 3, opacity: 0.45 },
-          group(t`resamples`, index, !net || "legendonly"),
+          group(gettext("resamples"), index, !net || "legendonly"),
         ),
-        marks(without_each, 2 * index + 1, { color, size: 7, symbol: "x" }, group(t`one left out`, index, few)),
+        marks(without_each, 2 * index + 1, { color, size: 7, symbol: "x" }, group(gettext("one left out"), index, few)),
         {
           ...ring(along(best), summary.confidence_deg[index]),
           mode: "lines",
           line: { color, width: 1.2 },
           hoverinfo: "skip",
-          ...group(t`cones`, index, true),
+          ...group(gettext("confidence cones"), index, true),
         },
         marks([best], 0, { color, size: 14, symbol, line: { color: colour("ink"), width: 1.5 } }, told),
       ];
@@ -109,5 +109,5 @@ plot(byId("ratios"), () => ({
       marker: { color: colour("accent") },
     },
   ],
-  layout: { xaxis: axis("R = (σ1 − σ2) / (σ1 − σ3)", { range: [0, 1.02] }), yaxis: axis(t`Resamples`) },
+  layout: { xaxis: axis("R = (σ1 − σ2) / (σ1 − σ3)", { range: [0, 1.02] }), yaxis: axis(gettext("Resamples")) },
 }));

@@ -2,9 +2,9 @@
 
 import { plotConvergence } from "../../convergence.js";
 import { byId, pageData } from "../../dom.js";
+import { gettext } from "../../i18n.js";
 import { axis, plot } from "../../plots.js";
 import { colour } from "../../theme.js";
-import { t } from "../../words.js";
 
 const curve = pageData("curve");
 
@@ -22,10 +22,10 @@ plot(byId("trade-off"), () => ({
         size: curve.map(({ chosen }) => (chosen ? 14 : 8)),
         color: curve.map(({ chosen }) => colour(chosen ? "accent" : "muted")),
       },
-      hovertemplate: t`Damping %{text}<extra></extra>`,
+      hovertemplate: `${gettext("Damping")} %{text}<extra></extra>`,
     },
   ],
-  layout: { xaxis: axis(t`Model variance (km²/s²)`), yaxis: axis(t`Data variance (s²)`) },
+  layout: { xaxis: axis(gettext("Model variance (km²/s²)")), yaxis: axis(gettext("Data variance (s²)")) },
 }));
 byId("trade-off").on("plotly_click", ({ points: [{ pointIndex }] }) =>
   byId("dampings").querySelectorAll("tbody tr")[pointIndex].querySelector("button")?.focus({ focusVisible: true }),

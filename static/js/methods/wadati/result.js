@@ -1,9 +1,9 @@
 /** The Wadati diagram of a selection. */
 
 import { byId, pageData } from "../../dom.js";
+import { gettext } from "../../i18n.js";
 import { axis, plain, plot } from "../../plots.js";
 import { colour } from "../../theme.js";
-import { t } from "../../words.js";
 
 const { base, ratio } = byId("wadati").dataset;
 const { points, outliers } = pageData("details");
@@ -23,11 +23,18 @@ const cloud = (name, rows, ink) => ({
 plot(byId("diagram"), () => {
   const longest = 1.1 * Math.max(...points.map((row) => row[2]));
   const line = { color: colour("ink"), width: 1 };
-  const fit = { name: t`fit`, mode: "lines", x: [0, longest], y: [0, (ratio - 1) * longest], line, hoverinfo: "skip" };
+  const fit = {
+    name: gettext("fit"),
+    mode: "lines",
+    x: [0, longest],
+    y: [0, (ratio - 1) * longest],
+    line,
+    hoverinfo: "skip",
+  };
   return {
-    data: [cloud(t`pairs`, points, "s"), cloud(t`outliers`, outliers, "bad"), fit],
+    data: [cloud(gettext("pairs"), points, "s"), cloud(gettext("outliers"), outliers, "bad"), fit],
     layout: {
-      xaxis: axis(t`P travel time (s)`, { range: [0, longest] }),
+      xaxis: axis(gettext("P travel time (s)"), { range: [0, longest] }),
       yaxis: axis("S−P (s)", { range: [0, 1.4 * (ratio - 1) * longest] }),
       legend: { orientation: "h", y: 1.06 },
       hovermode: "closest",
@@ -40,5 +47,5 @@ byId("diagram").on("plotly_click", ({ points: [{ customdata }] }) =>
 
 plot(byId("residuals"), () => ({
   data: [{ type: "histogram", x: points.map((row) => row[4]), nbinsx: 60, marker: { color: colour("s") } }],
-  layout: { xaxis: axis(t`Residual (s)`), yaxis: axis(t`Pairs`) },
+  layout: { xaxis: axis(gettext("Residual (s)")), yaxis: axis(gettext("Pairs")) },
 }));

@@ -1,0 +1,68 @@
+/**
+ * Names, in the user's language, of the stored English words that the server sends as values.
+ * catalog/records/vocabulary.py defines the words. Any other, such as a project's own class, is shown as it is.
+ */
+
+import { gettext } from "./i18n.js";
+
+/** @param {Record<string, string>} names @returns {(word: string) => string} */
+const lookUpIn = (names) => (word) => (Object.hasOwn(names, word) ? names[word] : word);
+
+const statusName = lookUpIn({
+  preliminary: gettext("preliminary"),
+  confirmed: gettext("confirmed"),
+  reviewed: gettext("reviewed"),
+  final: gettext("final"),
+  rejected: gettext("rejected"),
+});
+
+export const onsetName = lookUpIn({
+  impulsive: gettext("impulsive"),
+  emergent: gettext("emergent"),
+  questionable: gettext("questionable"),
+});
+
+export const polarityName = lookUpIn({
+  positive: gettext("positive"),
+  negative: gettext("negative"),
+  undecidable: gettext("undecidable"),
+});
+
+export const eventClassName = lookUpIn({
+  teleseismic: gettext("teleseismic"),
+  regional: gettext("regional"),
+  local: gettext("local"),
+  "harmonic tremor": gettext("harmonic tremor"),
+  "spasmodic tremor": gettext("spasmodic tremor"),
+  tornillo: gettext("tornillo"),
+  hybrid: gettext("hybrid"),
+});
+
+/** The other units are symbols, which are the same in every language. */
+export const unitName = lookUpIn({
+  counts: gettext("counts"),
+  "counts²/Hz": gettext("counts²/Hz"),
+});
+
+const eventTypeName = lookUpIn({
+  earthquake: gettext("earthquake"),
+  "induced or triggered event": gettext("induced or triggered event"),
+  "quarry blast": gettext("quarry blast"),
+  explosion: gettext("explosion"),
+  landslide: gettext("landslide"),
+  "volcanic eruption": gettext("volcanic eruption"),
+  "other event": gettext("other event"),
+  "not existing": gettext("not existing"),
+});
+
+const methodName = lookUpIn({
+  "double difference": gettext("double difference"),
+  "first motions": gettext("first motions"),
+  composite: gettext("composite"),
+  "by hand": gettext("by hand"),
+});
+
+const CATEGORIES = { class: eventClassName, status: statusName, type: eventTypeName, method: methodName };
+
+/** The name of a value in one of the CATEGORIES of catalog/query/quantities.py. Authors are not translated. */
+export const categoryName = (category, word) => CATEGORIES[category]?.(word) ?? word;
