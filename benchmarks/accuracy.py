@@ -14,7 +14,8 @@ from benchmarks import Figure
 
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as work:
-        lines, report = Path(work, "figures.jsonl"), Path(work, "report.xml")
+        lines = Path(work, "figures.jsonl")
+        report = Path(work, "report.xml")
         lines.touch()
         done = subprocess.run(
             [sys.executable, "-m", "pytest", "-m", "accuracy", "-q", "--tb=line", f"--junitxml={report}"],

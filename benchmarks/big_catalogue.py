@@ -7,7 +7,8 @@ from django.db import connection, transaction
 if TYPE_CHECKING:
     from catalog.models import Project
 
-_STATIONS, _STATIONS_AN_EVENT = 30, 10
+_STATIONS = 30
+_STATIONS_AN_EVENT = 10
 
 # Five years of events on a dipping band, with b = 1. Rays are straight, and residuals are drawn and not computed.
 _STATEMENTS = """

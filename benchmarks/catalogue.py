@@ -63,7 +63,8 @@ def measure() -> Iterator[Figure]:
     count = int(os.environ.get("NIDO_BENCHMARK_EVENTS", 100_000))
     with Stack(os.environ["NIDO_HOME"]) as stack, sync_playwright() as playwright:
         big_catalogue.fill(project := new_project(), count)
-        base, size = f"{stack.url}/p/{project.slug}/", f"{count:,} events"
+        base = f"{stack.url}/p/{project.slug}/"
+        size = f"{count:,} events"
         page = chromium.launch(playwright).new_page(bypass_csp=True, viewport={"width": 1920, "height": 1080})
         page.goto(stack.url)
         page.get_by_label("Username").fill("admin")

@@ -5,20 +5,22 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from catalog.contents import Contents
 
 from benchmarks import Figure
 from benchmarks.commands import summary
 from catalog.records import ModelRecord
+from catalog.records.contents import Contents
 from tests.support import synthetic
 from tests.support.commands import write_tables
 
 
 def _large() -> Contents:
     """10,000 events of 20 picks under 60 stations, recorded through a slow body."""
-    random, stations = np.random.default_rng(0), synthetic.network((0, 0), 60, 45.0)
+    random = np.random.default_rng(0)
+    stations = synthetic.network((0, 0), 60, 45.0)
     places = random.uniform((-0.36, -0.36, 1), (0.36, 0.36, 22), (10_000, 3))
-    times, events = synthetic.body_times((0, 0), stations, reach_km=60.0), []
+    times = synthetic.body_times((0, 0), stations, reach_km=60.0)
+    events = []
     for number, place in enumerate(places):
         picks = synthetic.picks_from(times, place, random)
         nearest = np.sort(np.argsort(picks.time_s - picks.time_s.min() + random.uniform(0, 4, len(picks.time_s)))[:20])

@@ -16,15 +16,19 @@ from observatory.stack.session import set_up_django
 from tests.support import synthetic
 from tests.support.stack import Stack, eventually
 
-_LASTS_S, _COLD_S = 75.0, 20.0  # everyone arrives at once, at a server that has just started
-_PICK_EVERY_S, _READ_EVERY_S = 3.0, 1.0  # a quick analyst, and a busy client
+_LASTS_S = 75.0
+_COLD_S = 20.0  # everyone arrives at once, at a server that has just started
+_PICK_EVERY_S = 3.0  # a quick analyst
+_READ_EVERY_S = 1.0  # a busy client
 
 
 def _contents() -> Contents:
-    random, stations = np.random.default_rng(0), synthetic.network((38.4, 22.0), 15, 26.0)
-    times, sources = synthetic.body_times((38.4, 22.0), stations), synthetic.scattered((38.4, 22.0), 1500, random, 14.0)
-    picks = (synthetic.picks_from(times, each, random) for each in sources)
-    events = [synthetic.event_record(f"e{at}", stations, each, 600.0 * at) for at, each in enumerate(picks)]
+    random = np.random.default_rng(0)
+    stations = synthetic.network((38.4, 22.0), 15, 26.0)
+    times = synthetic.body_times((38.4, 22.0), stations)
+    sources = synthetic.scattered((38.4, 22.0), 1500, random, 14.0)
+    picks = (synthetic.picks_from(times, source, random) for source in sources)
+    events = [synthetic.event_record(f"e{at}", stations, own_picks, 600.0 * at) for at, own_picks in enumerate(picks)]
     return Contents(
         stations=synthetic.station_records(stations),
         events=events,
@@ -33,7 +37,8 @@ def _contents() -> Contents:
 
 
 def _paced(seed: int, every_s: float) -> Iterator[None]:
-    random, end = np.random.default_rng(seed), time.monotonic() + _LASTS_S
+    random = np.random.default_rng(seed)
+    end = time.monotonic() + _LASTS_S
     while time.monotonic() < end:
         time.sleep(random.uniform(0, 2 * every_s))
         yield
@@ -43,7 +48,8 @@ def _analyst(url: str, cookie: str, model: int, seed: int, pick: dict[str, Any])
     """As the picker does: save, then ask for the location."""
     (session := requests.Session()).trust_env = False
     session.cookies.update({"nido_session": cookie, "nido_csrf": "a" * 32})
-    session.headers["X-CSRFToken"], done = "a" * 32, []
+    session.headers["X-CSRFToken"] = "a" * 32
+    done = []
     for _ in _paced(seed, _PICK_EVERY_S):
         began = time.monotonic()
         saved = session.post(
@@ -73,9 +79,11 @@ def measure() -> Iterator[Figure]:
     with Stack(os.environ["NIDO_HOME"]) as stack, ThreadPoolExecutor(40) as pool:
         fill(project := new_project(), _contents())
         run_job(project)
-        method, events = METHODS["tomography"], list(project.events.all()[:20])
+        method = METHODS["tomography"]
+        events = list(project.events.all()[:20])
         cookies = [client_of(new_member(project)).cookies["nido_session"].value for _ in events]
-        apis, picks = [Api(stack, project, Role.VIEWER) for _ in events], [as_dict(current_picks(e)[0]) for e in events]
+        apis = [Api(stack, project, Role.VIEWER) for _ in events]
+        picks = [as_dict(current_picks(e)[0]) for e in events]
         job = submit_run(project, None, method, method.settings(), Selection(), project.default_model, False)
         eventually(lambda: job.refresh_from_db() or job.progress)
         urls = [f"{stack.url}/p/{project.slug}/_/events/{event.pk}" for event in events]
@@ -83,7 +91,7 @@ def measure() -> Iterator[Figure]:
             pool.submit(_analyst, urls[at], cookies[at], project.default_model_id, at, picks[at]) for at in range(20)
         ]
         readers = [pool.submit(_reader, apis[at], 20 + at, events[at].pk) for at in range(20)]
-        saves, reads = ([row for each in group for row in each.result()] for group in (analysts, readers))
+        saves, reads = ([row for client in group for row in client.result()] for group in (analysts, readers))
         job.refresh_from_db()
     began_s, taken_s, succeeded = np.transpose(saves)
     warm_s = taken_s[began_s > began_s.min() + _COLD_S]

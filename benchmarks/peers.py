@@ -31,7 +31,8 @@ class Peer(NamedTuple):
 
 def compare(task: str, ours: Callable[[], float], peer: Peer, max_ratio: float, repeats: int = 1) -> Iterator[Figure]:
     """Runs the two in turn, so that a change in the machine's speed affects both, and compares their median times."""
-    ours_s, theirs_s = [], []
+    ours_s = []
+    theirs_s = []
     for _ in range(repeats):
         ours_s.append(ours())
         if peer.is_installed:

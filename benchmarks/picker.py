@@ -42,7 +42,8 @@ def _fill() -> str:
     from catalog.waveforms import archive
     from tests.support.projects import fill, new_project
 
-    random, stations = np.random.default_rng(0), synthetic.network((0, 0), 50, 90.0)
+    random = np.random.default_rng(0)
+    stations = synthetic.network((0, 0), 50, 90.0)
     picks = synthetic.picks_from(layered_times(synthetic.CRUST, stations), (0.02, 0.03, 9.0), random)
     timing = {"start_s": synthetic.ORIGIN_S - 20, "sample_rate_hz": 100.0}
     traces = [
@@ -57,7 +58,8 @@ def _fill() -> str:
         for station in stations
         for letter in "ZNE"
     ]
-    model, event = ModelRecord(name="crust", velocities=synthetic.CRUST), synthetic.event_record("big", stations, picks)
+    model = ModelRecord(name="crust", velocities=synthetic.CRUST)
+    event = synthetic.event_record("big", stations, picks)
     fill(
         project := new_project(),
         Contents(stations=synthetic.station_records(stations), events=[event], models=[model]),

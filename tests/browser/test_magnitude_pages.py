@@ -4,9 +4,9 @@ from playwright.sync_api import expect
 from catalog.store.amplitudes import current_amplitudes
 from catalog.waveforms import archive
 from tests.support.data import data
+from tests.support.magnitudes import large_sources, simulated
 from tests.support.pages import desk, go_to_station, open_picker, press, settle, until
 from tests.support.projects import fill
-from tests.support.sizes import large_sources, simulated
 
 
 def keys(page, *names):

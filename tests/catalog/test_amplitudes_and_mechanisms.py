@@ -17,7 +17,7 @@ from catalog.records import FirstMotion, FrequenciesRecord, MechanismRecord, Rev
 from catalog.records.times import parse_iso
 from observatory.cli import main
 from tests.support.data import data
-from tests.support.sized import EVENT, without_ids
+from tests.support.measured_event import EVENT, without_ids
 from tests.support.strategies import damaged, seeded
 
 HASH = (

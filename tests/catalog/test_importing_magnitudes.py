@@ -15,8 +15,8 @@ from catalog.records import EventRecord, MagnitudeRecord, MechanismRecord, Rever
 from catalog.records.contents import Contents
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.mechanisms import prefer_mechanisms, store_mechanisms
+from tests.support.measured_event import EVENT, TIME_S, without_ids
 from tests.support.projects import client_of, fill, import_files
-from tests.support.sized import EVENT, TIME_S, without_ids
 
 OTHER = MechanismRecord(strike_deg=10, dip_deg=20, rake_deg=30)
 

@@ -17,8 +17,8 @@ from observatory.methods.base import NO_MODEL, Inputs, silent
 from observatory.methods.registry import METHODS
 from tests.support.data import data, rows
 from tests.support.figures import published
+from tests.support.magnitudes import large_sources, simulated
 from tests.support.scoring import spread
-from tests.support.sizes import large_sources, simulated
 
 
 def command(name, out, *arguments):

@@ -7,9 +7,9 @@ from catalog.edits.scales import save_scale
 from catalog.magnitudes.presets import PRESETS
 from catalog.models import Role
 from catalog.waveforms import archive
+from tests.support.magnitudes import large_sources, simulated
 from tests.support.projects import fill, run_job
 from tests.support.services import Api
-from tests.support.sizes import large_sources, simulated
 
 
 @pytest.fixture

@@ -7,17 +7,23 @@ from locator.traveltime import P, S, layered_times
 from observatory.demo import simulation
 from tests.support import synthetic
 
-HOME, START_S = (-0.4, -78.2), 1_700_006_400.0  # a midnight
+HOME = (-0.4, -78.2)
+START_S = 1_700_006_400.0  # a midnight
 MODEL = ModelRecord(name="crust", velocities=synthetic.CRUST)
 
 
 class Recording:
     def __init__(self, hours=24.0, stations=8, events=60, rate_hz=50.0, seed=0, times_s=None, magnitudes=()):
-        random, self.length_s, self.rate_hz, self.seed = np.random.default_rng(seed), 3600 * hours, rate_hz, seed
+        random = np.random.default_rng(seed)
+        self.length_s = 3600 * hours
+        self.rate_hz = rate_hz
+        self.seed = seed
         self.sites = synthetic.network(HOME, stations, 20.0)
-        self.stations, times = synthetic.station_records(self.sites), layered_times(synthetic.CRUST, self.sites)
+        self.stations = synthetic.station_records(self.sites)
+        times = layered_times(synthetic.CRUST, self.sites)
         self.times_s = np.sort(random.uniform(40, self.length_s - 60, events)) if times_s is None else np.array(times_s)
-        self.sources, self._waves = [], []
+        self.sources = []
+        self._waves = []
         for time_s in self.times_s:
             self.sources.append(
                 source := (*synthetic.displaced(HOME, *random.uniform(-16, 16, 2)), random.uniform(2, 14))
@@ -37,8 +43,11 @@ class Recording:
 
     def traces(self, index):
         """One station's."""
-        random, rate_hz = np.random.default_rng([self.seed, index]), self.rate_hz
-        count, second, hours = round(self.length_s * rate_hz), round(rate_hz), self.length_s / 3600
+        random = np.random.default_rng([self.seed, index])
+        rate_hz = self.rate_hz
+        count = round(self.length_s * rate_hz)
+        second = round(rate_hz)
+        hours = self.length_s / 3600
         counts = np.tile(
             simulation.noise_counts(random, rate_hz, min(count, 1009 * second)), count // (1009 * second) + 1
         )

@@ -9,7 +9,8 @@ from locator.mechanisms import p_radiation
 from tests.support.projects import fill, new_project, run_job
 from tests.support.synthetic import catalogue
 
-PLANE, HOSTILE = (30.0, 60.0, -80.0), "<b>$\\frac$ & co"
+PLANE = (30.0, 60.0, -80.0)
+HOSTILE = "<b>$\\frac$ & co"
 _DAY_S = 86400
 
 

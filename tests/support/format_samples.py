@@ -27,7 +27,7 @@ from catalog.records import (
     StationRecord,
 )
 from locator.traveltime import GridModel, LayeredModel
-from tests.support.sized import EVENT
+from tests.support.measured_event import EVENT
 
 _CHANNEL = ChannelRecord(location="", code="HHZ", sample_rate_hz=100, start_s=1.5e9, depth_m=2)
 HOLDINGS = Holdings(

@@ -26,8 +26,8 @@ class Spread(NamedTuple):
     percentile_90: float
 
 
-def spread(sizes):
-    return Spread(*(round(float(value), 4) for value in np.percentile(sizes, (50, 90))))
+def spread(values):
+    return Spread(*(round(float(level), 4) for level in np.percentile(values, (50, 90))))
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,8 @@ SAMPLES = np.random.default_rng(0).integers(-9000, 9000, 20 * 4000, dtype=np.int
 
 def open_project():
     """Public. Of its located events e0 to e2, e2 is not published; `west` and `east` straddle the date line."""
-    project, contents = new_project(), catalogue()[0]
+    project = new_project()
+    contents = catalogue()[0]
     first = contents.stations[0]
     described = {name: getattr(first, name) for name in ("code", "latitude", "longitude", "elevation_m")}
     contents.stations[0] = StationRecord(network="NN", **described, channels=chacana.stations()[0].channels)
@@ -52,7 +53,9 @@ class Api(requests.Session):
 
     def __init__(self, stack, project, role=None, scope="admin", user=None):
         super().__init__()
-        self.trust_env, self.root, self.slug = False, f"{stack.url}/api/v1", project.slug
+        self.trust_env = False
+        self.root = f"{stack.url}/api/v1"
+        self.slug = project.slug
         self.user = user or (role and new_member(project, Role(role)))
         if self.user:
             self.token, self.secret = tokens.issue(self.user, "test", scope, None, None)

@@ -28,7 +28,7 @@ def between(low, high, *brinks):
 codes = st.builds(str.__add__, st.sampled_from("ABPSZ"), st.text("AENPSW019", min_size=2, max_size=3))
 latitudes = between(-90, 90, -0.00001, -0.5, 38.999999)
 longitudes = between(-180, 180, -0.00001, -0.5, 179.999999)
-times = st.sampled_from([parse_iso(each) for each in _BRINKS]) | between(-1e9, 1.7e9)
+times = st.sampled_from([parse_iso(text) for text in _BRINKS]) | between(-1e9, 1.7e9)
 
 _origins = st.builds(
     OriginRecord,
@@ -57,8 +57,8 @@ def _event(draw):
     origin = draw(_origins)
     drawn = draw(st.lists(_picks, min_size=1, max_size=7, unique_by=lambda pick: (pick.station, pick.phase)))
     picks = tuple(
-        replace(each, id=str(index), time_s=origin.time_s + each.time_s, polarity=each.polarity * (each.phase == "P"))
-        for index, each in enumerate(drawn)
+        replace(pick, id=str(index), time_s=origin.time_s + pick.time_s, polarity=pick.polarity * (pick.phase == "P"))
+        for index, pick in enumerate(drawn)
     )
     arrivals = (ArrivalRecord("0", draw(between(-9, 9)), 1.0, draw(between(0.1, 900)), 271.0, 95.0),)
     magnitudes = tuple(draw(st.lists(_magnitudes, max_size=1)))
@@ -116,6 +116,7 @@ def damaged(draw, text):
     """The text with a few stretches overwritten, inserted or cut, and perhaps its end lost."""
     random = draw(st.randoms(use_true_random=True))
     for _ in range(random.randint(1, 3)):
-        at, junk = random.randrange(len(text) + 1), random.choice(_JUNK)
+        at = random.randrange(len(text) + 1)
+        junk = random.choice(_JUNK)
         text = text[:at] + junk + text[at + random.choice((len(junk), len(junk), len(junk), 0, 1, 40)) :]
     return text[: random.randrange(len(text) + 1)] if random.random() < 0.1 else text

@@ -43,7 +43,8 @@ def network(place, count=10, radius_km=30.0, elevations_m=(0, 1500), seed=0):
 def gradient_grid(place, reach_km=45.0, bottom_km=30.0, step_km=3.0):
     """Vp = 4.5 + 0.07 z, with Vp/Vs 1.75."""
     degrees = np.arange(-reach_km, reach_km + 0.01, step_km) / 111.2
-    depths, longitudes = np.arange(-3.0, bottom_km + 0.01), place[1] + degrees / np.cos(np.radians(place[0]))
+    depths = np.arange(-3.0, bottom_km + 0.01)
+    longitudes = place[1] + degrees / np.cos(np.radians(place[0]))
     vp = np.broadcast_to((4.5 + 0.07 * depths)[:, None, None], (len(depths), len(degrees), len(degrees)))
     return GridModel(depths, place[0] + degrees, longitudes, vp, vp / 1.75)
 
@@ -74,14 +75,15 @@ def some(picks, rows):
 def table_of(sources, picks, random):
     """What an inversion takes: starts about a kilometre from the sources, and one table of their picks."""
     places = np.array(sources) + random.normal(0, (0.005, 0.005, 0.7), (len(sources), 3))
-    events = np.repeat(np.arange(len(picks)), [len(each.wave) for each in picks])
-    columns = (np.concatenate([getattr(each, name) for each in picks]) for name in Picks.__dataclass_fields__)
+    events = np.repeat(np.arange(len(picks)), [len(own.wave) for own in picks])
+    columns = (np.concatenate([getattr(own, name) for own in picks]) for name in Picks.__dataclass_fields__)
     return Hypocentres(*places.T, np.full(len(sources), ORIGIN_S)), PickTable(events, *columns)
 
 
 def picks_from(times, source, random=None, waves=(0, 1), sigmas_s=(0.03, 0.06)):
     """Every station's picks of a source (latitude, longitude, depth), with noise if `random` is given."""
-    index, wave = np.tile(np.arange(len(times.stations)), len(waves)), np.repeat(waves, len(times.stations))
+    index = np.tile(np.arange(len(times.stations)), len(waves))
+    wave = np.repeat(waves, len(times.stations))
     sigma = np.array(sigmas_s)[wave]
     noise = random.normal(0, sigma) if random else 0
     return Picks(index, wave, ORIGIN_S + times.predict(*source, index, wave).time_s + noise, sigma)
@@ -105,8 +107,10 @@ def miss_km(found, source):
 
 def station_records(stations):
     return [
-        StationRecord(code=each.code, latitude=each.latitude, longitude=each.longitude, elevation_m=each.elevation_m)
-        for each in stations
+        StationRecord(
+            code=station.code, latitude=station.latitude, longitude=station.longitude, elevation_m=station.elevation_m
+        )
+        for station in stations
     ]
 
 
@@ -129,7 +133,8 @@ def event_record(name, stations, picks, later_s=0.0):
 
 def catalogue(count=3, place=PLACES["north-east"], seed=1):
     """Contents with picks of `count` events, ten minutes apart, and their true sources."""
-    random, stations = np.random.default_rng(seed), network(place)
+    random = np.random.default_rng(seed)
+    stations = network(place)
     times = layered_times(CRUST, stations)
     sources = [(*displaced(place, *random.uniform(-10, 10, 2)), random.uniform(4, 14)) for _ in range(count)]
     events = [

@@ -15,11 +15,17 @@ LENGTH_S = 45
 
 def simulated(sources):
     """Contents, and traces. CH1's north is dead, CH6's east is clipped, and CH8 has no response."""
-    stations, model = list(chacana.stations()), preset("chacana")
-    sites = [Station(each.code, each.latitude, each.longitude, each.elevation_m) for each in stations]
-    times, random, events, traces = layered_times(model.velocities, sites), np.random.default_rng(0), [], []
+    stations = list(chacana.stations())
+    model = preset("chacana")
+    sites = [Station(station.code, station.latitude, station.longitude, station.elevation_m) for station in stations]
+    times = layered_times(model.velocities, sites)
+    random = np.random.default_rng(0)
+    events = []
+    traces = []
     for source in sources:
-        place, start_s, picks = (source.latitude, source.longitude, source.depth_km), source.time_s - 15, []
+        place = (source.latitude, source.longitude, source.depth_km)
+        start_s = source.time_s - 15
+        picks = []
         p, s = (times.predict(*place, np.arange(len(sites)), wave) for wave in (P, S))
         for at, station in enumerate(stations):
             slant_km = np.hypot(p.distance_km[at], source.depth_km + station.elevation_m / 1000)
@@ -27,18 +33,18 @@ def simulated(sources):
             path = simulation.Path(at, *arrivals_s, p.azimuth_deg[at], p.takeoff_deg[at], slant_km)
             rate_hz = station.channels[0].sample_rate_hz
             count = round(LENGTH_S * rate_hz)
-            ground = simulation.signal_counts(path, source.mechanism_deg, source.magnitude, rate_hz, count)
+            counts = simulation.signal_counts(path, source.mechanism_deg, source.magnitude, rate_hz, count)
             if station.code == "CH1":
-                ground[1] /= 1000
-            ground = np.round(ground + simulation.noise_counts(random, rate_hz, count))
+                counts[1] /= 1000
+            counts = np.round(counts + simulation.noise_counts(random, rate_hz, count))
             if station.code == "CH6":
-                ground[2] = np.clip(ground[2], *np.round(np.array([-0.4, 0.4]) * np.abs(ground[2]).max()))
+                counts[2] = np.clip(counts[2], *np.round(np.array([-0.4, 0.4]) * np.abs(counts[2]).max()))
             codes = {"network": "XX", "station": station.code}
             traces += [
                 TraceRecord(
-                    **codes, location="", channel=each.code, start_s=start_s, sample_rate_hz=rate_hz, samples=row
+                    **codes, location="", channel=channel.code, start_s=start_s, sample_rate_hz=rate_hz, samples=row
                 )
-                for each, row in zip(station.channels, ground, strict=True)
+                for channel, row in zip(station.channels, counts, strict=True)
             ]
             picks += [
                 PickRecord(id=station.code + phase, **codes, phase=phase, time_s=start_s + time_s, uncertainty_s=0.03)
@@ -48,13 +54,13 @@ def simulated(sources):
         reference = MagnitudeRecord(value=source.magnitude, type="Mw")
         events.append(EventRecord(id=source.name, picks=tuple(picks), origins=(origin,), magnitudes=(reference,)))
     described = [
-        replace(each, channels=tuple(replace(channel, response_xml="") for channel in each.channels))
-        if each.code == "CH8"
-        else each
-        for each in stations
+        replace(station, channels=tuple(replace(channel, response_xml="") for channel in station.channels))
+        if station.code == "CH8"
+        else station
+        for station in stations
     ]
     return Contents(stations=described, events=events, models=[model]), traces
 
 
 def large_sources(count):
-    return [each for each in chacana.sources() if each.magnitude > 1.8][:count]
+    return [source for source in chacana.sources() if source.magnitude > 1.8][:count]

@@ -1,4 +1,4 @@
-"""An event with every part that tells of its size and its source."""
+"""An event with amplitudes, magnitudes, first motions and a mechanism."""
 
 from dataclasses import replace
 
@@ -80,15 +80,16 @@ EVENT = EventRecord(
 
 def without_ids(event):
     """Station magnitudes then know their amplitudes by their places."""
-    places = {each.id: str(place) for place, each in enumerate(event.amplitudes)}
+    places = {amplitude.id: str(place) for place, amplitude in enumerate(event.amplitudes)}
     return replace(
         event,
-        picks=tuple(replace(each, id="") for each in event.picks),
-        amplitudes=tuple(replace(each, id="") for each in event.amplitudes),
+        picks=tuple(replace(pick, id="") for pick in event.picks),
+        amplitudes=tuple(replace(amplitude, id="") for amplitude in event.amplitudes),
         magnitudes=tuple(
             replace(
-                each, stations=tuple(row._replace(amplitude_id=places.get(row.amplitude_id)) for row in each.stations)
+                magnitude,
+                stations=tuple(row._replace(amplitude_id=places.get(row.amplitude_id)) for row in magnitude.stations),
             )
-            for each in event.magnitudes
+            for magnitude in event.magnitudes
         ),
     )
