@@ -32,9 +32,10 @@ def _length_rank(item):
     """0 for the tests that take longest, and 3 for the quickest."""
     if item.get_closest_marker("demo"):
         return 0
-    if item.get_closest_marker("slow"):
+    restores_a_release = item.path.parent.name == "release"
+    if item.get_closest_marker("slow") or restores_a_release:
         return 1
-    if item.get_closest_marker("accuracy") or "stack" in item.fixturenames:
+    if item.get_closest_marker("accuracy") or {"stack", "browser", "home"} & set(item.fixturenames):
         return 2
     return 3
 
