@@ -44,13 +44,14 @@ def _rows(field: str, changes: Sequence[Change]) -> tuple[str, list[Any]]:
 
 
 def record_parts(head: JournalEntry, field: str, changes: Sequence[Change]) -> None:
-    """Each summary must read as `describe` would write it, since that is how a loaded entry gets its message back."""
+    """Each summary must read as `describe` would write it, since `JournalEntry.from_db` rebuilds its message so."""
     rows, columns = _rows(field, changes)
     old, new = (_value_in_words(field, column) for column in ("old", "new"))
     with connection.cursor() as cursor:
         cursor.execute(
-            f"""INSERT INTO catalog_journalentry (project_id, user_id, part_of_id, action, event_id, summary, detail)
-                SELECT %s, %s, %s, %s, key, concat(%s, ' ', {old}, ' → ', {new}),
+            f"""INSERT INTO catalog_journalentry
+                    (project_id, user_id, part_of_id, action, event_id, messages, summary, detail)
+                SELECT %s, %s, %s, %s, key, '{{}}', concat(%s, ' ', {old}, ' → ', {new}),
                     jsonb_build_object('changes', jsonb_build_object(%s, jsonb_build_array(old, new)))
                 FROM {rows}""",
             [head.project_id, head.user_id, head.pk, head.action, field_name(field), field, *columns],

@@ -38,10 +38,13 @@ class JournalEntry(Immutable, StoresMessages):
 
     @classmethod
     def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any], **kwargs: Any) -> Self:
-        """The parts of a bulk change are written by SQL, without ids. Their messages are rebuilt from their detail."""
+        """The parts of a bulk change are written by SQL, with empty `messages`. Their details give their messages.
+
+        Those of release 0.1.0 have null there, and stay in English like its other entries.
+        """
         entry = super().from_db(db, field_names, values, **kwargs)
         loaded = vars(entry)
-        if loaded.get("part_of_id") and (changes := loaded.get("detail", {}).get("changes")):
+        if loaded.get("messages") == {} and (changes := loaded.get("detail", {}).get("changes")):
             rebuilt = describe(changes)
             if rebuilt == loaded.get("summary"):
                 entry.summary = rebuilt
