@@ -5,6 +5,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from catalog.records.times import LastMoment, Moment, optional_seconds
+from locator.messages import Message
 
 
 class Settings(BaseModel):
@@ -22,7 +23,7 @@ class PeriodSettings(Settings):
     """The settings of a method that works on the waveforms of a period."""
 
     start: Moment | None = setting(None, "From (UTC)", "By default, the first sample.")
-    end: LastMoment | None = setting(None, "To (UTC)", "By default, the last.")
+    end: LastMoment | None = setting(None, "To (UTC)", "By default, the last sample.")
 
     @property
     def period_s(self) -> tuple[float | None, float | None]:
@@ -31,5 +32,5 @@ class PeriodSettings(Settings):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.start and self.end and self.end <= self.start:
-            raise ValueError("the end must be after the start")
+            raise ValueError(Message("the end must be after the start"))
         return self

@@ -80,7 +80,9 @@ def test_the_demos_magnitudes_are_recovered_from_its_waveforms():
         for each in picked
     ]
     traces = [trace for own in islice(chacana.recordings(), len(sources)) for trace in own]
-    found = [each.sized.magnitude.value for each in run("magnitude", located, chacana.stations(), traces).products]
+    found = [
+        outcome.result.magnitude.value for outcome in run("magnitude", located, chacana.stations(), traces).products
+    ]
     misses = [value - each.magnitude for value, each in zip(found, picked, strict=True)]
     published("Simulated demo: magnitudes measured", len(misses), "16")
     published("Simulated demo: median error of a magnitude", spread(np.abs(misses)).median, "0.01")
@@ -92,19 +94,19 @@ def test_each_faulty_channel_is_left_out_with_its_reason():
     contents, traces = simulated([source])
     traces = [replace(each, samples=each.samples[:1700]) if each.station == "CH9" else each for each in traces]
     [outcome] = run("magnitude", contents.events, contents.stations, traces).products
-    notes = {(row.station, row.channel[-1]): row.note for row in outcome.sized.stations if row.note}
+    notes = {(row.station, row.channel[-1]): row.note for row in outcome.result.stations if row.note}
     assert notes == {
         ("CH1", "N"): "dead: under a twentieth of another component",
         ("CH6", "E"): "clipped",
         **dict.fromkeys([("CH8", "N"), ("CH8", "E")], "no response"),
         **dict.fromkeys([("CH9", "N"), ("CH9", "E")], "the record has a gap in the signal, or ends too soon"),
     }
-    assert outcome.sized.magnitude.value == pytest.approx(source.magnitude, abs=0.1)
+    assert outcome.result.magnitude.value == pytest.approx(source.magnitude, abs=0.1)
 
     bare = [replace(each, channels=()) for each in contents.stations]
     assert run("magnitude", contents.events, bare, traces).outcomes[0].startswith("no response")
     [duration] = run("magnitude", contents.events, bare, traces, scale="Md").products
-    row = duration.sized.stations[0]
+    row = duration.result.stations[0]
     coda_s = duration.amplitudes[int(row.amplitude_id)].value
     assert row.value == pytest.approx(2 * np.log10(coda_s) + 0.0035 * row.distance_km - 0.87, abs=1e-3)
 

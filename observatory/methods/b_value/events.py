@@ -3,6 +3,7 @@
 import re
 
 from catalog.records import EventRecord, MagnitudeRecord
+from locator.messages import Message
 
 # Words of QuakeML's event types and of our classes, their Spanish, and the codes of the ANSS catalogues.
 _NOT_EARTHQUAKE = re.compile(
@@ -12,17 +13,35 @@ _NOT_EARTHQUAKE = re.compile(
 )
 
 
+# The types that Nido itself offers. Any other is a file's or a project's own word, and is shown as it is.
+_KNOWN_KINDS = (
+    Message("explosion"),
+    Message("quarry blast"),
+    Message("landslide"),
+    Message("volcanic eruption"),
+    Message("not existing"),
+    Message("other event"),
+)
+
+
+def _as_shown(kind: str) -> str:
+    return Message.term(kind) if kind in _KNOWN_KINDS else kind
+
+
 def other_than_earthquake(event: EventRecord) -> str:
     """What keeps an event from counting as an earthquake, if anything. One of no known type counts."""
     if event.status == "rejected":
-        return "rejected"
-    kinds = (each.lower().replace("_", " ") for each in (event.type, event.classification))
-    return next((f"not an earthquake: {kind}" for kind in kinds if _NOT_EARTHQUAKE.search(kind)), "")
+        return Message("rejected")
+    kinds = (kind.lower().replace("_", " ") for kind in (event.type, event.classification))
+    return next(
+        (Message("not an earthquake: {kind}", kind=_as_shown(kind)) for kind in kinds if _NOT_EARTHQUAKE.search(kind)),
+        "",
+    )
 
 
 def magnitude_of(event: EventRecord, wanted_type: str | None = None) -> MagnitudeRecord | None:
     """The preferred one. If that is not of the type wanted, the latest that is."""
     ranked = (*event.magnitudes[:1], *event.magnitudes[:0:-1])
-    exact = (each for each in ranked if not wanted_type or each.type == wanted_type)
-    alike = (each for each in ranked if each.type.lower() == (wanted_type or "").lower())
-    return next(exact, None) or next(alike, None)
+    exact = (magnitude for magnitude in ranked if not wanted_type or magnitude.type == wanted_type)
+    in_any_case = (magnitude for magnitude in ranked if magnitude.type.lower() == (wanted_type or "").lower())
+    return next(exact, None) or next(in_any_case, None)

@@ -9,38 +9,47 @@ import numpy as np
 
 from catalog.records import EventRecord, MagnitudeRecord
 from locator import statistics
+from locator.messages import Message
 from locator.statistics import BValueFit, Frequencies
 
-FEW_EVENTS, _MAX_DRAWN = 50, 2000
+FEW_EVENTS = 50
+_MAX_DRAWN = 2000
 
 EventMagnitudes = Sequence[tuple[EventRecord, MagnitudeRecord]]
 
 
-def fit_warnings(frequencies: Frequencies, fit: BValueFit, sized: EventMagnitudes, given_mc: float | None) -> list[str]:
-    types, zeros = Counter(each.type.lower() for _, each in sized), sum(each.value == 0 for _, each in sized)
+def fit_warnings(
+    frequencies: Frequencies, fit: BValueFit, magnitudes: EventMagnitudes, given_mc: float | None
+) -> list[str]:
+    """What a reader should know before trusting the fit."""
+    types = Counter(magnitude.type.lower() for _, magnitude in magnitudes)
+    zeros = sum(magnitude.value == 0 for _, magnitude in magnitudes)
+    counts = frequencies.counts
     fullest = statistics.mc_by_curvature(frequencies, 0.0)
-    found = {
-        f"Fewer than {FEW_EVENTS} events reach Mc, so b is poorly known.": fit.count < FEW_EVENTS,
-        "The magnitudes from Mc up span less than 1.5 units, so the law is poorly tested.": (
-            frequencies.magnitudes[-1] - fit.mc < 1.5 - 1e-9
-        ),
-        f"Mc is below the fullest bin, {fullest:g}, so small events are probably missing.": fit.mc < fullest,
-        f"Mc was raised to {fit.mc:g}, the first bin at or above it that the catalogue covers.": (
-            given_mc is not None and fit.mc > given_mc + 1e-9
-        ),
-        "The magnitudes are of several types, whose scales may differ. Choose one magnitude type to check.": (
-            max(types.values(), default=0) < 0.95 * len(sized)
-        ),
-        "Many magnitudes are exactly 0, which often stands for none. Give Mc if that is so.": (
-            fullest == 0
-            and zeros > max(0.25 * len(sized), 3 * frequencies.counts[frequencies.first_bin(0.01) :][:1].sum())
-        ),
-        "The counts are not whole numbers. If they are rates, the error of b means nothing.": (
-            bool(np.abs(frequencies.counts - frequencies.counts.round()).max() > 0.05 and frequencies.counts[-1] < 0.95)
-        ),
-        "The error of least squares is that of the slope, and understates that of b.": fit.r_squared is not None,
-    }
-    return [text for text, holds in found.items() if holds]
+    warnings: list[str] = []
+    if fit.count < FEW_EVENTS:
+        warnings.append(Message("Fewer than {minimum} events reach Mc, so b is poorly known.", minimum=FEW_EVENTS))
+    if frequencies.magnitudes[-1] - fit.mc < 1.5 - 1e-9:
+        warnings.append(Message("The magnitudes from Mc up span less than 1.5 units, so the law is poorly tested."))
+    if fit.mc < fullest:
+        warnings.append(
+            Message("Mc is below the fullest bin, {bin:g}, so small events are probably missing.", bin=fullest)
+        )
+    if given_mc is not None and fit.mc > given_mc + 1e-9:
+        warnings.append(
+            Message("Mc was raised to {mc:g}, the first bin at or above it that the catalogue covers.", mc=fit.mc)
+        )
+    if max(types.values(), default=0) < 0.95 * len(magnitudes):
+        warnings.append(
+            Message("The magnitudes are of several types, whose scales may differ. Choose one magnitude type to check.")
+        )
+    if fullest == 0 and zeros > max(0.25 * len(magnitudes), 3 * counts[frequencies.first_bin(0.01) :][:1].sum()):
+        warnings.append(Message("Many magnitudes are exactly 0, which often stands for none. Give Mc if that is so."))
+    if np.abs(counts - counts.round()).max() > 0.05 and counts[-1] < 0.95:
+        warnings.append(Message("The counts are not whole numbers. If they are rates, the error of b means nothing."))
+    if fit.r_squared is not None:
+        warnings.append(Message("The error of least squares is that of the slope, and understates that of b."))
+    return warnings
 
 
 def plain_count(count: float) -> float:
@@ -69,20 +78,31 @@ def bin_rows(frequencies: Frequencies) -> list[list[float | None]]:
     return rows
 
 
-def changes(sized: EventMagnitudes, mc: float, window: int, bin_width: float) -> dict[str, Any]:
+def trends_and_energy(magnitudes: EventMagnitudes, mc: float, window: int, bin_width: float) -> dict[str, Any]:
     """The b-value with time and with depth, and the energy released up to each time."""
 
     def trend(pairs: Sequence[tuple[float, float]]) -> list[list[float]]:
         places, values = np.reshape(pairs, (-1, 2)).T
         found = statistics.b_in_windows(places, values, mc, window, bin_width)
-        rows = ((each.first, each.middle, each.last, each.fit.b, each.fit.error, each.fullest_bin) for each in found)
+        rows = (
+            (
+                window_fit.first,
+                window_fit.middle,
+                window_fit.last,
+                window_fit.fit.b,
+                window_fit.fit.error,
+                window_fit.fullest_bin,
+            )
+            for window_fit in found
+        )
         return [[round(value, 4) for value in row] for row in rows]
 
-    timed = sorted((time_s, each.value) for event, each in sized if (time_s := event.time_s) is not None)
-    located = ((event.origins[0].depth_km, each.value) for event, each in sized if event.origins)
+    timed = sorted((time_s, magnitude.value) for event, magnitude in magnitudes if (time_s := event.time_s) is not None)
+    located = ((event.origins[0].depth_km, magnitude.value) for event, magnitude in magnitudes if event.origins)
     energy_j = statistics.radiated_energy_j([value for _, value in timed])
     # Of a long catalogue the curve keeps evenly spread events, and the largest, which make its steps.
-    largest, total_j = np.argsort(-energy_j)[:_MAX_DRAWN].tolist(), np.cumsum(energy_j)
+    largest = np.argsort(-energy_j)[:_MAX_DRAWN].tolist()
+    total_j = np.cumsum(energy_j)
     drawn = {*largest, *range(len(timed) - 1, -1, -(len(timed) // _MAX_DRAWN + 1))}
     return {
         "with_time": trend(timed),

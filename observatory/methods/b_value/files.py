@@ -25,8 +25,12 @@ def write(folder: Path, inputs: Inputs, results: Results[list[MagnitudeRecord | 
     timed = ((*map(iso, row[:3]), *row[3:]) for row in details["with_time"])
     table(FILES[1], ("first_time", "median_time", "last_time", *_FIT), timed)
     table(FILES[2], ("least_depth_km", "median_depth_km", "greatest_depth_km", *_FIT), details["with_depth"])
-    sizes = ("magnitude", "magnitude_type", "size_class", "energy_j")
-    table(FILES[3], ("event_id", *ORIGIN_COLUMNS, "status", *sizes), map(_row, inputs.events, results.products))
+    magnitude_columns = ("magnitude", "magnitude_type", "size_class", "energy_j")
+    table(
+        FILES[3],
+        ("event_id", *ORIGIN_COLUMNS, "status", *magnitude_columns),
+        map(_row, inputs.events, results.products),
+    )
 
 
 def _row(event: EventRecord, chosen: MagnitudeRecord | str) -> list[Cell]:

@@ -12,7 +12,9 @@ class BValueSettings(Settings):
     completeness: Literal["curvature", "stability"] = setting(
         "curvature", "Completeness by", "Maximum curvature with its correction, or the stability of b."
     )
-    mc: float | None = setting(None, "Mc", "A magnitude of completeness of your own, in place of that.", ge=-10, le=10)
+    mc: float | None = setting(
+        None, "Mc", "A magnitude of completeness of your own, in place of the estimate.", ge=-10, le=10
+    )
     include: Literal["earthquakes", "all"] = setting(
         "earthquakes", "Events", "Whether to leave out blasts, other sources and rejected events, or take all."
     )
@@ -24,7 +26,7 @@ class BValueSettings(Settings):
     )
     correction: float = setting(0.2, "Correction", "Added to Mc by maximum curvature.", folded=True, ge=-1, le=2)
     stability_range: float = setting(
-        0.5, "Stability range", "The span of magnitudes over which b must be steady.", folded=True, ge=0.1, le=3
+        0.5, "Stability range", "The span of magnitudes over which b must be stable.", folded=True, ge=0.1, le=3
     )
     window_events: int | None = setting(
         None,

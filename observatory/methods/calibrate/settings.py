@@ -9,7 +9,9 @@ from observatory.methods.settings import Settings, setting
 
 class FitSettings(Settings):
     fit: Literal["abcd", "bcd", "bd", "ad", "d"] = setting(
-        "abcd", "Coefficients to fit", "Of a log A + b log Δ + c Δ + d. The others stay as the scale has them."
+        "abcd",
+        "Coefficients to fit",
+        "The equation is a log A + b log Δ + c Δ + d. The others stay as the scale has them.",
     )
     corrections: Literal["no", "yes"] = setting(
         "no", "Station corrections", "Fit one for each station that has three readings. They sum to zero."

@@ -24,9 +24,9 @@ def _load_references(job: JobContext[CalibrateSettings], inputs: Inputs[Any]) ->
     for event, key, preferred, value, kind in rows.values_list(
         "event_id", "id", "event__preferred_magnitude", "value", "type"
     ):
-        own = imported[str(event)]
-        own.insert(0 if key == preferred else len(own), MagnitudeRecord(value=value, type=kind))
-    return replace(inputs, events=[replace(each, magnitudes=tuple(imported[each.id])) for each in inputs.events])
+        magnitudes = imported[str(event)]
+        magnitudes.insert(0 if key == preferred else len(magnitudes), MagnitudeRecord(value=value, type=kind))
+    return replace(inputs, events=[replace(event, magnitudes=tuple(imported[event.id])) for event in inputs.events])
 
 
 STORAGE = Storage(prefetch=Prefetch(amplitudes=True), load=_load_references)

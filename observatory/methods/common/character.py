@@ -11,36 +11,46 @@ from observatory.methods.common.findings import Finding
 from observatory.methods.common.observations import FIRST_ARRIVALS
 from observatory.methods.common.sensors import Sensor
 
-BEFORE_S, LONGEST_S = 30.0, 330.0
-_STATIONS = 3
+BEFORE_S = 30.0
+LONGEST_S = 330.0
+_MAX_STATIONS = 3
 
 
 def _character(sensor: Sensor, onset_s: float, until_s: float) -> Character | None:
     """Most signals are short, so a minute is tried first."""
     for length_s in (60.0, LONGEST_S):
         block = sensor.around(onset_s, onset_s - BEFORE_S, min(onset_s + length_s, until_s))
-        found = block and characterise(block.samples[0], block.rate_hz, onset_s - block.start_s)
-        if not found or found.ended:
+        character = block and characterise(block.samples[0], block.rate_hz, onset_s - block.start_s)
+        if not character or character.ended:
             break
-    return found or None
+    return character or None
 
 
 def with_signal_measures(finding: Finding, sensors: Sequence[Sensor], until_s: float = np.inf) -> Finding:
-    """With the medians of the first three stations to record it. `until_s` is when the next event arrives."""
+    """Add the median measures of the first three stations to record it. The next event arrives at `until_s`."""
     p_s, s_s = (
-        {each.station: each.time_s for each in finding.picks if FIRST_ARRIVALS.get(each.phase) == wave}
+        {pick.station: pick.time_s for pick in finding.picks if FIRST_ARRIVALS.get(pick.phase) == wave}
         for wave in (P, S)
     )
     if finding.trigger_s:  # of an emergent signal, the picks may be far from the start
-        onsets_s = dict.fromkeys((finding.first_station, *(p_s or (e.station for e in sensors))), finding.trigger_s)
+        onsets_s = dict.fromkeys(
+            (finding.first_station, *(p_s or (sensor.station for sensor in sensors))), finding.trigger_s
+        )
     else:
         onsets_s = dict(sorted((s_s | p_s).items(), key=lambda pair: pair[1]))
-    by_code, found = {each.station: each for each in sensors}, list[Character]()
+    by_code = {sensor.station: sensor for sensor in sensors}
+    characters = list[Character]()
     for code, onset_s in onsets_s.items():
-        if len(found) < _STATIONS and code in by_code and (each := _character(by_code[code], onset_s, until_s)):
-            found.append(each)
+        if (
+            len(characters) < _MAX_STATIONS
+            and code in by_code
+            and (character := _character(by_code[code], onset_s, until_s))
+        ):
+            characters.append(character)
     names = ("dominant_hz", "bandwidth_hz", "duration_s")
-    signal = {name: float(np.median([getattr(each, name) for each in found])) for name in names if found}
+    signal = {
+        name: float(np.median([getattr(character, name) for character in characters])) for name in names if characters
+    }
     if lags_s := [s_s[code] - p_s[code] for code in sorted(p_s, key=p_s.__getitem__) if s_s.get(code, 0) > p_s[code]]:
         signal["s_minus_p_s"] = lags_s[0]
     if not isinstance(finding.origin, str) and finding.origin.nearest_km is not None:

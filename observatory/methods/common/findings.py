@@ -1,4 +1,4 @@
-"""What automatic work says of one event, and the tables that the commands make of that."""
+"""What detection or automatic picking found for one event, and the tables that the commands write from that."""
 
 import csv
 import io
@@ -13,14 +13,12 @@ from catalog.records.classes import MEASURES, Rule, suggest
 from observatory.methods.base import Inputs, Results
 from observatory.methods.common.outputs import write_events
 
-_SAME_ONSET_S = 0.4
-
 
 @dataclass(frozen=True)
 class Finding:
     picks: tuple[PickRecord, ...]
     origin: OriginRecord | str  # or why there is none
-    trigger_s: float | None = None  # for one that may have no picks
+    trigger_s: float | None = None  # when it began, if it has no picks or they are unreliable
     first_station: str = ""
     signal: dict[str, float] = field(default_factory=dict)  # by the names of catalog.records.classes.MEASURES
 
@@ -33,23 +31,14 @@ class Finding:
         return self.onset_s if isinstance(self.origin, str) else self.origin.time_s
 
 
-def alike(picks: Sequence[PickRecord], others: Sequence[PickRecord]) -> bool:
-    """Whether over a third of the onsets of one are the other's too, under whatever name."""
-    shared = sum(
-        any(each.station == pick.station and abs(each.time_s - pick.time_s) < _SAME_ONSET_S for each in others)
-        for pick in picks
-    )
-    return 3 * shared > min(len(picks), len(others))
-
-
 def write_origins(folder: Path, inputs: Inputs, findings: Mapping[str, Finding]) -> None:
     """An event that is not located still gives its time."""
     events = [EventRecord(id=name) for name in findings]
-    times_s = {name: each.time_s for name, each in findings.items() if each.picks or each.trigger_s}
+    times_s = {name: finding.time_s for name, finding in findings.items() if finding.picks or finding.trigger_s}
     write_events(
         folder,
         replace(inputs, events=events),
-        Results([each.origin for each in findings.values()], {}, {}, None),
+        Results([finding.origin for finding in findings.values()], {}, {}, None),
         times_s,
     )
 
@@ -57,11 +46,11 @@ def write_origins(folder: Path, inputs: Inputs, findings: Mapping[str, Finding])
 def write_picks(
     folder: Path, findings: Mapping[str, Finding], files: Mapping[tuple[str, str], str] | None = None
 ) -> None:
-    """`files` are by event and pick."""
+    """`files` gives the name of each pick's waveform file, by the ids of its event and of the pick."""
     table = io.StringIO()
-    write.write_picks(table, [EventRecord(id=name, picks=each.picks) for name, each in findings.items()])
+    write.write_picks(table, [EventRecord(id=name, picks=finding.picks) for name, finding in findings.items()])
     header, *rows = csv.reader(io.StringIO(table.getvalue()))
-    keys = [(name, pick.id) for name, each in findings.items() for pick in each.picks]
+    keys = [(name, pick.id) for name, finding in findings.items() for pick in finding.picks]
     with (folder / "picks.csv").open("w", encoding="utf-8", newline="") as out:
         if files is None:
             out.write(table.getvalue())
@@ -73,8 +62,8 @@ def write_picks(
 
 def write_classes(folder: Path, findings: Mapping[str, Finding], rules: Sequence[Rule]) -> None:
     rows = (
-        [name, *suggest(rules, each.signal), each.first_station, *map(each.signal.get, MEASURES)]
-        for name, each in findings.items()
+        [name, *suggest(rules, finding.signal), finding.first_station, *map(finding.signal.get, MEASURES)]
+        for name, finding in findings.items()
     )
     with (folder / "classes.csv").open("w", encoding="utf-8", newline="") as out:
         write_rows(out, ["event_id", "suggested_class", "why", "first_station", *MEASURES], rows)

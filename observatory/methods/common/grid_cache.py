@@ -26,7 +26,8 @@ def fetch(key: str, build: Callable[[], NDArray[np.float32]]) -> NDArray[np.floa
     with contextlib.suppress(OSError, ValueError, EOFError):
         os.utime(path)
         return np.load(path, mmap_mode="r")
-    grid, draft = build(), path.with_name(f"{uuid.uuid4().hex}.npy")
+    grid = build()
+    draft = path.with_name(f"{uuid.uuid4().hex}.npy")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         np.save(draft, grid)

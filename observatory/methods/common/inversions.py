@@ -12,19 +12,23 @@ from catalog.formats.tables.write import write_delays
 from catalog.records import NAME_LENGTH, OriginRecord
 from locator.arrays import Floats, Integers
 from locator.location import Location, LocationError, locate_geiger
+from locator.messages import Message
 from locator.parallel import parallel_map
 from locator.traveltime import Station, TravelTimes
 from observatory.methods.base import Inputs, Results
 from observatory.methods.common.observations import Network, Observed
 from observatory.methods.common.origins import origin_record, summarise_origins
 from observatory.methods.common.pairs import StartingEvents, starting_events
+from observatory.methods.common.reasons import TOO_MANY_OUTLIERS, listed
 from observatory.methods.common.times import TimeSettings
 from observatory.methods.settings import setting
 
-_LEAST_EVENTS = 3
-_CHUNK = 64
-_FARTHEST = 2.0  # widths of the network, from its nearest station
-_WORST_RMS, _TOLERATED_RMS_S = 5.0, 0.5  # times that of the best quarter of the events; and what is never too much
+_MIN_EVENTS = 3
+_EVENTS_PER_PIECE = 64
+_MAX_DISTANCE_APERTURES = 2.0  # widths of the network, from its nearest station
+_MAX_RMS_RATIO = 5.0  # times the RMS that the best quarter of the events stays within
+_TOLERATED_RMS_S = 0.5  # an event with a lower RMS is never left out for it
+_MIN_INLIER_SHARE = 2 / 3
 # What an inversion adds to the name of its starting model, in place of what an earlier one added.
 MINIMUM_1D_SUFFIX = " minimum 1D"
 TOMOGRAPHY_SUFFIX = " tomography"
@@ -34,30 +38,32 @@ class InversionSettings(TimeSettings):
     name: str | None = setting(
         None,
         "Name",
-        "Of the new model. By default it follows the starting one's.",
+        "The name of the new model. By default it is made from that of the starting model.",
         max_length=NAME_LENGTH,
         pattern=r"^[^\x00]*$",
     )
     station_terms: Literal["solve", "keep"] = setting(
         "solve", "Station terms", "Solve for them, or keep the starting model's.", folded=True
     )
-    min_picks: int = setting(6, "Least picks", "An event with fewer sound picks is left out.", folded=True, ge=5)
+    min_picks: int = setting(
+        6, "Minimum picks", "An event with fewer picks, not counting outliers, is left out.", folded=True, ge=5
+    )
     max_gap_deg: float | None = setting(
-        None, "Greatest gap (°)", "An event with a wider one is left out.", folded=True, gt=0, le=360
+        None, "Maximum gap (°)", "An event with a wider azimuthal gap is left out.", folded=True, gt=0, le=360
     )
     min_depth_km: float | None = setting(
-        None, "Least depth (km)", "By default, that of the highest station.", folded=True, ge=-9, le=800
+        None, "Minimum depth (km)", "By default, that of the highest station.", folded=True, ge=-9, le=800
     )
 
 
-def numbers(text: str | None) -> list[float]:
+def parse_numbers(text: str | None) -> list[float]:
     """A list that was typed with commas, semicolons or spaces between its numbers."""
     try:
         found = [float(word) for word in (text or "").replace(";", " ").replace(",", " ").split()]
     except ValueError:
         found = [np.nan]
     if not np.isfinite(found).all():
-        raise ValueError("write numbers with decimal points, and commas or spaces between them")
+        raise ValueError(Message("write numbers with decimal points, and commas or spaces between them"))
     return found
 
 
@@ -68,38 +74,59 @@ def top_km(network: Network, settings: InversionSettings) -> float:
 def select_usable_events(
     observed: list[Observed], network: Network, times: TravelTimes, settings: InversionSettings
 ) -> StartingEvents:
-    """Every event is located afresh, since a catalogue's origins may be far off, and those that would harm are told."""
+    """Locate every event again, since a catalogue's origins may be far off, and leave out the poorly located."""
 
-    def located(each: Observed) -> Location | str:
+    def located(event: Observed) -> Location | str:
         try:
-            return locate_geiger(times, each.picks, min_depth_km=top_km(network, settings))
+            return locate_geiger(times, event.picks, min_depth_km=top_km(network, settings))
         except LocationError as error:
-            return "; ".join([str(error), *dict.fromkeys(arrival.note for arrival in each.set_aside)])
+            return listed([str(error), *dict.fromkeys(arrival.note for arrival in event.set_aside)])
 
-    chunks = [observed[first : first + _CHUNK] for first in range(0, len(observed), _CHUNK)]
-    found = [each for chunk in parallel_map(lambda chunk: list(map(located, chunk)), chunks) for each in chunk]
-    fits_s = [each.rms_s for each in found if isinstance(each, Location) and not each.flags]
-    worst_s = max(_WORST_RMS * float(np.percentile(fits_s or [0], 25)), _TOLERATED_RMS_S)
-    farthest_km = _FARTHEST * times.aperture_km
+    pieces = [observed[first : first + _EVENTS_PER_PIECE] for first in range(0, len(observed), _EVENTS_PER_PIECE)]
+    outcomes = [outcome for piece in parallel_map(lambda piece: list(map(located, piece)), pieces) for outcome in piece]
+    rms_s = [outcome.rms_s for outcome in outcomes if isinstance(outcome, Location) and not outcome.flags]
+    max_rms_s = max(_MAX_RMS_RATIO * float(np.percentile(rms_s or [0], 25)), _TOLERATED_RMS_S)
+    max_distance_km = _MAX_DISTANCE_APERTURES * times.aperture_km
 
-    def fault(each: Location) -> str:
-        sound = int(np.count_nonzero(each.weight))
-        faults = {
-            f"fewer than {settings.min_picks} sound picks": sound < settings.min_picks,
-            "over a third of its picks are blunders": sound < 2 / 3 * len(each.weight),
-            f"its picks disagree, with an RMS over {worst_s:.2f} s": each.rms_s > worst_s,
-            f"over {farthest_km:.0f} km from the network": np.hypot(each.nearest_km, each.depth_km) > farthest_km,
-            f"its gap is over {settings.max_gap_deg or 0:g}°": each.gap_deg > (settings.max_gap_deg or 360),
-        }
-        return next((reason for reason, holds in faults.items() if holds), "")
+    def usable_or_reason(location: Location) -> Location | str:
+        inliers = int(np.count_nonzero(location.weight))
+        if inliers < settings.min_picks:
+            return Message("fewer than {minimum} sound picks", minimum=settings.min_picks)
+        if inliers < _MIN_INLIER_SHARE * len(location.weight):
+            return TOO_MANY_OUTLIERS
+        if location.rms_s > max_rms_s:
+            return Message("its picks disagree, with an RMS over {rms_s:.2f} s", rms_s=max_rms_s)
+        if np.hypot(location.nearest_km, location.depth_km) > max_distance_km:
+            return Message("over {distance_km:.0f} km from the network", distance_km=max_distance_km)
+        if location.gap_deg > (settings.max_gap_deg or 360):
+            return Message("its gap is over {gap_deg:g}°", gap_deg=settings.max_gap_deg or 0)
+        return location
 
-    starts = [each if isinstance(each, str) else fault(each) or each for each in found]
+    starts = [outcome if isinstance(outcome, str) else usable_or_reason(outcome) for outcome in outcomes]
     started = starting_events(starts, observed)
-    if len(started.indices) < _LEAST_EVENTS:
-        reasons = "; ".join(f"{count}: {reason}" for reason, count in Counter(started.reasons.values()).most_common(3))
-        needs = f"an inversion needs at least {_LEAST_EVENTS} usable events, and has {len(started.indices)}"
-        raise InputError(f"{needs}. Left out are {reasons}" if reasons else needs)
+    if len(started.indices) < _MIN_EVENTS:
+        raise InputError(_too_few_events(started))
     return started
+
+
+def _too_few_events(started: StartingEvents) -> Message:
+    problem = Message(
+        "an inversion needs at least {minimum} usable events, and has {usable}",
+        minimum=_MIN_EVENTS,
+        usable=len(started.indices),
+    )
+    reasons = listed(
+        Message("{count}: {reason}", count=count, reason=Message.term(reason))
+        for reason, count in Counter(started.reasons.values()).most_common(3)
+    )
+    return Message("{problem}. Left out are {reasons}", problem=problem, reasons=reasons) if reasons else problem
+
+
+def usable_events_message(started: StartingEvents) -> Message:
+    picks = Message.plural("{count:,} pick", "{count:,} picks", len(started.records))
+    return Message.plural(
+        "{count:,} usable event with {picks}", "{count:,} usable events with {picks}", len(started.indices), picks=picks
+    )
 
 
 def outcomes_of(
@@ -120,8 +147,8 @@ def outcomes_of(
 
 def summary_of(outcomes: Sequence[OriginRecord | str], rms_s: Sequence[float]) -> dict[str, Any]:
     return {
-        "events_left_out": dict(Counter(each for each in outcomes if isinstance(each, str))),
-        **summarise_origins([each for each in outcomes if isinstance(each, OriginRecord)]),
+        "events_left_out": dict(Counter(outcome for outcome in outcomes if isinstance(outcome, str))),
+        **summarise_origins([outcome for outcome in outcomes if isinstance(outcome, OriginRecord)]),
         "start_rms_s": round(rms_s[0], 4),
         "rms_s": round(rms_s[-1], 4),
     }

@@ -10,9 +10,13 @@ import numpy as np
 from catalog.records import ArrivalRecord, OriginRecord
 from catalog.records.uncertainty import error_fields
 from locator.location import Location
+from locator.messages import Message
 from observatory.methods.common.observations import Observed
+from observatory.methods.common.reasons import OUTLIER_NOTE
 
-OUTLIER_NOTE, OUT = "rejected as a blunder", "OUT"
+__all__ = ["OUTLIER_NOTE", "OUT_NOTE", "origin_record", "summarise_origins"]
+
+OUT_NOTE = Message("OUT")  # MAXI's name for a pick that disagrees with the others
 
 _new_arrival = partial(tuple.__new__, ArrivalRecord)  # three times as fast as its constructor
 

@@ -19,7 +19,8 @@ from observatory.methods.base import Inputs, Results
 def write_events(folder: Path, inputs: Inputs, results: Results, times_s: Mapping[str, float] | None = None) -> None:
     """A row for every input event: its new origin, or the reason why it has none."""
     origins = [outcome if isinstance(outcome, OriginRecord) else None for outcome in results.outcomes]
-    known_s, blank = times_s or {}, origin_cells(None)[1:]
+    known_s = times_s or {}
+    blank = origin_cells(None)[1:]
     figures = list(dict.fromkeys(name for origin in origins if origin for name in origin.quality))
     rows = (
         [
@@ -39,7 +40,9 @@ def write_arrivals(folder: Path, inputs: Inputs, results: Results) -> None:
     """A row for every input pick."""
     rows = []
     for event, outcome in zip(inputs.events, results.outcomes, strict=True):
-        arrivals = {each.pick_id: each for each in outcome.arrivals} if isinstance(outcome, OriginRecord) else {}
+        arrivals = (
+            {arrival.pick_id: arrival for arrival in outcome.arrivals} if isinstance(outcome, OriginRecord) else {}
+        )
         for pick in event.picks:
             arrival = arrivals.get(pick.id)
             figures = [rounded(value, 4) for value in arrival[1:6]] if arrival else [None] * 5

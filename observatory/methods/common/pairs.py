@@ -7,6 +7,7 @@ import numpy as np
 
 from catalog.records import EventRecord, OriginRecord, PickRecord
 from locator.location import Location, LocationError, locate_geiger
+from locator.messages import Message
 from locator.relocation import DifferentialTimes, Hypocentres, Pairing, PickTable, choose_pairing, pair_picks
 from locator.traveltime import TravelTimes
 from observatory.methods.base import Inputs
@@ -14,30 +15,34 @@ from observatory.methods.common.observations import Network, Observed
 from observatory.methods.common.times import TimeSettings
 from observatory.methods.settings import setting
 
-_CHOSEN = "Chosen from the data if blank."
+_AUTOMATIC = "Chosen from the data if blank."
 
 
 class PairSettings(TimeSettings):
     max_separation_km: float | None = setting(
-        None, "MAXSEP (km)", f"The greatest distance within a pair. {_CHOSEN}", gt=0
+        None, "MAXSEP (km)", f"The maximum distance between the events of a pair. {_AUTOMATIC}", gt=0
     )
     max_neighbours: int | None = setting(
-        None, "MAXNGH", f"Strongly linked neighbours for each event. {_CHOSEN}", ge=1, le=100_000
+        None, "MAXNGH", f"The maximum number of strongly linked neighbours of an event. {_AUTOMATIC}", ge=1, le=100_000
     )
     min_links: int | None = setting(
-        None, "MINLNK", f"Shared picks that make a link strong. {_CHOSEN}", folded=True, ge=0
+        None, "MINLNK", f"The number of shared picks that makes a link strong. {_AUTOMATIC}", folded=True, ge=0
     )
     min_observations: int | None = setting(
-        None, "MINOBS", f"A pair with fewer is dropped. {_CHOSEN}", folded=True, ge=0
+        None, "MINOBS", f"A pair with fewer differential times is dropped. {_AUTOMATIC}", folded=True, ge=0
     )
     max_observations: int | None = setting(
-        None, "MAXOBS", f"Times kept for a pair, nearest stations first. {_CHOSEN}", folded=True, ge=1
+        None,
+        "MAXOBS",
+        f"The maximum number of times for a pair, nearest stations first. {_AUTOMATIC}",
+        folded=True,
+        ge=1,
     )
     min_weight: float | None = setting(
-        None, "MINWGHT", "The least weight of a pick: 0.05 s over its uncertainty.", folded=True, ge=0
+        None, "MINWGHT", "The minimum weight of a pick, which is 0.05 s over its uncertainty.", folded=True, ge=0
     )
     max_distance_km: float | None = setting(
-        None, "MAXDIST (km)", "The greatest distance from a pair to a station.", folded=True, gt=0
+        None, "MAXDIST (km)", "The maximum distance from a pair to a station.", folded=True, gt=0
     )
 
 
@@ -66,37 +71,41 @@ def start_events(
 ) -> StartingEvents:
     """Each event starts from its origin. One without is located first, if `times` are given."""
 
-    def start(event: EventRecord, own: Observed) -> OriginRecord | Location | str:
+    def start(event: EventRecord, event_picks: Observed) -> OriginRecord | Location | str:
         if only and event.id not in only:
-            return "not among the ids asked for"
+            return Message("not among the ids asked for")
         if event.origins and event.origins[0].depth_km is not None:
             return event.origins[0]
         if not times:
-            return "no starting location: its origin has no depth"
+            return Message("no starting location: its origin has no depth")
         try:
-            return locate_geiger(times, own.picks, min_depth_km=network.top_km)
+            return locate_geiger(times, event_picks.picks, min_depth_km=network.top_km)
         except LocationError as error:
-            return f"no starting location: {error}"
+            return Message("no starting location: {error}", error=Message.term(str(error)))
 
     return starting_events(list(map(start, inputs.events, observed)), observed)
 
 
 def starting_events(starts: Sequence[OriginRecord | Location | str], observed: Sequence[Observed]) -> StartingEvents:
     """From each event's starting place, or the reason why it has none."""
-    reasons = {index: each for index, each in enumerate(starts) if isinstance(each, str)}
-    rows = [(each.latitude, each.longitude, each.depth_km, each.time_s) for each in starts if not isinstance(each, str)]
+    reasons = {index: start for index, start in enumerate(starts) if isinstance(start, str)}
+    rows = [
+        (start.latitude, start.longitude, start.depth_km, start.time_s)
+        for start in starts
+        if not isinstance(start, str)
+    ]
     indices = [index for index in range(len(starts)) if index not in reasons]
-    kept = [observed[index] for index in indices]
-    records = [pick for each in kept for pick in each.used]
+    usable = [observed[index] for index in indices]
+    records = [pick for event in usable for pick in event.used]
     kinds = {"station_index": np.int64, "wave": np.int64, "time_s": float, "uncertainty_s": float}
     columns = {
-        name: np.concatenate([np.zeros(0, kind), *(getattr(each.picks, name) for each in kept)])
+        name: np.concatenate([np.zeros(0, kind), *(getattr(event.picks, name) for event in usable)])
         for name, kind in kinds.items()
     }
-    events = np.repeat(np.arange(len(kept)), np.array([len(each.used) for each in kept], dtype=int))
+    events = np.repeat(np.arange(len(usable)), np.array([len(event.used) for event in usable], dtype=int))
     picks = PickTable(events, **columns, essential=np.array([pick.essential for pick in records], dtype=bool))
     return StartingEvents(
-        indices, reasons, Hypocentres(*np.array(rows, dtype=float).reshape(-1, 4).T), kept, picks, records
+        indices, reasons, Hypocentres(*np.array(rows, dtype=float).reshape(-1, 4).T), usable, picks, records
     )
 
 
@@ -117,7 +126,8 @@ def pair_count(times: DifferentialTimes) -> int:
 
 def rows_of(started: StartingEvents, times: DifferentialTimes) -> tuple[np.ndarray, np.ndarray]:
     """The two rows of the pick table behind each catalogue time."""
-    picks, paths = started.picks, 2 * times.station_index + times.wave
+    picks = started.picks
+    paths = 2 * times.station_index + times.wave
     keys = picks.event_index.astype(np.int64) << 32 | 2 * picks.station_index + picks.wave
     order = np.argsort(keys)
     first, second = (

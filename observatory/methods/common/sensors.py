@@ -12,7 +12,8 @@ from catalog.records import TraceRecord
 from catalog.records.inventory import Inventory, channel_of
 from catalog.waveforms.recordings import Stream, sample_range
 
-_LEAST_RATE_HZ = 5.0
+_MIN_RATE_HZ = 5.0
+_MIN_COVERED_SHARE = 0.8  # of a window, for another component to join the first
 
 
 class Block(NamedTuple):
@@ -33,35 +34,36 @@ class Sensor:
     up: int  # the sign of upward motion on the first; 0 if it is no vertical
 
     def runs(self, component: int) -> Iterator[Block]:
-        """Of the vertical, 0, or of the horizontals together, 1."""
+        """The stretches without a gap: of the vertical if `component` is 0, and of both horizontals if it is 1."""
         for trace in self.components[component] if component < len(self.components) else ():
             yield _aligned(trace, trace.start_s, trace.end_s, self.components[2:] if component else ())
 
     def around(self, at_s: float, start_s: float, end_s: float) -> Block | None:
         """As much of a window as lies in the same run of the vertical as an instant."""
-        trace = next((each for each in self.components[0] if each.start_s <= at_s <= each.end_s), None)
+        trace = next((run for run in self.components[0] if run.start_s <= at_s <= run.end_s), None)
         return _aligned(trace, start_s, end_s, self.components[1:]) if trace else None
 
     def within(self, start_s: float, end_s: float) -> list[Block]:
         """Each run that reaches into a window."""
-        inside = (each for each in self.components[0] if each.start_s < end_s and each.end_s > start_s)
+        inside = (run for run in self.components[0] if run.start_s < end_s and run.end_s > start_s)
         return [_aligned(trace, start_s, end_s, self.components[1:]) for trace in inside]
 
 
 def _aligned(first: TraceRecord, start_s: float, end_s: float, others: Sequence[Sequence[TraceRecord]]) -> Block:
     """Other components join if they cover most of the window, which then shrinks to what all cover."""
-    rate_hz, traces = first.sample_rate_hz, [first]
+    rate_hz = first.sample_rate_hz
+    traces = [first]
     start_s, end_s = max(start_s, first.start_s), min(end_s, first.end_s)
-    for trace in (each for component in others for each in component if each.sample_rate_hz == rate_hz):
-        if min(end_s, trace.end_s) - max(start_s, trace.start_s) > 0.8 * (end_s - start_s):
+    for trace in (run for component in others for run in component if run.sample_rate_hz == rate_hz):
+        if min(end_s, trace.end_s) - max(start_s, trace.start_s) > _MIN_COVERED_SHARE * (end_s - start_s):
             start_s, end_s = max(start_s, trace.start_s), min(end_s, trace.end_s)
             traces.append(trace)
     start, stop = sample_range(first.start_s, rate_hz, start_s, end_s)
     start_s = first.start_s + start / rate_hz
-    rows = [each.samples[max(round((start_s - each.start_s) * rate_hz), 0) :][: stop - start] for each in traces]
+    rows = [trace.samples[max(round((start_s - trace.start_s) * rate_hz), 0) :][: stop - start] for trace in traces]
     samples = np.stack([row[: min(map(len, rows))] for row in rows])
     finite = np.nan_to_num(samples, copy=False, posinf=0, neginf=0) if samples.dtype.kind == "f" else samples
-    return Block(finite, rate_hz, start_s, tuple(each.channel for each in traces))
+    return Block(finite, rate_hz, start_s, tuple(trace.channel for trace in traces))
 
 
 def is_seismic(stream: Stream | TraceRecord) -> bool:
@@ -76,16 +78,18 @@ def sensors_of(traces: Iterable[TraceRecord], inventory: Inventory) -> list[Sens
     """One for each station: a seismometer before an accelerometer or a hydrophone, then the longest record."""
     grouped: dict[tuple[str, ...], dict[str, list[TraceRecord]]] = defaultdict(lambda: defaultdict(list))
     for trace in traces:
-        if trace.sample_rate_hz >= _LEAST_RATE_HZ and trace.samples.min() != trace.samples.max():
+        if trace.sample_rate_hz >= _MIN_RATE_HZ and trace.samples.min() != trace.samples.max():
             grouped[trace.network, trace.station, trace.location, trace.channel[:-1]][trace.channel].append(trace)
     sensors = [_sensor(list(channels.values()), inventory) for channels in grouped.values()]
 
-    def merit(sensor: Sensor) -> tuple[float, ...]:
-        first, length_s = sensor.components[0][0], sum(each.end_s - each.start_s for each in sensor.components[0])
-        weak_motion, rate_hz = first.channel[1:2] not in ("N", "G", "D"), first.sample_rate_hz
+    def preference(sensor: Sensor) -> tuple[float, ...]:
+        first = sensor.components[0][0]
+        length_s = sum(trace.end_s - trace.start_s for trace in sensor.components[0])
+        weak_motion = first.channel[1:2] not in ("N", "G", "D")
+        rate_hz = first.sample_rate_hz
         return abs(sensor.up), weak_motion, round(np.log2(length_s + 1)), len(sensor.components), min(rate_hz, 250)
 
-    return list({(each.network, each.station): each for each in sorted(sensors, key=merit)}.values())
+    return list({(sensor.network, sensor.station): sensor for sensor in sorted(sensors, key=preference)}.values())
 
 
 def _sensor(components: list[list[TraceRecord]], inventory: Inventory) -> Sensor:
@@ -93,7 +97,8 @@ def _sensor(components: list[list[TraceRecord]], inventory: Inventory) -> Sensor
     station = inventory.station(first.network, first.station, first.start_s)
 
     def up(traces: list[TraceRecord]) -> int:
-        channel, letter = channel_of(traces[0], station.channels if station else ()), traces[0].channel[-1:].upper()
+        channel = channel_of(traces[0], station.channels if station else ())
+        letter = traces[0].channel[-1:].upper()
         if channel and channel.dip_deg and abs(channel.dip_deg) > 60 and letter != "H":
             return -1 if channel.dip_deg > 0 else 1
         return int(letter in ("Z", "V") or (letter == "3" and not (channel and channel.dip_deg == 0)))

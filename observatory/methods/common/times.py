@@ -10,6 +10,7 @@ import psutil
 from catalog.errors import InputError
 from catalog.records import StationRecord
 from catalog.records.inventory import sensor_elevation_m
+from locator.messages import Message
 from locator.relocation import Hypocentres, PickTable
 from locator.traveltime import (
     GridModel,
@@ -28,19 +29,21 @@ from locator.traveltime import (
 from observatory.methods.base import Inputs, Progress
 from observatory.methods.common import grid_cache
 from observatory.methods.common.observations import PickSettings
+from observatory.methods.common.reasons import FLAT_EARTH_IN_3D
 from observatory.methods.settings import setting
 
+MAX_MEMORY_SHARE = 0.8  # of the machine's memory; a job that would need more is refused
 _HALF_SPACE = LayeredModel((0.0,), (6.0,))
 
 
 class TimeSettings(PickSettings):
     earth: Literal["spherical", "flat"] = setting(
-        "spherical", "Earth", "Flat matches older programs, in 1D models.", folded=True
+        "spherical", "Earth", "A flat Earth matches older programs. It applies only to 1D models.", folded=True
     )
     grid_spacing_km: float | None = setting(
         None,
         "Grid spacing (km)",
-        "Of travel-time grids in a 3D model. By default it follows the model.",
+        "The spacing of the travel-time grids in a 3D model. By default it follows the model's nodes.",
         folded=True,
         ge=0.001,
         le=100,
@@ -48,11 +51,13 @@ class TimeSettings(PickSettings):
 
 
 def sites(stations: Sequence[StationRecord]) -> list[Station]:
-    return [Station(each.code, each.latitude, each.longitude, sensor_elevation_m(each)) for each in stations]
+    return [
+        Station(station.code, station.latitude, station.longitude, sensor_elevation_m(station)) for station in stations
+    ]
 
 
 def volume_of(model: GridModel, stations: Sequence[StationRecord], spacing_km: float | None = None) -> Volume:
-    """It follows the whole network and not the selection, so an event's location does not depend on its company."""
+    """The volume of the grids. It follows the whole network, so no location depends on which events are selected."""
     return plan_volume(model, sites(stations), spacing_km)
 
 
@@ -64,21 +69,41 @@ def travel_times(
     if isinstance(model, LayeredModel):
         return layered_times(model, stations, flat=settings.earth == "flat", vp_vs=settings.vp_vs), {}
     if settings.earth == "flat":
-        raise InputError("a 3D model lies on the real Earth; a flat one is for 1D models")
-    started, waves = time.process_time(), (P, S) if settings.phases == "PS" else (P,)
+        raise InputError(FLAT_EARTH_IN_3D)
+    started = time.process_time()
+    waves = (P, S) if settings.phases == "PS" else (P,)
     volume = volume_of(model, inputs.stations, settings.grid_spacing_km)
     try:
         estimate = estimate_grids(model, stations, volume, waves=waves)
     except ValueError as error:
         raise InputError(str(error)) from None
-    size = f"{estimate.grids} travel-time grids of {estimate.stored_bytes / 2**20:,.0f} MB in all"
-    memory = psutil.virtual_memory().total
-    if estimate.stored_bytes + estimate.working_bytes > 0.8 * memory:
-        need_gb = (estimate.stored_bytes + estimate.working_bytes) / 2**30
+    size = Message.plural(
+        "{count} travel-time grid of {size_mb:,.0f} MB",
+        "{count} travel-time grids of {size_mb:,.0f} MB in all",
+        estimate.grids,
+        size_mb=estimate.stored_bytes / 2**20,
+    )
+    memory_bytes = psutil.virtual_memory().total
+    needed_bytes = estimate.stored_bytes + estimate.working_bytes
+    if needed_bytes > MAX_MEMORY_SHARE * memory_bytes:
         raise InputError(
-            f"{size} need {need_gb:.1f} GB of memory, and there are {memory / 2**30:.1f}; set a wider grid spacing"
+            Message(
+                "{grids} would need {needed_gb:.1f} GB of memory, "
+                "and there are {memory_gb:.1f}; set a wider grid spacing",
+                grids=size,
+                needed_gb=needed_bytes / 2**30,
+                memory_gb=memory_bytes / 2**30,
+            )
         )
-    progress(0.0, f"{size}, {volume.horizontal_km:.2g} km by {volume.vertical_km:.2g} km")
+    progress(
+        0.0,
+        Message(
+            "{grids}, {horizontal_km:.2g} km by {vertical_km:.2g} km",
+            grids=size,
+            horizontal_km=volume.horizontal_km,
+            vertical_km=volume.vertical_km,
+        ),
+    )
     times = grid_times(
         model,
         stations,
@@ -106,11 +131,9 @@ def warm_up_times(inputs: Inputs | None, grids: bool = True) -> TravelTimes:
 
 
 def warm_up_catalogue() -> tuple[LayeredModel, Sequence[Station], Hypocentres, PickTable]:
-    """Two events under the same four stations."""
-    times, start = (
-        warm_up_times(None, grids=False),
-        Hypocentres(*np.array([(0.02, 0.03), (0.04, 0.04), (5, 5), (0, 0)])),
-    )
+    """Two events under the same four stations, for compiling the kernels that work on many events."""
+    times = warm_up_times(None, grids=False)
+    start = Hypocentres(*np.array([(0.02, 0.03), (0.04, 0.04), (5, 5), (0, 0)]))
     events, stations, waves = np.indices((2, 4, 2)).reshape(3, -1)
     picks = PickTable(
         events, stations, waves, times.predict(0.02, 0.04, 5.0, stations, waves).time_s, np.full(16, 0.05)

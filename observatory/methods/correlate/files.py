@@ -12,4 +12,6 @@ def write(folder: Path, inputs: Inputs, results: Results[MeasuredTimes]) -> None
     measured = results.products
     rows = (row for row, _, _ in measured.rows if row.weight >= MIN_COEFFICIENT**2)
     with (folder / "dt.cc").open("w") as out:
-        write_correlations(out, rows, measured.origin_times_s, {each.id: one_word(each.id) for each in inputs.events})
+        write_correlations(
+            out, rows, measured.origin_times_s, {event.id: one_word(event.id) for event in inputs.events}
+        )

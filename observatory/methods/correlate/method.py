@@ -6,6 +6,13 @@ from observatory.methods.correlate.files import write
 from observatory.methods.correlate.run import Correlator, Lag, run, warm
 from observatory.methods.correlate.settings import CorrelateSettings
 
+_LABELS = {
+    "times_measured": Message("Times measured"),
+    "times_reused": Message("Times measured before"),
+    "times_without_waveforms": Message("Times without waveforms"),
+    "times_above_0.7": Message("Times with a coefficient of at least 0.7"),
+}
+
 METHOD = Method(
     name="correlate",
     title=Message("Correlate"),
@@ -14,6 +21,7 @@ METHOD = Method(
     run=run,
     bytes_per_pick=6000,
     locates=False,
+    labels=_LABELS,
     files=("dt.cc",),
     write=write,
     sharing=Sharing(Correlator, list[Lag]),

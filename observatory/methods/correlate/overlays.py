@@ -10,9 +10,14 @@ from catalog.records import PickRecord
 from catalog.store.differences import current_differences, latest
 from catalog.store.events import current_picks
 from catalog.waveforms import archive
+from locator.arrays import Floats
 from observatory.methods.common.observations import FIRST_ARRIVALS
 from observatory.methods.correlate.settings import CorrelateSettings
 from observatory.methods.correlate.windows import span_s, window_around
+
+
+def _normalised(samples: Floats) -> list[float]:
+    return list((samples / (np.abs(samples).max() or 1)).astype(float).round(3).tolist())
 
 
 def overlaid_windows(project: Project, event: Event, other: Event) -> list[dict[str, Any]]:
@@ -24,19 +29,23 @@ def overlaid_windows(project: Project, event: Event, other: Event) -> list[dict[
     sides: list[dict[tuple[str, str], PickRecord]] = [
         {
             (pick.station, "PS"[FIRST_ARRIVALS[pick.phase]]): pick
-            for pick in current_picks(each)
+            for pick in current_picks(member)
             if pick.phase in FIRST_ARRIVALS
         }
-        for each in (event, other)
+        for member in (event, other)
     ]
     paths = sorted(sides[0].keys() & sides[1].keys(), key=lambda path: sides[0][path].time_s)
     spans_s = [span_s([side[path] for path in paths], settings) for side in sides] if paths else []
-    traces, overlays = [archive.read_window(archive.overlapping(project, *span), *span) for span in spans_s], []
+    traces = [archive.read_window(archive.overlapping(project, *span), *span) for span in spans_s]
+    overlays = []
     for path in paths:
-        one, two = (window_around(side[path], each, settings) for side, each in zip(sides, traces, strict=True))
+        one, two = (
+            window_around(side[path], side_traces, settings) for side, side_traces in zip(sides, traces, strict=True)
+        )
         if not one or not two or one.sensor != two.sensor:
             continue
-        row, component = measured.get(path), int(np.abs(one.samples).max(axis=1).argmax())
+        row = measured.get(path)
+        component = int(np.abs(one.samples).max(axis=1).argmax())
         arrival_s = row.time_s * (1 if row.first == str(event.pk) else -1) if row and row.weight else None
         overlays.append(
             {
@@ -46,13 +55,7 @@ def overlaid_windows(project: Project, event: Event, other: Event) -> list[dict[
                 "lag_s": None if arrival_s is None else arrival_s - (sides[0][path].time_s - sides[1][path].time_s),
                 "from_s": settings.lead_s(FIRST_ARRIVALS[path[1]]),
                 "rate_hz": settings.rate_hz,
-                "traces": [
-                    (each.samples[component] / (np.abs(each.samples[component]).max() or 1))
-                    .astype(float)
-                    .round(3)
-                    .tolist()
-                    for each in (one, two)
-                ],
+                "traces": [_normalised(window.samples[component]) for window in (one, two)],
             }
         )
     return overlays

@@ -9,18 +9,21 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.records import Difference
+from locator.messages import Message
 from locator.signal import best_lags
 from observatory.methods.base import Inputs, Progress, Results
 from observatory.methods.common.differences import MIN_COEFFICIENT
 from observatory.methods.common.observations import FIRST_ARRIVALS, Network
 from observatory.methods.common.pairs import all_located, pair, rows_of, start_events
+from observatory.methods.common.reasons import SELECTION_CHANGED
 from observatory.methods.common.times import travel_times
 from observatory.methods.correlate.settings import CorrelateSettings
 from observatory.methods.correlate.windows import Window, span_s, window_around
 from observatory.methods.relocate.origins import UNLINKED
 from observatory.methods.relocate.run import warm as warm_relocation
 
-_AT_ONCE, _SHARED = 2000, 10_000  # pairs
+_PAIRS_PER_BATCH = 2000
+_PAIRS_PER_SHARED_PIECE = 10_000
 
 Key = tuple[int, str, str]  # an event's place among the inputs, its id, and a pick's id
 Lag = tuple[float, float] | None  # seconds and the coefficient, if both picks have waveforms
@@ -37,12 +40,13 @@ class Correlator:
     """Measures pairs of picks. Each event's waveforms are read once."""
 
     def __init__(self, inputs: Inputs, settings: CorrelateSettings) -> None:
-        self._inputs, self._settings = inputs, settings
+        self._inputs = inputs
+        self._settings = settings
         self._windows: dict[int, dict[str, Window | None]] = {}
 
     def _window(self, place: int, event_id: str, pick_id: str) -> Window | None:
-        if [each.id for each in self._inputs.events[place : place + 1]] != [event_id]:
-            raise InputError("the selection has changed since the job began")
+        if [event.id for event in self._inputs.events[place : place + 1]] != [event_id]:
+            raise InputError(SELECTION_CHANGED)
         if place not in self._windows:
             picks = [pick for pick in self._inputs.events[place].picks if pick.phase in FIRST_ARRIVALS]
             by_station = defaultdict(list)
@@ -54,14 +58,15 @@ class Correlator:
         return self._windows[place].get(pick_id)
 
     def __call__(self, pairs: Sequence[tuple[Key, Key]]) -> list[Lag]:
-        shapes, found = defaultdict(list), list[Lag]([None] * len(pairs))
+        shapes = defaultdict(list)
+        found = list[Lag]([None] * len(pairs))
         for row, keys in enumerate(pairs):
             one, other = (self._window(*key) for key in keys)
             if one and other and one.sensor == other.sensor:
                 shapes[one.samples.shape].append((row, one.samples, other.samples))
         for group in shapes.values():
-            for start in range(0, len(group), _AT_ONCE):
-                rows, ones, others = zip(*group[start : start + _AT_ONCE], strict=True)
+            for start in range(0, len(group), _PAIRS_PER_BATCH):
+                rows, ones, others = zip(*group[start : start + _PAIRS_PER_BATCH], strict=True)
                 lags, coefficients = best_lags(np.array(ones, float), np.array(others, float), self._settings.margin)
                 for row, lag, coefficient in zip(rows, lags.tolist(), coefficients.tolist(), strict=True):
                     found[row] = lag / self._settings.rate_hz, coefficient
@@ -75,51 +80,67 @@ def run(inputs: Inputs, settings: CorrelateSettings, progress: Progress) -> Resu
     started = start_events(
         inputs, observed, network, travel_times(inputs, network.stations, settings, progress)[0] if unlocated else None
     )
-    ids, events, picks = (
-        [inputs.events[index].id for index in started.indices],
-        started.picks.event_index.tolist(),
-        started.records,
-    )
+    ids = [inputs.events[index].id for index in started.indices]
+    events = started.picks.event_index.tolist()
+    picks = started.records
 
     def identity(first: int, second: int) -> tuple[str, str, str, str]:
         return ids[events[first]], ids[events[second]], picks[first].station, "PS"[FIRST_ARRIVALS[picks[first].phase]]
 
     known = {
-        key for each in inputs.differences for row in each.rows for key in (row[:4], (row.second, row.first, *row[2:4]))
+        key
+        for record in inputs.differences
+        for row in record.rows
+        for key in (row[:4], (row.second, row.first, *row[2:4]))
     }
     candidates = list(
         zip(*(rows.tolist() for rows in rows_of(started, pair(started, network, settings)[0])), strict=True)
     )
-    fresh = [rows for rows in candidates if identity(*rows) not in known]
-    progress(0.0, f"{len(candidates):,} pairs of picks, of which {len(candidates) - len(fresh):,} were measured before")
+    unmeasured = [rows for rows in candidates if identity(*rows) not in known]
+    progress(
+        0.0,
+        Message.plural(
+            "{count:,} pair of picks. Measured before: {reused:,}",
+            "{count:,} pairs of picks. Measured before: {reused:,}",
+            len(candidates),
+            reused=len(candidates) - len(unmeasured),
+        ),
+    )
     keys = [(int(started.indices[event]), ids[event], pick.id) for event, pick in zip(events, picks, strict=True)]
-    pieces = [[(keys[a], keys[b]) for a, b in fresh[at : at + _SHARED]] for at in range(0, len(fresh), _SHARED)]
-    rows, ready, lags = [], [], chain.from_iterable(inputs.share(Correlator(inputs, settings), pieces))
-    for count, ((first, second), lag) in enumerate(zip(fresh, lags, strict=True)):
+    pieces = [
+        [(keys[a], keys[b]) for a, b in unmeasured[at : at + _PAIRS_PER_SHARED_PIECE]]
+        for at in range(0, len(unmeasured), _PAIRS_PER_SHARED_PIECE)
+    ]
+    rows = []
+    newly_measured = []
+    lags = chain.from_iterable(inputs.share(Correlator(inputs, settings), pieces))
+    for count, ((first, second), lag) in enumerate(zip(unmeasured, lags, strict=True)):
         if lag:
             time_s = picks[first].time_s - picks[second].time_s + lag[0]
             rows.append((Difference(*identity(first, second), time_s, lag[1] ** 2), picks[first].id, picks[second].id))
-            ready.append((first, second))
-        progress(count / len(fresh))
+            newly_measured.append((first, second))
+        progress(count / len(unmeasured))
     paired, measured = (
-        {events[row] for pair_rows in each for row in pair_rows}
-        for each in (candidates, set(candidates) - set(fresh) | set(ready))
+        {events[row] for pair_rows in pairs for row in pair_rows}
+        for pairs in (candidates, set(candidates) - set(unmeasured) | set(newly_measured))
     )
     outcomes: list[str | None] = [started.reasons.get(index) for index in range(len(inputs.events))]
     for number, index in enumerate(started.indices):
         if number not in measured:
-            outcomes[index] = "no waveforms around its picks and its neighbours'" if number in paired else UNLINKED
+            outcomes[index] = (
+                Message("no waveforms around its picks and its neighbours'") if number in paired else UNLINKED
+            )
     coefficients = np.sqrt([row.weight for row, _, _ in rows])
     summary = {
         "times_measured": len(rows),
-        "times_reused": len(candidates) - len(fresh),
-        "times_without_waveforms": len(fresh) - len(ready),
+        "times_reused": len(candidates) - len(unmeasured),
+        "times_without_waveforms": len(unmeasured) - len(newly_measured),
         f"times_above_{MIN_COEFFICIENT}": int(np.sum(coefficients >= MIN_COEFFICIENT)),
     }
-    merit = Counter(row[:2] for row, _, _ in rows if row.weight >= MIN_COEFFICIENT**2)
+    good_time_counts = Counter(row[:2] for row, _, _ in rows if row.weight >= MIN_COEFFICIENT**2)
     details = {
         "histogram": np.histogram(coefficients, 20, (0, 1))[0].tolist(),
-        "best_pairs": [[*key, count] for key, count in merit.most_common(12)],
+        "best_pairs": [[*key, count] for key, count in good_time_counts.most_common(12)],
     }
     return Results(
         outcomes,

@@ -23,8 +23,10 @@ class Window(NamedTuple):
 def window_around(pick: PickRecord, traces: Sequence[TraceRecord], settings: CorrelateSettings) -> Window | None:
     """P on the vertical and S on the horizontals, of the picked sensor if it has them, and else of the fastest."""
     wave = FIRST_ARRIVALS[pick.phase]
-    length_s, rate_hz = settings.p_window_s if wave == P else settings.s_window_s, settings.rate_hz
-    from_s, count = pick.time_s - settings.lead_s(wave), round(length_s * rate_hz) + 2 * settings.margin
+    length_s = settings.p_window_s if wave == P else settings.s_window_s
+    rate_hz = settings.rate_hz
+    from_s = pick.time_s - settings.lead_s(wave)
+    count = round(length_s * rate_hz) + 2 * settings.margin
     sensors: dict[tuple[str, str], dict[str, TraceRecord]] = defaultdict(dict)
     for trace in traces:
         usable = (
@@ -38,7 +40,8 @@ def window_around(pick: PickRecord, traces: Sequence[TraceRecord], settings: Cor
         return None
     picked = pick.location, pick.channel[:-1]
     channels = sensors.get(picked) or max(
-        sensors.values(), key=lambda each: (len(each), max(trace.sample_rate_hz for trace in each.values()))
+        sensors.values(),
+        key=lambda components: (len(components), max(trace.sample_rate_hz for trace in components.values())),
     )
     vertical = "Z" if "Z" in channels else "3"
     letters = sorted(letter for letter in channels if (letter == vertical) == (wave == P)) or sorted(channels)
@@ -51,7 +54,8 @@ def window_around(pick: PickRecord, traces: Sequence[TraceRecord], settings: Cor
 
 
 def _cut(trace: TraceRecord, from_s: float, count: int, settings: CorrelateSettings) -> Floats | None:
-    rate_hz, settle_s = trace.sample_rate_hz, 4 / settings.low_hz
+    rate_hz = trace.sample_rate_hz
+    settle_s = 4 / settings.low_hz
     first = max(round((from_s - settle_s - trace.start_s) * rate_hz), 0)
     samples = trace.samples[first : first + round((2 * settle_s + count / settings.rate_hz) * rate_hz)]
     filtered = band_passed(samples, rate_hz, settings.low_hz, settings.high_hz)

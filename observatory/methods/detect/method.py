@@ -7,6 +7,14 @@ from observatory.methods.detect.run import ChunkReport, Search, run
 from observatory.methods.detect.settings import DetectSettings
 from observatory.methods.pick.autopick import warm
 
+_LABELS = {
+    "triggers": Message("Triggers"),
+    "coincidences_dropped": Message("Coincidences dropped"),
+    "stations_without_position": Message("Stations without a position"),
+    "model": Message("Velocity model"),
+    "min_stations": Message("Minimum stations"),
+}
+
 METHOD = Method(
     name="detect",
     title=Message("Detect"),
@@ -17,6 +25,7 @@ METHOD = Method(
     needs_picks=False,
     needs_model=False,
     needs_waveforms=True,
+    labels=_LABELS,
     reads="waveform files or folders",
     files=("events.csv", "picks.csv", "classes.csv"),
     write=write,

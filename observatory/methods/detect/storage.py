@@ -23,18 +23,20 @@ def _store(
     job: JobContext[DetectSettings], run: Run, inputs: Inputs, results: Results[dict[str, Finding]]
 ) -> dict[str, Any]:
     job.project.lock()
-    fresh, again, known = [], dict[int, Finding](), 0
+    new = []
+    improved = dict[int, Finding]()
+    known = 0
     for finding in results.products.values():
         event = automatic.known_event(job.project, finding.time_s, finding.picks)
-        if not event or (event.pk in again and event.window_start and not event.picks.exists()):  # it held several
-            fresh.append(finding)
-        elif event.pk not in again and _improves(event, finding):
-            again[event.pk] = finding
+        if not event or (event.pk in improved and event.window_start and not event.picks.exists()):  # it held several
+            new.append(finding)
+        elif event.pk not in improved and _improves(event, finding):
+            improved[event.pk] = finding
         else:
             known += 1
-    created = automatic.create_events(job.project, job.user, [each.time_s for each in fresh], run.pk)
-    findings = again | {event.pk: finding for event, finding in zip(created, fresh, strict=True)}
-    return store_findings(job, run, findings, True) | {"new": len(fresh), "improved": len(again), "known": known}
+    created = automatic.create_events(job.project, job.user, [finding.time_s for finding in new], run.pk)
+    findings = improved | {event.pk: finding for event, finding in zip(created, new, strict=True)}
+    return store_findings(job, run, findings, True) | {"new": len(new), "improved": len(improved), "known": known}
 
 
 STORAGE = Storage(store=_store)

@@ -24,11 +24,13 @@ def write(folder: Path, inputs: Inputs, results: Results[str]) -> None:
         for event, outcome in zip(inputs.events, results.outcomes, strict=True)
         if isinstance(outcome, OriginRecord)
     ]
-    layers, stations, model = results.summary["layers"], inputs.stations, results.model
+    layers = results.summary["layers"]
+    stations = inputs.stations
+    model = results.model
     family = [
-        [each["start"], each["damping"], each["rms_s"][-1], row["depth_km"], vp, vs]
-        for each in results.details["family"]
-        for row, vp, vs in zip(layers, *each["speeds"], strict=True)
+        [inversion["start"], inversion["damping"], inversion["rms_s"][-1], row["depth_km"], vp, vs]
+        for inversion in results.details["family"]
+        for row, vp, vs in zip(layers, *inversion["speeds"], strict=True)
     ]
     writers: dict[str, Any] = {
         "model.csv": lambda out: write_model(out, model),
@@ -36,9 +38,9 @@ def write(folder: Path, inputs: Inputs, results: Results[str]) -> None:
         "family.csv": lambda out: write_rows(
             out, ["start", "damping", "rms_s", "depth_km", "vp_km_s", "vs_km_s"], family
         ),
-        "final.cnv": lambda out: cnv.write(out, events, cnv.name_width([each.code for each in stations])),
+        "final.cnv": lambda out: cnv.write(out, events, cnv.name_width([station.code for station in stations])),
         "final.sta": lambda out: sta.write(out, stations, model.delays_s, results.products),
-        "final.mod": lambda out: mod.write(out, model, -max(each.elevation_m for each in stations) / 1000),
+        "final.mod": lambda out: mod.write(out, model, -max(station.elevation_m for station in stations) / 1000),
     }
     for name, writer in writers.items():
         with (folder / name).open("w", encoding="utf-8", newline="") as out:

@@ -9,18 +9,20 @@ import numpy as np
 from catalog.errors import InputError
 from catalog.records import ModelRecord
 from locator.inversion import MinimumModel, minimum_model
+from locator.messages import Message
 from locator.traveltime import LayeredModel, P, S
 from observatory.methods.base import Inputs, Progress, Results
 from observatory.methods.common.inversions import (
     MINIMUM_1D_SUFFIX,
     InversionSettings,
     model_name,
-    numbers,
     outcomes_of,
+    parse_numbers,
     select_usable_events,
     summary_of,
     terms_by_code,
     top_km,
+    usable_events_message,
 )
 from observatory.methods.common.observations import Network
 from observatory.methods.common.pairs import StartingEvents
@@ -34,35 +36,42 @@ def _reference(network: Network, started: StartingEvents, code: str | None) -> i
     if not code:
         return None
     counts = np.bincount(started.picks.station_index, started.picks.wave == P, len(network.stations))
-    counts *= [each.code == code.strip() for each in network.stations]
+    counts *= [station.code == code.strip() for station in network.stations]
     if not counts.any():
-        raise InputError(f"the reference station {code} has no P pick among the usable events")
+        raise InputError(Message("the reference station {code} has no P pick among the usable events", code=code))
     return int(counts.argmax())
 
 
 def run(inputs: Inputs, settings: LayerSettings, progress: Progress) -> Results[str]:
     layers = inputs.model.velocities
     if not isinstance(layers, LayeredModel):
-        raise InputError(f"a 1D inversion starts from layers, and {inputs.model.name} is a 3D model")
+        raise InputError(Message("a 1D inversion starts from layers, and {name} is a 3D model", name=inputs.model.name))
     if not settings.layer_tops_km and len(layers.depth_km) > MAX_LAYERS:
-        raise InputError(f"{inputs.model.name} has over {MAX_LAYERS} layers; give the layer tops to solve for")
+        raise InputError(
+            Message(
+                "{name} has over {max_layers} layers; give the layer tops to solve for",
+                name=inputs.model.name,
+                max_layers=MAX_LAYERS,
+            )
+        )
     if layers.station_models:
-        progress(0.0, "The stations' own models are set aside; station terms take their place")
-        inputs = replace(inputs, model=replace(inputs.model, velocities=(layers := replace(layers, station_models={}))))
+        progress(0.0, Message("The stations' own models are set aside; station terms take their place"))
+        layers = replace(layers, station_models={})
+        inputs = replace(inputs, model=replace(inputs.model, velocities=layers))
     network = Network(inputs.stations, inputs.model, settings)
     observed = [network.observe(event.picks) for event in inputs.events]
     started = select_usable_events(
         observed, network, travel_times(inputs, network.stations, settings, progress)[0], settings
     )
-    progress(0.05, f"{len(started.indices):,} usable events with {len(started.records):,} picks")
+    progress(0.05, usable_events_message(started))
     began_s = time.process_time()
     found = minimum_model(
         layers,
         network.stations,
         started.hypocentres,
         started.picks,
-        tops_km=numbers(settings.layer_tops_km) or None,
-        dampings=numbers(settings.dampings),
+        tops_km=parse_numbers(settings.layer_tops_km) or None,
+        dampings=parse_numbers(settings.dampings),
         starts=settings.starts,
         low_velocity_layers={"allow": True, "forbid": False}.get(settings.low_velocity_layers),
         station_terms=settings.station_terms == "solve",
@@ -72,7 +81,8 @@ def run(inputs: Inputs, settings: LayerSettings, progress: Progress) -> Results[
         min_depth_km=top_km(network, settings),
         progress=lambda share, message, curves: progress(0.05 + 0.9 * share, message, curves),
     )
-    cpu_s, outcomes = time.process_time() - began_s, outcomes_of(started, found.locations, "invert-1d")
+    cpu_s = time.process_time() - began_s
+    outcomes = outcomes_of(started, found.locations, Message("invert-1d"))
     delays_s = terms_by_code(inputs, network.stations, found.delays_s, found.pick_counts, settings)
     rows = _layer_rows(found)
     summary = summary_of(outcomes, found.rms_s) | {
@@ -107,27 +117,27 @@ def _layer_rows(found: MinimumModel) -> list[dict[str, Any]]:
 
 
 def _details(found: MinimumModel, network: Network) -> dict[str, Any]:
-    least_s = min(each.rms_s[-1] for each in found.family)
-    depths_km = [each.depth_km for each in found.locations if not isinstance(each, str)]
+    best_rms_s = min(inversion.rms_s[-1] for inversion in found.family)
+    depths_km = [location.depth_km for location in found.locations if not isinstance(location, str)]
     counts, edges_km = np.histogram(depths_km, 40)
     figures = np.hstack([found.delays_s, found.delay_errors_s]).round(4).tolist()
     return {
-        "starts": [[each.vp_km_s, each.vs_km_s] for each in found.starts],
-        "dampings": sorted({each.damping for each in found.family}),
+        "starts": [[start.vp_km_s, start.vs_km_s] for start in found.starts],
+        "dampings": sorted({inversion.damping for inversion in found.family}),
         "family": [
             {
-                "start": each.start_index + 1,
-                "damping": each.damping,
-                "speeds": [each.model.vp_km_s, each.model.vs_km_s],
-                "rms_s": [round(value, 5) for value in each.rms_s],
-                "best": each.rms_s[-1] == least_s,
+                "start": inversion.start_index + 1,
+                "damping": inversion.damping,
+                "speeds": [inversion.model.vp_km_s, inversion.model.vs_km_s],
+                "rms_s": [round(value, 5) for value in inversion.rms_s],
+                "best": inversion.rms_s[-1] == best_rms_s,
             }
-            for each in found.family
+            for inversion in found.family
         ],
         "event_depths": {"edges_km": edges_km.round(3).tolist(), "counts": counts.tolist()},
         "stations": sorted(
-            [station.code, station.latitude, station.longitude, *own, *picks]
-            for station, own, picks in zip(network.stations, figures, found.pick_counts.tolist(), strict=True)
+            [station.code, station.latitude, station.longitude, *terms_s, *picks]
+            for station, terms_s, picks in zip(network.stations, figures, found.pick_counts.tolist(), strict=True)
             if sum(picks)
         ),
     }

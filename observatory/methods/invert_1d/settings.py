@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import field_validator
 
 from locator.inversion import DEFAULT_DAMPINGS
+from locator.messages import Message
 from observatory.methods.common.inversions import (
     InversionSettings,
-    numbers,
+    parse_numbers,
 )
 from observatory.methods.settings import setting
 
@@ -23,29 +24,31 @@ class LayerSettings(InversionSettings):
         "auto", "Low-velocity layers", "Auto allows them if the starting model has one."
     )
     reference_station: str | None = setting(
-        None, "Reference station", "Its P term is zero. If blank, the mean of the P terms is."
+        None, "Reference station", "Its P term is held at zero. If blank, the mean of the P terms is held at zero."
     )
     starts: int = setting(
         7, "Starting models", "The given one, and others changed by up to 8%.", folded=True, ge=1, le=50
     )
     dampings: str = setting(
-        ", ".join(f"{each:g}" for each in DEFAULT_DAMPINGS),
+        ", ".join(f"{damping:g}" for damping in DEFAULT_DAMPINGS),
         "Dampings",
-        "Each start is inverted with each. A damping d expects Vp within 1/d of its start.",
+        "Every starting model is inverted with each. A damping d expects Vp to change by a share of about 1/d.",
         folded=True,
     )
 
     @field_validator("layer_tops_km")
     @classmethod
     def _rising(cls, text: str | None) -> str | None:
-        tops = numbers(text)
+        tops = parse_numbers(text)
         if (np.diff(tops) <= 0).any() or len(tops) > MAX_LAYERS or not all(-20 < top < 3000 for top in tops):
-            raise ValueError(f"give at most {MAX_LAYERS} depths in km, each below the last")
+            raise ValueError(
+                Message("give at most {max_layers} depths in km, each below the last", max_layers=MAX_LAYERS)
+            )
         return text if tops else None
 
     @field_validator("dampings")
     @classmethod
     def _positive(cls, text: str) -> str:
-        if not 1 <= len(numbers(text)) <= 20 or not all(0.1 <= each <= 1e5 for each in numbers(text)):
-            raise ValueError("give from 1 to 20 numbers, each from 0.1 to 100000")
+        if not 1 <= len(parse_numbers(text)) <= 20 or not all(0.1 <= damping <= 1e5 for damping in parse_numbers(text)):
+            raise ValueError(Message("give from 1 to 20 numbers, each from 0.1 to 100000"))
         return text

@@ -1,4 +1,4 @@
-"""Fuentes' (2015) correction loop: find the stations that a model fails, and mend the model beneath them."""
+"""Fuentes' (2015) correction loop: find the stations that a model fails, and correct the model beneath them."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -9,13 +9,19 @@ import numpy as np
 
 from catalog.records import ModelRecord
 from locator.arrays import Floats
+from locator.messages import Message
 from locator.traveltime import AbsorbedDelay, GridModel, P, S, Station, absorb_station_delay
 
 BINS = 41
-_FEWEST_PICKS = 8
-_LEAST_DELAY_S = 0.1
+_MIN_PICKS = 8
+_MIN_DELAY_S = 0.1
+_MEDIAN_ERROR_PER_MAD = 1.86  # the standard error of a Gaussian's median, in median absolute deviations over √n
+_MANY_OUT_SHARE = 0.3
+_WORST_SHARE = 0.6  # of the largest delay
 
 Diagnosis = Literal["the model fits", "needs a delay", "needs a 3D model", "too few picks"]
+# The same words, marked for translation.
+DIAGNOSES = (Message("the model fits"), Message("needs a delay"), Message("needs a 3D model"), Message("too few picks"))
 
 
 @dataclass(frozen=True)
@@ -30,13 +36,13 @@ class Residuals:
         return len(self.outside_s) / (len(self.inside_s) + len(self.outside_s))
 
     @cached_property
-    def every_s(self) -> Floats:
+    def all_s(self) -> Floats:
         return np.concatenate([self.inside_s, self.outside_s])
 
     @cached_property
     def spread_s(self) -> float:
-        """Half the span of the middle 68%: a Gaussian's standard deviation, but one that blunders do not raise."""
-        return float(np.ptp(np.percentile(self.every_s, (15.87, 84.13)))) / 2
+        """Half the span of the middle 68%: a Gaussian's standard deviation, but one that outliers do not raise."""
+        return float(np.ptp(np.percentile(self.all_s, (15.87, 84.13)))) / 2
 
     def diagnosis(self, spread_limit_s: float) -> Diagnosis:
         """Cases A, B and C of the study's figure 3.4: narrow about zero, narrow about another value, and wide.
@@ -44,9 +50,9 @@ class Residuals:
         Each location absorbs its own share of a delay, which widens the residuals. So they still count as narrow if
         they lie twice their spread from zero.
         """
-        if len(self.every_s) < _FEWEST_PICKS:
+        if len(self.all_s) < _MIN_PICKS:
             return "too few picks"
-        if self.spread_s > max(spread_limit_s, abs(float(np.median(self.every_s))) / 2):
+        if self.spread_s > max(spread_limit_s, abs(float(np.median(self.all_s))) / 2):
             return "needs a 3D model"
         return "needs a delay" if self.delay_s else "the model fits"
 
@@ -55,14 +61,14 @@ class Residuals:
         """The delay that these residuals call for, or 0 if they call for none.
 
         As in the study, it is that of the OUT picks where they are many, since those did not pull the hypocentres. The
-        median stands in for its mean, so that true blunders among them do not count.
+        median stands in for its mean, so that true outliers among them do not count.
         """
-        every = self.every_s
-        middle = float(np.median(every))
-        standard_error = 1.86 * float(np.median(np.abs(every - middle))) / np.sqrt(len(every))
-        if len(every) < _FEWEST_PICKS or abs(middle) < max(_LEAST_DELAY_S, 3 * standard_error):
+        all_s = self.all_s
+        median_s = float(np.median(all_s))
+        standard_error = _MEDIAN_ERROR_PER_MAD * float(np.median(np.abs(all_s - median_s))) / np.sqrt(len(all_s))
+        if len(all_s) < _MIN_PICKS or abs(median_s) < max(_MIN_DELAY_S, 3 * standard_error):
             return 0.0
-        return float(np.median(self.outside_s)) if self.out_share > 0.3 else middle
+        return float(np.median(self.outside_s)) if self.out_share > _MANY_OUT_SHARE else median_s
 
 
 def split(rows: Iterable[tuple[float, bool]]) -> Residuals:
@@ -73,7 +79,7 @@ def split(rows: Iterable[tuple[float, bool]]) -> Residuals:
 
 def spread_limit_s(uncertainty_s: float) -> float:
     """The widest spread that errors of picking explain."""
-    return max(2 * uncertainty_s, _LEAST_DELAY_S)
+    return max(2 * uncertainty_s, _MIN_DELAY_S)
 
 
 def called_delays_s(residuals: Mapping[tuple[str, int], Residuals], code: str, vp_vs: float) -> tuple[float, float]:
@@ -83,23 +89,23 @@ def called_delays_s(residuals: Mapping[tuple[str, int], Residuals], code: str, v
 
 
 def worst(delays_s: Mapping[str, float]) -> set[str]:
-    """The stations to mend first. The others' residuals may be no more than the pull of these on the hypocentres."""
+    """The stations to correct first. The others' residuals may be no more than the pull of these on the hypocentres."""
     greatest_s = max(map(abs, delays_s.values()), default=0.0)
-    return {code for code, each in delays_s.items() if abs(each) >= 0.6 * greatest_s}
+    return {code for code, delay_s in delays_s.items() if abs(delay_s) >= _WORST_SHARE * greatest_s}
 
 
 def common_reach_s(residuals: Iterable[Residuals]) -> float:
     """A round half-width for histograms that are to be compared."""
     listed = list(residuals)
-    sizes_s = np.abs(np.concatenate([[0.1], *(each.every_s for each in listed)]))
-    return float(f"{1.5 * max(np.percentile(sizes_s, 95), *(abs(each.delay_s) for each in listed), 0.01):.1g}")
+    absolute_s = np.abs(np.concatenate([[0.1], *(group.all_s for group in listed)]))
+    return float(f"{1.5 * max(np.percentile(absolute_s, 95), *(abs(group.delay_s) for group in listed), 0.01):.1g}")
 
 
 def binned(residuals: Residuals, reach_s: float) -> tuple[list[int], list[int]]:
     """The counts of IN and of OUT picks from -reach to reach. The end bins hold all beyond."""
     inside, outside = (
-        np.histogram(np.clip(each, -reach_s, reach_s), BINS, (-reach_s, reach_s))[0].tolist()
-        for each in (residuals.inside_s, residuals.outside_s)
+        np.histogram(np.clip(values_s, -reach_s, reach_s), BINS, (-reach_s, reach_s))[0].tolist()
+        for values_s in (residuals.inside_s, residuals.outside_s)
     )
     return inside, outside
 
@@ -114,8 +120,8 @@ def with_delays(model: ModelRecord, delays_s: Mapping[str, tuple[float, float]])
 
 
 def with_blocks(model: ModelRecord, station: Station, delay_s: float) -> tuple[ModelRecord, AbsorbedDelay]:
-    """Raises ValueError if the ground beneath the station cannot give that delay."""
+    """Raises ValueError if the velocity model beneath the station cannot give that delay."""
     if not isinstance(model.velocities, GridModel):
-        raise ValueError("only a 3D model has blocks")
-    retiming = absorb_station_delay(model.velocities, station, delay_s)
-    return replace(model, velocities=retiming.model), retiming
+        raise ValueError(Message("only a 3D model has blocks"))
+    absorbed = absorb_station_delay(model.velocities, station, delay_s)
+    return replace(model, velocities=absorbed.model), absorbed

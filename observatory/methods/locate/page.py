@@ -17,7 +17,7 @@ def comparison(after: Run) -> dict[str, Any] | None:
     for run, other in ((before, after), (after, before)):
         origins = run.origins.filter(event__origins__run=other)
         rms_s, quality = zip(*origins.values_list("rms_s", "quality"), strict=True) if origins else ((), ())
-        q_edt = [each["q_edt"] for each in quality if "q_edt" in each]
+        q_edt = [figures["q_edt"] for figures in quality if "q_edt" in figures]
         arrivals = Arrival.objects.filter(origin__in=origins, residual_s__isnull=False)
         sides.append(
             {

@@ -20,5 +20,5 @@ def residuals_of(run: Run) -> dict[tuple[str, int], Residuals]:
 
 
 def station_in(run: Run, code: str) -> Station:
-    found = next(each for each in run.stations if each["code"] == code)
+    found = next(station for station in run.stations if station["code"] == code)
     return Station(code, found["latitude"], found["longitude"], found["elevation_m"])

@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from locator.messages import Message
 from observatory.methods.common.times import TimeSettings
 from observatory.methods.settings import setting
 
@@ -17,26 +18,32 @@ class LocateSettings(TimeSettings):
         "auto", "Method", "Auto is edt in a 3D model and geiger in a 1D one."
     )
     weighting: Literal["robust", "plain"] = setting(
-        "robust", "Weighting", "Robust rejects blunders and allows for model error. Plain is least squares, for geiger."
+        "robust",
+        "Weighting",
+        "Robust rejects outliers and allows for model error. Plain is least squares, and is only for geiger.",
     )
-    fixed_depth_km: float | None = setting(None, "Fixed depth (km)", "Hold the depth here.", **_DEPTH)
+    fixed_depth_km: float | None = setting(None, "Fixed depth (km)", "Hold every event at this depth.", **_DEPTH)
     min_depth_km: float | None = setting(
-        None, "Least depth (km)", "By default, that of the highest station.", folded=True, **_DEPTH
+        None, "Minimum depth (km)", "By default, that of the highest station.", folded=True, **_DEPTH
     )
-    max_depth_km: float = setting(700, "Greatest depth (km)", "No event is put deeper.", folded=True, **_DEPTH)
-    terr_min_s: float = setting(0.4, "Least TERR (s)", "MAXI: half the thickness of its thinnest volumes.", **_TERR)
-    terr_max_s: float = setting(0.8, "Greatest TERR (s)", "MAXI: that of its thickest.", **_TERR)
-    terr_step_s: float = setting(0.1, "TERR step (s)", "MAXI: the step from one to the next.", **_TERR)
+    max_depth_km: float = setting(700, "Maximum depth (km)", "No event is put deeper.", folded=True, **_DEPTH)
+    terr_min_s: float = setting(
+        0.4, "Minimum TERR (s)", "For MAXI: half the thickness of its thinnest volumes.", **_TERR
+    )
+    terr_max_s: float = setting(
+        0.8, "Maximum TERR (s)", "For MAXI: half the thickness of its thickest volumes.", **_TERR
+    )
+    terr_step_s: float = setting(0.1, "TERR step (s)", "For MAXI: the step from one TERR to the next.", **_TERR)
     node_spacing_km: float | None = setting(
         None,
         "Node spacing (km)",
-        "MAXI: by default 5 km for each second of the least TERR.",
+        "For MAXI: by default 5 km for each second of the minimum TERR.",
         folded=True,
         ge=0.001,
         le=100,
     )
     v2_margin: float = setting(
-        0.25, "V2 margin", "MAXI: V2 holds the nodes within this share of the best score.", folded=True, ge=0, le=1
+        0.25, "V2 margin", "For MAXI: V2 holds the nodes within this share of the best score.", folded=True, ge=0, le=1
     )
 
     @property
@@ -46,9 +53,11 @@ class LocateSettings(TimeSettings):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.min_depth_km is not None and self.min_depth_km > self.max_depth_km:
-            raise ValueError("the least depth is below the greatest")
+            raise ValueError(Message("the minimum depth is deeper than the maximum depth"))
         if not 1 <= len(self.terr_s) <= 50:
-            raise ValueError("TERR must rise from its least to its greatest in at most 50 steps")
+            raise ValueError(Message("TERR must rise from its minimum to its maximum in at most 50 steps"))
         if self.weighting == "plain" and self.method in ("edt", "maxi"):
-            raise ValueError(f"{self.method} always rejects blunders; plain weighting is for geiger")
+            raise ValueError(
+                Message("{method} always rejects outliers; plain weighting is for geiger", method=self.method)
+            )
         return self

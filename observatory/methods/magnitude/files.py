@@ -10,18 +10,31 @@ from observatory.methods.magnitude.run import Outcome, why_not
 
 
 def write(folder: Path, inputs: Inputs, results: Results[list[Outcome | str]]) -> None:
-    events, channels = list[Sequence[Cell]](), list[Sequence[Cell]]()
+    events = list[Sequence[Cell]]()
+    channels = list[Sequence[Cell]]()
     for event, outcome in zip(inputs.events, results.products, strict=True):
-        rows, found = ((), None) if isinstance(outcome, str) else outcome.sized
+        rows, found = ((), None) if isinstance(outcome, str) else outcome.result
         figures = (found.value, found.type, found.uncertainty, found.station_count) if found else (None,) * 4
         events.append([event.id, *figures, why_not(outcome) or "ok"])
         for row in rows:
-            own = (
+            amplitude = (
                 outcome.amplitudes[int(row.amplitude_id)] if isinstance(outcome, Outcome) and row.amplitude_id else None
             )
-            read = (iso(own.time_s), own.kind, own.value, own.unit, own.gain, own.peak, own.period_s) if own else None
-            sized = row.distance_km, row.correction, row.value, row.note or "ok"
-            channels.append([event.id, row.station, row.channel, *(read or (None,) * 7), *sized])
+            reading = (
+                (
+                    iso(amplitude.time_s),
+                    amplitude.kind,
+                    amplitude.value,
+                    amplitude.unit,
+                    amplitude.gain,
+                    amplitude.peak,
+                    amplitude.period_s,
+                )
+                if amplitude
+                else None
+            )
+            computed = row.distance_km, row.correction, row.value, row.note or "ok"
+            channels.append([event.id, row.station, row.channel, *(reading or (None,) * 7), *computed])
     tables = {
         "magnitudes.csv": ("event_id magnitude magnitude_type uncertainty station_count status", events),
         "station_magnitudes.csv": (

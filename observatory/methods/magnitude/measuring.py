@@ -15,15 +15,20 @@ from catalog.records.inventory import Inventory, channel_of, same_network
 from catalog.waveforms.recordings import Recordings, Stream, cut, sample_range, stream_of
 from catalog.waveforms.responses import ground_response
 from locator.magnitudes import coda_end_s, is_clipped, is_flat, largest_swing, median_peak, simulate_above_microseisms
+from locator.messages import Message
 from locator.traveltime import P, S
 from observatory.methods.common.observations import FIRST_ARRIVALS
 
 MIN_SIGNAL_TO_NOISE = 3.0
 MARGIN_S = 12.0  # before P, for the noise; and after the window, so that no edge rings into it
-_FASTEST_P_KM_S, _USUAL_P_KM_S, _SLOWEST_S_KM_S = 8.0, 6.0, 3.0
-_LONGEST_CODA_S, _DEAD_RATIO, _MIN_RATE_HZ = 300.0, 20.0, 10.0
+_FASTEST_P_KM_S = 8.0
+_USUAL_P_KM_S = 6.0
+_SLOWEST_S_KM_S = 3.0
+_MAX_CODA_S = 300.0
+_DEAD_RATIO = 20.0
+_MIN_RATE_HZ = 10.0
 _SEISMIC = "HLNPG"  # the second letter of a channel's code, for sensors of ground motion
-_FLAT = "dead: the trace is flat"
+_FLAT = Message("dead: the trace is flat")
 
 
 class Timing(NamedTuple):
@@ -40,16 +45,22 @@ class Measurements(NamedTuple):
 
 def timing(event: EventRecord, station: StationRecord) -> Timing | None:
     """From the station's picks; where it has none, from its distance and the speeds of the crust."""
-    own = [each for each in event.picks if each.station == station.code and same_network(each.network, station.network)]
+    station_picks = [
+        pick for pick in event.picks if pick.station == station.code and same_network(pick.network, station.network)
+    ]
     p_s, s_s = (
-        min((each.time_s for each in own if FIRST_ARRIVALS.get(each.phase) == wave), default=None) for wave in (P, S)
+        min((pick.time_s for pick in station_picks if FIRST_ARRIVALS.get(pick.phase) == wave), default=None)
+        for wave in (P, S)
     )
     if event.origins:
-        origin_s, range_km = event.origins[0].time_s, distances_km(event.origins[0], station)["hypocentral"]
-        earliest_s, p_s = p_s or origin_s + range_km / _FASTEST_P_KM_S, p_s or origin_s + range_km / _USUAL_P_KM_S
+        origin_s = event.origins[0].time_s
+        range_km = distances_km(event.origins[0], station)["hypocentral"]
+        earliest_s = p_s or origin_s + range_km / _FASTEST_P_KM_S
+        p_s = p_s or origin_s + range_km / _USUAL_P_KM_S
         s_s = max(s_s or origin_s + range_km / _SLOWEST_S_KM_S, p_s)
     elif p_s:
-        earliest_s, s_s = p_s, max(s_s or p_s + 10, p_s)
+        earliest_s = p_s
+        s_s = max(s_s or p_s + 10, p_s)
     else:
         return None
     return Timing(earliest_s, p_s, s_s, s_s + 5 + 1.5 * (s_s - p_s))
@@ -58,38 +69,38 @@ def timing(event: EventRecord, station: StationRecord) -> Timing | None:
 def simulated(trace: TraceRecord, station: StationRecord | None, scale: Scale) -> TraceRecord | str:
     """The trace that the scale is read on, in its unit and gain; or why there is none."""
     if not np.isfinite(trace.samples).all():
-        return "some samples are not numbers"
+        return Message("some samples are not numbers")
     if scale.kind in ("counts", "coda"):
         return replace(trace, samples=trace.samples - np.median(trace.samples))
     channel = channel_of(trace, station.channels) if station else None
     # Another location code is another sensor, unless one side names none.
-    own = channel and (channel.location == trace.location or not channel.location or not trace.location)
-    response = ground_response(channel.response_xml if channel and own else "", trace.sample_rate_hz)
+    same_sensor = channel and (channel.location == trace.location or not channel.location or not trace.location)
+    response = ground_response(channel.response_xml if channel and same_sensor else "", trace.sample_rate_hz)
     if isinstance(response, str):
         return response
-    ground = simulate_above_microseisms(trace.samples, trace.sample_rate_hz, response, scale.kind, scale.high_pass_hz)
-    return replace(trace, samples=ground * scale.gain / UNITS[scale.kind][scale.unit])
+    motion = simulate_above_microseisms(trace.samples, trace.sample_rate_hz, response, scale.kind, scale.high_pass_hz)
+    return replace(trace, samples=motion * scale.gain / UNITS[scale.kind][scale.unit])
 
 
 def _within(trace: TraceRecord, start_s: float, end_s: float) -> TraceRecord:
     return cut(trace, *sample_range(trace.start_s, trace.sample_rate_hz, start_s, end_s))
 
 
-def _peak(trace: TraceRecord, drawn: TraceRecord, scale: Scale, start_s: float, end_s: float) -> AmplitudeRecord:
-    window_s = start_s - drawn.start_s, end_s - drawn.start_s
-    swing = largest_swing(drawn.samples, drawn.sample_rate_hz, *window_s, scale.peak != "zero-to-peak")
+def _peak(trace: TraceRecord, simulation: TraceRecord, scale: Scale, start_s: float, end_s: float) -> AmplitudeRecord:
+    window_s = start_s - simulation.start_s, end_s - simulation.start_s
+    swing = largest_swing(simulation.samples, simulation.sample_rate_hz, *window_s, scale.peak != "zero-to-peak")
     counts = _within(trace, start_s - 1, end_s + 1).samples
     flat = is_flat(counts)
     return AmplitudeRecord(
         **stream_of(trace)._asdict(),
         kind=scale.kind,
-        time_s=round(drawn.start_s + swing.time_s, 4),
+        time_s=round(simulation.start_s + swing.time_s, 4),
         value=0.0 if flat else float(f"{swing.height / (1 + scale.peak.startswith('half')):.5g}"),
         unit=scale.unit,
         gain=1.0 if scale.kind == "counts" else scale.gain,
         peak=scale.peak,
         period_s=round(swing.period_s, 4) if swing.period_s and not flat else None,
-        note=_FLAT if flat else "clipped" if is_clipped(counts) else "",
+        note=_FLAT if flat else Message("clipped") if is_clipped(counts) else "",
     )
 
 
@@ -104,46 +115,59 @@ def peak_near(
 ) -> AmplitudeRecord:
     """The largest swing near where an analyst points."""
     traces = recordings.read(time_s - 2 * MARGIN_S, time_s + 2 * MARGIN_S, [stream])
-    trace = next((each for each in traces if each.start_s <= time_s <= each.end_s), None)
-    drawn = simulated(trace, station, scale) if trace else "no samples at this time"
-    if not trace or isinstance(drawn, str):
-        raise InputError(f"{stream.station} {stream.channel} cannot be measured: {drawn}.")
-    return _peak(trace, drawn, scale, time_s - reach_s, time_s + reach_s)
+    trace = next((trace for trace in traces if trace.start_s <= time_s <= trace.end_s), None)
+    simulation = simulated(trace, station, scale) if trace else Message("no samples at this time")
+    if not trace or isinstance(simulation, str):
+        raise InputError(
+            Message(
+                "{station} {channel} cannot be measured: {reason}.",
+                station=stream.station,
+                channel=stream.channel,
+                reason=Message.term(simulation),
+            )
+        )
+    return _peak(trace, simulation, scale, time_s - reach_s, time_s + reach_s)
 
 
-def _automatic(
-    traces: Sequence[TraceRecord], station: StationRecord, scale: Scale, when: Timing, over_noise: float
+def _measure_channel(
+    traces: Sequence[TraceRecord], station: StationRecord, scale: Scale, arrivals: Timing, min_signal_to_noise: float
 ) -> AmplitudeRecord | str:
-    needed_s = (when.s_s + when.end_s) / 2 - 0.5
-    trace = next((each for each in traces if each.start_s <= when.p_s and each.end_s >= needed_s), None)
+    needed_s = (arrivals.s_s + arrivals.end_s) / 2 - 0.5
+    trace = next((trace for trace in traces if trace.start_s <= arrivals.p_s and trace.end_s >= needed_s), None)
     if not trace:
-        return "the record has a gap in the signal, or ends too soon"
+        return Message("the record has a gap in the signal, or ends too soon")
     if trace.sample_rate_hz < _MIN_RATE_HZ:
-        return "the sample rate is too low"
-    if isinstance(drawn := simulated(trace, station, scale), str):
-        return drawn
+        return Message("the sample rate is too low")
+    if isinstance(simulation := simulated(trace, station, scale), str):
+        return simulation
     if scale.kind == "coda":
         if is_flat(trace.samples):
             return _FLAT
-        times_s = when.earliest_s - trace.start_s, when.s_s - trace.start_s
+        times_s = arrivals.earliest_s - trace.start_s, arrivals.s_s - trace.start_s
         end_s = coda_end_s(trace.samples, trace.sample_rate_hz, *times_s)
-        return end_s if isinstance(end_s, str) else coda(stream_of(trace), when.p_s, trace.start_s + end_s)
-    found = _peak(trace, drawn, scale, when.earliest_s, when.end_s)
-    noise = _within(drawn, trace.start_s + 1, when.earliest_s - 1).samples
+        return end_s if isinstance(end_s, str) else coda(stream_of(trace), arrivals.p_s, trace.start_s + end_s)
+    found = _peak(trace, simulation, scale, arrivals.earliest_s, arrivals.end_s)
+    noise = _within(simulation, trace.start_s + 1, arrivals.earliest_s - 1).samples
     if found.note or len(noise) < trace.sample_rate_hz:
         return found
     level = median_peak(noise, trace.sample_rate_hz) * (2 if scale.peak == "peak-to-peak" else 1)
-    return found if found.value >= over_noise * level else replace(found, note="no signal above the noise")
+    return (
+        found
+        if found.value >= min_signal_to_noise * level
+        else replace(found, note=Message("no signal above the noise"))
+    )
 
 
 def _mark_dead(found: dict[Stream, AmplitudeRecord | str]) -> None:
     """A component that is far weaker than another of its sensor records only crosstalk."""
-    peaks = {stream: each for stream, each in found.items() if not isinstance(each, str) and each.kind != "coda"}
-    for stream, own in peaks.items():
+    peaks = {
+        stream: reading for stream, reading in found.items() if not isinstance(reading, str) and reading.kind != "coda"
+    }
+    for stream, amplitude in peaks.items():
         sensor = stream.location, stream.channel[:-1]
-        strongest = max(each.value for each in peaks.values() if (each.location, each.channel[:-1]) == sensor)
-        if 0 < own.value * _DEAD_RATIO < strongest:
-            found[stream] = replace(own, note="dead: under a twentieth of another component")
+        strongest = max(peak.value for peak in peaks.values() if (peak.location, peak.channel[:-1]) == sensor)
+        if 0 < amplitude.value * _DEAD_RATIO < strongest:
+            found[stream] = replace(amplitude, note=Message("dead: under a twentieth of another component"))
 
 
 def measure(
@@ -152,10 +176,11 @@ def measure(
     inventory: Inventory,
     scale: Scale,
     settled: Collection[tuple[str, ...]] = (),
-    over_noise: float = MIN_SIGNAL_TO_NOISE,
+    min_signal_to_noise: float = MIN_SIGNAL_TO_NOISE,
 ) -> Measurements:
-    """Read each channel that suits the scale, but for the `settled` slots."""
-    time_s, result = event.time_s or 0.0, Measurements([], [])
+    """Read each channel that suits the scale, except those in `settled`, whose amplitudes are to stay."""
+    time_s = event.time_s or 0.0
+    result = Measurements([], [])
     sites: dict[tuple[str, str], list[Stream]] = defaultdict(list)
     for stream in recordings.spans(time_s, time_s + scale.max_distance_km / _FASTEST_P_KM_S + 5):
         if len(stream.channel) < 3 or stream.channel[1] in _SEISMIC:
@@ -163,11 +188,13 @@ def measure(
     for (network, code), streams in sites.items():
         station = inventory.station(network, code, time_s)
         wanted = [
-            each for each in streams if suits(scale, each.channel, station) and (*each[1:], scale.kind) not in settled
+            stream
+            for stream in streams
+            if suits(scale, stream.channel, station) and (*stream[1:], scale.kind) not in settled
         ]
         if not wanted:
             continue
-        found = _measure_station(event, recordings, station, streams, scale, over_noise)
+        found = _measure_station(event, recordings, station, streams, scale, min_signal_to_noise)
         for stream in wanted:
             if isinstance(outcome := found[stream], str):
                 result.unmeasured.append(StationMagnitude(code, stream.channel, note=outcome))
@@ -182,16 +209,20 @@ def _measure_station(
     station: StationRecord | None,
     streams: Sequence[Stream],
     scale: Scale,
-    over_noise: float,
+    min_signal_to_noise: float,
 ) -> dict[Stream, AmplitudeRecord | str]:
-    if not station or not (when := timing(event, station)):
-        return dict.fromkeys(streams, "neither a P pick nor an origin" if station else "unknown station")
+    if not station or not (arrivals := timing(event, station)):
+        return dict.fromkeys(
+            streams, Message("neither a P pick nor an origin") if station else Message("unknown station")
+        )
     if event.origins and distances_km(event.origins[0], station)[scale.distance] > scale.max_distance_km:
-        return dict.fromkeys(streams, "outside the scale's distances")
-    after_s = _LONGEST_CODA_S if scale.kind == "coda" else MARGIN_S
-    traces = recordings.read(when.earliest_s - MARGIN_S, when.end_s + after_s, streams)
+        return dict.fromkeys(streams, Message("outside the scale's distances"))
+    after_s = _MAX_CODA_S if scale.kind == "coda" else MARGIN_S
+    traces = recordings.read(arrivals.earliest_s - MARGIN_S, arrivals.end_s + after_s, streams)
     found = {
-        stream: _automatic([each for each in traces if stream_of(each) == stream], station, scale, when, over_noise)
+        stream: _measure_channel(
+            [trace for trace in traces if stream_of(trace) == stream], station, scale, arrivals, min_signal_to_noise
+        )
         for stream in streams
     }
     _mark_dead(found)
@@ -199,5 +230,5 @@ def _measure_station(
 
 
 def settled_slots(amplitudes: Sequence[AmplitudeRecord], again: bool) -> set[tuple[str, ...]]:
-    """Those that are not to be measured: an analyst's, and unless all are measured `again`, any other."""
-    return {slot(each) for each in amplitudes if not (again and each.automatic)}
+    """The amplitudes that are not to be measured: an analyst's always, and automatic ones unless `again` is set."""
+    return {slot(amplitude) for amplitude in amplitudes if not (again and amplitude.automatic)}

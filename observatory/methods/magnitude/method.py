@@ -6,6 +6,15 @@ from observatory.methods.magnitude.files import write
 from observatory.methods.magnitude.run import run
 from observatory.methods.magnitude.settings import MagnitudeSettings
 
+_LABELS = {
+    "scale": Message("Scale"),
+    "amplitudes_measured": Message("Amplitudes measured"),
+    "channels_used": Message("Channels used"),
+    "channels_left_out": Message("Channels left out"),
+    "clipped": Message("clipped"),
+    "outlier": Message("outlier"),
+}
+
 METHOD = Method(
     name="magnitude",
     title=Message("Magnitudes"),
@@ -17,6 +26,7 @@ METHOD = Method(
     needs_model=False,
     needs_responses=True,
     locates=False,
+    labels=_LABELS,
     reads="events with origins, and their waveforms or amplitudes; picks help to place the windows",
     files=("magnitudes.csv", "station_magnitudes.csv"),
     write=write,

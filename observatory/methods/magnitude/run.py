@@ -8,17 +8,21 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from catalog.errors import InputError
+from catalog.formats.parsing.causes import cause_of_read_failure
 from catalog.magnitudes.calculation import MagnitudeResult, event_magnitude, slot
 from catalog.magnitudes.presets import DEFAULT, PRESETS
 from catalog.magnitudes.scales import Scale
 from catalog.records import AmplitudeRecord, EventRecord
 from catalog.records.inventory import Inventory
+from locator.messages import Message
 from observatory.fields import problems
 from observatory.methods.base import Inputs, Progress, Results
+from observatory.methods.common.reasons import listed
 from observatory.methods.magnitude.measuring import Measurements, measure, settled_slots
 from observatory.methods.magnitude.settings import MagnitudeSettings, MeasureSettings
 
-_MAX_DRAWN, _MAX_LISTED = 5000, 500
+_MAX_DRAWN = 5000
+_MAX_LISTED = 500
 
 
 @dataclass(frozen=True)
@@ -26,14 +30,14 @@ class ScaleContext:
     """What a project adds to the inputs. Events are named by their ids."""
 
     scale: Scale
-    reviewed: Collection[str] = ()  # an analyst has settled their amplitudes
-    closed: Collection[str] = ()  # and their magnitude on this scale
+    reviewed: Collection[str] = ()  # the events whose amplitudes an analyst has reviewed
+    closed: Collection[str] = ()  # the events whose magnitude on this scale an analyst has stored
 
 
 class Outcome(NamedTuple):
-    fresh: Measurements
+    measured: Measurements
     amplitudes: list[AmplitudeRecord]
-    sized: MagnitudeResult
+    result: MagnitudeResult
 
 
 def scale_context(inputs: Inputs[ScaleContext], settings: MeasureSettings) -> ScaleContext:
@@ -46,45 +50,56 @@ def scale_context(inputs: Inputs[ScaleContext], settings: MeasureSettings) -> Sc
         with open(settings.own_scale, "rb") as file:
             return ScaleContext(Scale.model_validate_json(file.read(2**22)))
     except OSError as error:
-        raise InputError(f"cannot read this scale: {error.strerror}", file=settings.own_scale) from None
+        problem = Message("cannot read this scale: {cause}", cause=cause_of_read_failure(error))
+        raise InputError(problem, file=settings.own_scale) from None
     except ValidationError as error:
-        causes = "; ".join(f"{name}: {text}".lstrip(": ") for name, text in problems(error).items())
-        raise InputError(f"this is not a magnitude scale: {causes}", file=settings.own_scale) from None
+        causes = listed(
+            Message("{field}: {cause}", field=name, cause=Message.term(cause)) if name else cause
+            for name, cause in problems(error).items()
+        )
+        problem = Message("this is not a magnitude scale: {causes}", causes=causes)
+        raise InputError(problem, file=settings.own_scale) from None
 
 
 def compute_magnitudes(
-    inputs: Inputs, settings: MeasureSettings, kept: ScaleContext, progress: Progress
+    inputs: Inputs, settings: MeasureSettings, context: ScaleContext, progress: Progress
 ) -> Iterator[Outcome | str]:
     inventory = Inventory(inputs.stations)
     for number, event in enumerate(inputs.events):
         progress(number / len(inputs.events))
-        if event.id in kept.closed or not event.origins:
-            yield "an analyst has stored its magnitude on this scale" if event.origins else "no origin"
+        if event.id in context.closed or not event.origins:
+            yield (
+                Message("an analyst has stored its magnitude on this scale") if event.origins else Message("no origin")
+            )
             continue
-        fresh = Measurements([], [])
-        if settings.measure != "none" and event.id not in kept.reviewed:
+        measured = Measurements([], [])
+        if settings.measure != "none" and event.id not in context.reviewed:
             settled = settled_slots(event.amplitudes, settings.measure == "again")
-            fresh = measure(event, inputs.recordings, inventory, kept.scale, settled, settings.min_snr)
-        renewed = {slot(each) for each in fresh.amplitudes}
-        both = [*(each for each in event.amplitudes if slot(each) not in renewed), *fresh.amplitudes]
-        amplitudes = [replace(each, id=str(at)) for at, each in enumerate(both)]
+            measured = measure(event, inputs.recordings, inventory, context.scale, settled, settings.min_snr)
+        renewed = {slot(amplitude) for amplitude in measured.amplitudes}
+        both = [*(amplitude for amplitude in event.amplitudes if slot(amplitude) not in renewed), *measured.amplitudes]
+        amplitudes = [replace(amplitude, id=str(at)) for at, amplitude in enumerate(both)]
         yield Outcome(
-            fresh, amplitudes, event_magnitude(kept.scale, amplitudes, event.origins[0], inventory, fresh.unmeasured)
+            measured,
+            amplitudes,
+            event_magnitude(context.scale, amplitudes, event.origins[0], inventory, measured.unmeasured),
         )
 
 
 def why_not(outcome: Outcome | str) -> str | None:
     if isinstance(outcome, str):
         return outcome
-    if not outcome.sized.stations:
-        return "neither amplitudes nor waveforms for this scale"
-    return None if outcome.sized.magnitude else outcome.sized.reason
+    if not outcome.result.stations:
+        return Message("neither amplitudes nor waveforms for this scale")
+    return None if outcome.result.magnitude else outcome.result.reason
 
 
 def _details(events: Sequence[EventRecord], outcomes: Sequence[Outcome | str], scale: Scale) -> dict[str, Any]:
-    points, refused, values = [], Counter[tuple[str, str, str]](), []
+    points = []
+    refused = Counter[tuple[str, str, str]]()
+    values = []
     for event, outcome in zip(events, outcomes, strict=True):
-        rows, network = ((), None) if isinstance(outcome, str) else outcome.sized
+        rows, network = ((), None) if isinstance(outcome, str) else outcome.result
         values += [network.value] if network else []
         for row in rows:
             if row.note:
@@ -102,19 +117,19 @@ def _details(events: Sequence[EventRecord], outcomes: Sequence[Outcome | str], s
 
 def run(inputs: Inputs[ScaleContext], settings: MagnitudeSettings, progress: Progress) -> Results[list[Outcome | str]]:
     if not inputs.events:
-        raise InputError("there are no events here; give their origins along with the waveforms")
+        raise InputError(Message("there are no events here; give their origins along with the waveforms"))
     if not inputs.stations:
-        raise InputError("there are no stations; import them, or give a command their file with --stations")
-    kept = scale_context(inputs, settings)
-    outcomes = list(compute_magnitudes(inputs, settings, kept, progress))
-    done = [each for each in outcomes if not isinstance(each, str)]
-    notes = Counter(row.note for each in done for row in each.sized.stations)
+        raise InputError(Message("there are no stations; import them, or give a command their file with --stations"))
+    context = scale_context(inputs, settings)
+    outcomes = list(compute_magnitudes(inputs, settings, context, progress))
+    done = [outcome for outcome in outcomes if not isinstance(outcome, str)]
+    notes = Counter(row.note for outcome in done for row in outcome.result.stations)
     summary = {
-        "scale": kept.scale.label,
-        "amplitudes_measured": sum(len(each.fresh.amplitudes) for each in done),
+        "scale": context.scale.label,
+        "amplitudes_measured": sum(len(outcome.measured.amplitudes) for outcome in done),
         "channels_used": notes.pop("", 0),
         "channels_left_out": dict(notes.most_common()),
     }
     reasons = list(map(why_not, outcomes))
-    headline = f"{reasons.count(None):,} of {len(reasons):,} events have a magnitude on {kept.scale.label}"
-    return Results(reasons, summary, _details(inputs.events, outcomes, kept.scale), outcomes, headline)
+    headline = f"{reasons.count(None):,} of {len(reasons):,} events have a magnitude on {context.scale.label}"
+    return Results(reasons, summary, _details(inputs.events, outcomes, context.scale), outcomes, headline)

@@ -18,16 +18,25 @@ class MeasureSettings(Settings):
         pattern=r"^[^\x00]*$",
     )
     measure: Literal["missing", "again", "none"] = setting(
-        "missing", "Measure", "The channels that lack an amplitude; again those measured automatically; or none."
+        "missing",
+        "Measure",
+        "Missing measures the channels that lack an amplitude. Again also repeats the automatic measurements.",
     )
     min_snr: float = setting(
-        MIN_SIGNAL_TO_NOISE, "Least signal to noise", "A peak over the usual peak before P.", folded=True, ge=0, le=1000
+        MIN_SIGNAL_TO_NOISE,
+        "Minimum signal to noise",
+        "The ratio of a peak to the median peak of the noise before P.",
+        folded=True,
+        ge=0,
+        le=1000,
     )
 
 
 class MagnitudeSettings(MeasureSettings):
     make_preferred: Literal["on the default scale", "yes", "no"] = setting(
-        "on the default scale", "Make them preferred", "In a project. A pinned magnitude always stays."
+        "on the default scale",
+        "Make them preferred",
+        "This applies in a project. A pinned magnitude always stays preferred.",
     )
     analysts: Literal["keep", "replace"] = setting(
         "keep", "Analysts' magnitudes", "Replace them after changing a scale. Their amplitudes stay.", folded=True

@@ -12,6 +12,7 @@ from catalog.magnitudes.scales import Scale
 from catalog.models import Event, JournalEntry, Magnitude, Run
 from catalog.store.events import Prefetch
 from catalog.store.magnitudes import MagnitudeSpec, compute, magnitude_specs
+from locator.messages import Message
 from observatory.methods.base import Inputs, Results
 from observatory.methods.magnitude.run import Outcome, ScaleContext
 from observatory.methods.magnitude.settings import MagnitudeSettings
@@ -21,14 +22,14 @@ from observatory.methods.storage import JobContext, Storage
 def _scale_context(job: JobContext[Any], scale: Scale, inputs: Inputs) -> ScaleContext:
     keys = [int(event.id) for event in inputs.events]
     manual = magnitude_specs(Magnitude.objects.filter(event_id__in=keys, manual=True, superseded=False))
-    alike = [
-        each
-        for each in manual
-        if each.scale.kind == scale.kind and {each.scale.component, scale.component} != {"horizontal", "vertical"}
+    on_same_amplitudes = [
+        spec
+        for spec in manual
+        if spec.scale.kind == scale.kind and {spec.scale.component, scale.component} != {"horizontal", "vertical"}
     ]
     keep = isinstance(job.settings, MagnitudeSettings) and job.settings.analysts == "keep"
-    closed = {str(each.event) for each in manual if keep and each.scale.name == scale.name}
-    return ScaleContext(scale, {str(each.event) for each in alike}, closed)
+    closed = {str(spec.event) for spec in manual if keep and spec.scale.name == scale.name}
+    return ScaleContext(scale, {str(spec.event) for spec in on_same_amplitudes}, closed)
 
 
 def load_scale(job: JobContext[Any], inputs: Inputs[Any]) -> Inputs[ScaleContext]:
@@ -43,14 +44,17 @@ def _store(
     assert inputs.project_data
     scale = inputs.project_data.scale
     lock_events([int(event.id) for event in inputs.events])
-    kept = _scale_context(job, scale, inputs)
+    context = _scale_context(job, scale, inputs)
     outcomes = {
         int(event.id): outcome
         for event, outcome in zip(inputs.events, results.products, strict=True)
-        if isinstance(outcome, Outcome) and event.id not in kept.closed
+        if isinstance(outcome, Outcome) and event.id not in context.closed
     }
-    add_measured({key: each.fresh.amplitudes for key, each in outcomes.items() if str(key) not in kept.reviewed})
-    rule, replacing = job.settings.make_preferred, job.settings.analysts == "replace"
+    add_measured(
+        {key: outcome.measured.amplitudes for key, outcome in outcomes.items() if str(key) not in context.reviewed}
+    )
+    rule = job.settings.make_preferred
+    replacing = job.settings.analysts == "replace"
     prefer = rule == "yes" or (rule != "no" and scale.name == scale_named(job.project).name)
     events = Event.objects.filter(pk__in=outcomes)
     wanted = [
@@ -59,26 +63,26 @@ def _store(
             scale,
             run.pk,
             displaced=old,
-            unmeasured=outcomes[key].fresh.unmeasured,
+            unmeasured=outcomes[key].measured.unmeasured,
             prefer=(prefer and (replacing or not manual)) or (old is None and rule != "no"),
         )
         for key, old, manual in events.values_list("pk", "preferred_magnitude", "preferred_magnitude__manual")
     ]
-    made = compute(job.project, wanted)
+    stored = compute(job.project, wanted)
     entries = (
         JournalEntry(
             project=job.project,
-            event_id=each.event,
+            event_id=magnitude.event,
             user=job.user,
-            action="magnitude added",
-            summary=f"{scale.label}, run {run.pk}",
-            detail={"magnitude": each.key},
+            action=Message("magnitude added"),
+            summary=Message("{scale}, run {number}", scale=scale.label, number=run.pk),
+            detail={"magnitude": magnitude.key},
         )
-        for each in made
+        for magnitude in stored
     )
     JournalEntry.objects.bulk_create(entries, batch_size=2000)
     events.update(updated=Now())
-    return {"magnitudes": len(made), "preferred": events.filter(preferred_magnitude__run=run).count()}
+    return {"magnitudes": len(stored), "preferred": events.filter(preferred_magnitude__run=run).count()}
 
 
 STORAGE = Storage(prefetch=Prefetch(amplitudes=True), load=load_scale, store=_store)

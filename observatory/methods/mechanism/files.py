@@ -31,7 +31,7 @@ def _cells(mechanism: MechanismRecord | None) -> list[Cell]:
     if not mechanism:
         return [None] * len(f"{_GEOMETRY} {_FIGURES}".split())
     *angles, style = geometry(*plane_of(mechanism)).values()
-    return [*(each for own in angles for each in own), style, *figures(mechanism).values()]
+    return [*(angle for values in angles for angle in values), style, *figures(mechanism).values()]
 
 
 def write_table(path: Path, header: str, rows: Iterable[Sequence[Cell]]) -> None:
@@ -40,10 +40,21 @@ def write_table(path: Path, header: str, rows: Iterable[Sequence[Cell]]) -> None
 
 
 def _motion_rows(event_id: str, motions: Motions) -> Iterable[list[Cell]]:
-    for each in motions.used:
-        onset, angles = "impulsive" if each.impulsive else "emergent", (each.azimuth_deg, each.takeoff_deg)
-        errors = each.azimuth_error_deg, each.takeoff_error_deg
-        yield [event_id, each.station, each.polarity, onset, each.reversed, each.distance_km, *angles, *errors, "ok"]
+    for motion in motions.used:
+        onset = "impulsive" if motion.impulsive else "emergent"
+        angles = (motion.azimuth_deg, motion.takeoff_deg)
+        errors = motion.azimuth_error_deg, motion.takeoff_error_deg
+        yield [
+            event_id,
+            motion.station,
+            motion.polarity,
+            onset,
+            motion.reversed,
+            motion.distance_km,
+            *angles,
+            *errors,
+            "ok",
+        ]
     for station, reason in motions.set_aside:
         yield [event_id, station, *[None] * 8, reason]
 
@@ -57,10 +68,12 @@ def write(folder: Path, inputs: Inputs, results: Results[MechanismSolutions]) ->
         else list(zip(ids, found.solutions, results.outcomes, strict=True))
     )
     header = f"event_id {_GEOMETRY} {_FIGURES}"
-    preferred = ([name, *_cells(own[0] if own else None), "ok" if own else str(why)] for name, own, why in solved)
-    others = ([name, *_cells(each)] for name, own, _ in solved for each in own[1:])
-    family = ([name, *plane] for name, own, _ in solved if own for plane in own[0].family_deg)
-    motions = (row for name, own in zip(ids, found.motions, strict=True) for row in _motion_rows(name, own))
+    preferred = (
+        [name, *_cells(values[0] if values else None), "ok" if values else str(why)] for name, values, why in solved
+    )
+    others = ([name, *_cells(solution)] for name, values, _ in solved for solution in values[1:])
+    family = ([name, *plane] for name, values, _ in solved if values for plane in values[0].family_deg)
+    motions = (row for name, values in zip(ids, found.motions, strict=True) for row in _motion_rows(name, values))
     headers = f"{header} status", header, "event_id strike dip rake", _MOTIONS
     tables: list[Iterable[Any]] = [preferred, others, family, motions]
     for name, columns, rows in zip(FILES, headers, tables, strict=True):

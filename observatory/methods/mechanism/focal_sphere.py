@@ -1,4 +1,4 @@
-"""An event's first motions as they stand, with no rays traced, and the planes that an analyst fits to them."""
+"""An event's current first motions, without tracing any ray, and the planes that an analyst fits to them."""
 
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from catalog.records import MechanismRecord
 from catalog.store.events import load_keys
 from catalog.store.mechanisms import load_reversals, mechanism_record
 from catalog.store.stations import load_stations
+from locator.messages import Message
 from locator.traveltime import P
 from observatory.methods.common.observations import FIRST_ARRIVALS
 from observatory.methods.mechanism.motions import Motions, PolarityReversals, Ray, first_motions
@@ -34,11 +35,11 @@ class Planes(BaseModel):
 
 class CurrentMotions(NamedTuple):
     motions: Motions
-    origin: int | None  # that the angles are from
+    origin: int | None  # the key of the origin that the angles were computed from
 
 
 def current_motions(event: Event) -> CurrentMotions:
-    """Today's polarities. A ray is that of the last search from the preferred origin, or else of the arrival."""
+    """The current polarities. A ray is that of the last search from the preferred origin, or else of the arrival."""
     searches = event.mechanisms.filter(run__isnull=False).select_related("run").defer("run__details", "run__left_out")
     known = searches.filter(origin=event.preferred_origin_id) if event.preferred_origin_id else searches
     search = known.order_by("id").last()
@@ -47,9 +48,10 @@ def current_motions(event: Event) -> CurrentMotions:
     rays = {
         code: Ray(*ray) for code, *ray in rows.values_list("pick__station", "azimuth_deg", "takeoff_deg", "distance_km")
     }
-    for each in mechanism_record(search).motions if search else ():
-        rays[each.station] = Ray(each.azimuth_deg, each.takeoff_deg, each.distance_km)
-    settings, project = MechanismSettings(**search.run.settings if search and search.run else {}), event.project
+    for motion in mechanism_record(search).motions if search else ():
+        rays[motion.station] = Ray(motion.azimuth_deg, motion.takeoff_deg, motion.distance_km)
+    settings = MechanismSettings(**search.run.settings if search and search.run else {})
+    project = event.project
     [record] = load_keys([event.pk], False, WITH_MOTIONS)
     stations = load_stations(project, code__in=rays) if settings.imported_polarities == "trace" else []
     reversals = PolarityReversals(stations, load_reversals(project), upright_picks(project, [event.pk]))
@@ -59,13 +61,15 @@ def current_motions(event: Event) -> CurrentMotions:
 
 def has_changed(mechanism: Mechanism, motions: Motions) -> bool:
     """Whether the polarities differ from those that the mechanism was fitted to."""
-    then, now = ({each[:2] for each in own} for own in (mechanism_record(mechanism).motions, motions.used))
-    return bool(then) and then != now
+    fitted_to, current = (
+        {motion[:2] for motion in polarities} for polarities in (mechanism_record(mechanism).motions, motions.used)
+    )
+    return bool(fitted_to) and fitted_to != current
 
 
 def save_planes(event: Event, user: User, version: int, planes: Planes) -> Mechanism:
     motions, origin = current_motions(event)
     angles = planes.model_dump(include=set(Planes.model_fields))
     return save_mechanism(
-        event, user, version, fitted(MechanismRecord(**angles, method="by hand"), motions.used), origin
+        event, user, version, fitted(MechanismRecord(**angles, method=Message("by hand")), motions.used), origin
     )

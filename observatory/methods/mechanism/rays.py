@@ -8,6 +8,7 @@ import numpy as np
 
 from catalog.records import ModelRecord, OriginRecord, ReversalRecord
 from locator.arrays import Floats
+from locator.messages import Message
 from locator.traveltime import GridModel, P, TravelTimes, Volume
 from observatory.methods.base import NO_MODEL, Inputs, Progress
 from observatory.methods.common.observations import Network
@@ -46,36 +47,48 @@ class TracedRays:
 
 
 def trace_all(
-    inputs: Inputs, kept: RayContext, settings: RaySettings, progress: Progress
+    inputs: Inputs, context: RayContext, settings: RaySettings, progress: Progress
 ) -> tuple[list[TracedRays], dict[str, Any]]:
     """The rays of each event, and what the summary should say of travel-time grids."""
-    found, grids = [TracedRays()] * len(inputs.events), dict[str, Any]()
+    found = [TracedRays()] * len(inputs.events)
+    grids = dict[str, Any]()
     groups: dict[int, tuple[ModelRecord, list[int]]] = {}
     for index, event in enumerate(inputs.events):
         if not (picks := polarity_picks(event)):
             continue
-        own, given = kept.models.get(event.id) if settings.angles == "origin" else None, rays_of_arrivals(event)
-        model, complete = own or inputs.model, all(pick.station in given for pick in picks)
+        origin_model = context.models.get(event.id) if settings.angles == "origin" else None
+        given = rays_of_arrivals(event)
+        model = origin_model or inputs.model
+        complete = all(pick.station in given for pick in picks)
         if model is NO_MODEL or not inputs.stations:
             found[index] = TracedRays(
-                given, problem="" if given else "take-off angles need stations and a velocity model"
+                given, problem="" if given else Message("take-off angles need stations and a velocity model")
             )
-        elif complete and not own and settings.angles == "origin":
+        elif complete and not origin_model and settings.angles == "origin":
             found[index] = TracedRays(given)
         else:
             groups.setdefault(id(model), (model, []))[1].append(index)
     for model, indices in groups.values():
-        progress(0.0, f"Tracing the rays of {len(indices):,} events in {model.name}")
+        progress(
+            0.0,
+            Message.plural(
+                "Tracing the rays of {count:,} event in {model}",
+                "Tracing the rays of {count:,} events in {model}",
+                len(indices),
+                model=model.name,
+            ),
+        )
         group = replace(inputs, events=[inputs.events[index] for index in indices], model=model)
         traced, figures = _trace_group(group, settings, progress)
         grids = {name: grids.get(name, 0) + figures.get(name, 0) for name in grids | figures}
-        for index, each in zip(indices, traced, strict=True):
-            found[index] = each
+        for index, event_rays in zip(indices, traced, strict=True):
+            found[index] = event_rays
     return found, grids
 
 
 def _trace_group(inputs: Inputs, settings: RaySettings, progress: Progress) -> tuple[list[TracedRays], dict[str, Any]]:
-    network, model = Network(inputs.stations, inputs.model, settings), inputs.model.velocities
+    network = Network(inputs.stations, inputs.model, settings)
+    model = inputs.model.velocities
     locating = LocateSettings(**{name: getattr(settings, name) for name in TimeSettings.model_fields})
     observed = [None if event.origins else network.observe(event.picks) for event in inputs.events]
     numbers = [
@@ -89,11 +102,11 @@ def _trace_group(inputs: Inputs, settings: RaySettings, progress: Progress) -> t
     for event, picks, stations in zip(inputs.events, observed, numbers, strict=True):
         origin = locate_one(times, network, picks, locating, method_of(inputs, locating)) if picks else event.origins[0]
         if isinstance(origin, str):
-            found.append(TracedRays(problem=f"not located: {origin}"))
+            found.append(TracedRays(problem=Message("not located: {reason}", reason=Message.term(origin))))
         elif origin.depth_km is None:
-            found.append(TracedRays(problem="its origin has no depth"))
+            found.append(TracedRays(problem=Message("its origin has no depth")))
         elif volume and not _inside(origin, volume):
-            found.append(TracedRays(problem="its origin lies outside the 3D model"))
+            found.append(TracedRays(problem=Message("its origin lies outside the 3D model")))
         else:
             found.append(TracedRays(_rays(times, origin, stations), origin if picks else None))
     return found, grids
@@ -123,20 +136,20 @@ def _rays(times: TravelTimes, origin: OriginRecord, stations: Mapping[str, int |
     rays: dict[str, Ray | str] = {code: why for code, why in stations.items() if isinstance(why, str)}
     if not known:
         return rays
-    axes_km, east_km = _error_axes_km(origin), _KM_PER_DEGREE * np.cos(np.radians(origin.latitude))
-    places = (origin.longitude, origin.latitude, origin.depth_km or 0.0) + np.vstack(
-        [np.zeros(3), axes_km, -axes_km]
-    ) / (
-        max(east_km, 1),
-        _KM_PER_DEGREE,
-        1,
-    )
+    axes_km = _error_axes_km(origin)
+    east_km = _KM_PER_DEGREE * np.cos(np.radians(origin.latitude))
+    offsets_km = np.vstack([np.zeros(3), axes_km, -axes_km])
+    km_per_unit = max(east_km, 1), _KM_PER_DEGREE, 1
+    places = (origin.longitude, origin.latitude, origin.depth_km or 0.0) + offsets_km / km_per_unit
     tried = [times.predict(np.clip(y, -90, 90), x, z, list(known.values()), P) for x, y, z in places.tolist()]
     # A ray leaves against the gradient of its time, which in 3D need not point at the station.
     angles_deg = np.array(
-        [[np.degrees(np.arctan2(*-each.gradient_s_km[:, :2].T)) % 360, each.takeoff_deg] for each in tried]
+        [
+            [np.degrees(np.arctan2(*-prediction.gradient_s_km[:, :2].T)) % 360, prediction.takeoff_deg]
+            for prediction in tried
+        ]
     )
     errors_deg = np.sqrt(np.nansum(((angles_deg[1:] - angles_deg[0] + 180) % 360 - 180) ** 2, axis=0) / 2)
     for code, row in zip(known, np.transpose([*angles_deg[0], tried[0].distance_km, *errors_deg]), strict=True):
-        rays[code] = Ray(*row.tolist()) if np.isfinite(row).all() else "no ray reaches the station"
+        rays[code] = Ray(*row.tolist()) if np.isfinite(row).all() else Message("no ray reaches the station")
     return rays

@@ -12,7 +12,9 @@ from catalog.records.times import LastMoment, Moment
 
 class Period(BaseModel):
     station: str = Field(title="Station", min_length=1, max_length=CODE_LENGTH, pattern=r"^[^\s\x00]+$")
-    start: Moment | None = Field(None, title="From (UTC)", description="By default, from the first.")
+    start: Moment | None = Field(
+        None, title="From (UTC)", description="By default, it was reversed from the beginning."
+    )
     end: LastMoment | None = Field(None, title="To (UTC)", description="By default, it is still reversed.")
 
 
@@ -26,7 +28,8 @@ def upright_picks(project: Project, events: Sequence[int]) -> frozenset[str]:
     A polarity that an edit only carried over from an imported pick is not among them.
     """
     picks = Pick.objects.filter(event_id__in=events, station__in=downward_verticals(project).values("station__code"))
-    polarities, upright = dict[int | None, str](), set[int | None]()
+    polarities = dict[int | None, str]()
+    upright = set[int | None]()
     for key, before, polarity, user in picks.order_by("id").values_list("id", "supersedes_id", "polarity", "user_id"):
         polarities[key] = polarity
         carried_over = polarities.get(before) == polarity

@@ -8,7 +8,9 @@ from typing import Any
 from catalog.errors import InputError
 from catalog.records import FirstMotion, MechanismRecord
 from locator.mechanisms import Fit, faulting_style, find_mechanisms, p_radiation, polarity_fit
+from locator.messages import Message
 from observatory.methods.base import NO_MODEL, Inputs, Progress, Results
+from observatory.methods.common.reasons import with_set_aside
 from observatory.methods.locate.run import warm as warm_location
 from observatory.methods.locate.settings import LocateSettings
 from observatory.methods.mechanism.files import figures
@@ -23,8 +25,10 @@ from observatory.methods.mechanism.rays import RayContext, TracedRays, trace_all
 from observatory.methods.mechanism.settings import MechanismSettings
 from observatory.methods.mechanism.solutions import COMPOSITE, MechanismSolutions, geometry, plane_of
 
-SEARCH = "first motions"
-_MOST_KEPT, _MAX_DRAWN, _MAX_LISTED = 200, 3000, 500
+SEARCH = Message("first motions")
+_MAX_FAMILY = 200
+_MAX_DRAWN = 3000
+_MAX_LISTED = 500
 
 
 def fitted(mechanism: MechanismRecord, motions: Sequence[FirstMotion], fit: Fit | None = None) -> MechanismRecord:
@@ -43,59 +47,82 @@ def fitted(mechanism: MechanismRecord, motions: Sequence[FirstMotion], fit: Fit 
 
 
 def solve(motions: Sequence[FirstMotion], settings: MechanismSettings) -> list[MechanismRecord]:
-    own = {name: getattr(settings, name) for name in ("spacing_deg", "trials", "wrong_share", "least_wrong")}
-    found, records = find_mechanisms(polarities_of(motions), **own), []
-    for each in found.solutions:
+    options = {name: getattr(settings, name) for name in ("spacing_deg", "trials", "wrong_share", "least_wrong")}
+    found = find_mechanisms(polarities_of(motions), **options)
+    records = []
+    for solution in found.solutions:
         record = MechanismRecord(
-            strike_deg=round(each.plane.strike_deg, 1) % 360,
-            dip_deg=round(each.plane.dip_deg, 1),
-            rake_deg=round(each.plane.rake_deg, 1),
+            strike_deg=round(solution.plane.strike_deg, 1) % 360,
+            dip_deg=round(solution.plane.dip_deg, 1),
+            rake_deg=round(solution.plane.rake_deg, 1),
             method=COMPOSITE if settings.kind == "composite" else SEARCH,
-            quality=each.quality,
-            uncertainty_deg=round(each.uncertainty_deg, 1),
-            auxiliary_uncertainty_deg=round(each.auxiliary_uncertainty_deg, 1),
-            probability=round(each.probability, 3),
-            family_deg=tuple(map(tuple, found.family_deg[:_MOST_KEPT].round(1).tolist())),
+            quality=solution.quality,
+            uncertainty_deg=round(solution.uncertainty_deg, 1),
+            auxiliary_uncertainty_deg=round(solution.auxiliary_uncertainty_deg, 1),
+            probability=round(solution.probability, 3),
+            family_deg=tuple(map(tuple, found.family_deg[:_MAX_FAMILY].round(1).tolist())),
         )
-        records.append(fitted(record, motions, each.fit))
+        records.append(fitted(record, motions, solution.fit))
     return records
 
 
-def _shortfall(motions: Motions, traced: TracedRays, least: int) -> str:
+def _why_left_out(motions: Motions, traced: TracedRays, min_polarities: int) -> str:
     """Why an event is left out, if it is."""
-    if len(motions.used) >= least:
+    if len(motions.used) >= min_polarities:
         return ""
     reasons = Counter(reason for _, reason in motions.set_aside)
-    lack = f"fewer than {least} polarities" if motions.used else "no polarities"
-    return traced.problem or "; ".join([lack, *(f"{count} set aside ({why})" for why, count in reasons.items())])
+    lack = (
+        Message("fewer than {min_polarities} polarities", min_polarities=min_polarities)
+        if motions.used
+        else Message("no polarities")
+    )
+    return traced.problem or with_set_aside(lack, reasons)
 
 
 def run(inputs: Inputs[RayContext], settings: MechanismSettings, progress: Progress) -> Results[MechanismSolutions]:
     if not any(event.motions or polarity_picks(event) for event in inputs.events):
-        raise InputError("there are no polarities here: give P picks that have them, or a table of them with angles")
-    kept: RayContext = inputs.project_data or RayContext(inputs.contents.reversals)
-    traced, grids = trace_all(inputs, kept, settings, progress)
+        raise InputError(
+            Message("there are no polarities here: give P picks that have them, or a table of them with angles")
+        )
+    context: RayContext = inputs.project_data or RayContext(inputs.contents.reversals)
+    traced, grids = trace_all(inputs, context, settings, progress)
     reversals = PolarityReversals(
-        inputs.stations if settings.imported_polarities == "trace" else (), kept.reversals, kept.upright
+        inputs.stations if settings.imported_polarities == "trace" else (), context.reversals, context.upright
     )
     motions = [
-        first_motions(event, each.rays, reversals, settings.errors_deg, settings.max_distance_km)
-        for event, each in zip(inputs.events, traced, strict=True)
+        first_motions(event, event_rays.rays, reversals, settings.errors_deg, settings.max_distance_km)
+        for event, event_rays in zip(inputs.events, traced, strict=True)
     ]
-    used, together = [motion for each in motions for motion in each.used], settings.kind == "composite"
-    if not used and (inputs.model is NO_MODEL or not inputs.stations) and any(each.problem for each in traced):
-        raise InputError("these picks have no take-off angles, so stations and a velocity model are needed")
+    used = [motion for event_motions in motions for motion in event_motions.used]
+    is_composite = settings.kind == "composite"
+    if (
+        not used
+        and (inputs.model is NO_MODEL or not inputs.stations)
+        and any(event_rays.problem for event_rays in traced)
+    ):
+        raise InputError(Message("these picks have no take-off angles, so stations and a velocity model are needed"))
     reasons = [
-        _shortfall(*pair, 1 if together else settings.min_polarities) for pair in zip(motions, traced, strict=True)
+        _why_left_out(*pair, 1 if is_composite else settings.min_polarities)
+        for pair in zip(motions, traced, strict=True)
     ]
-    progress(0.3, f"Searching with {len(used):,} polarities of {reasons.count(''):,} events")
-    found, summary, details = (_composite if together else _singles)(inputs, motions, reasons, settings, progress)
+    progress(
+        0.3,
+        Message.plural(
+            "Searching with {count:,} polarity of {events}",
+            "Searching with {count:,} polarities of {events}",
+            len(used),
+            events=Message.plural("{count:,} event", "{count:,} events", reasons.count("")),
+        ),
+    )
+    found, summary, details = (_composite if is_composite else _singles)(inputs, motions, reasons, settings, progress)
     summary |= {
         "polarities": len(used),
-        "polarities_reversed": sum(bool(each.reversed) for each in used),
-        "polarities_left_out": dict(Counter(reason for each in motions for _, reason in each.set_aside)),
+        "polarities_reversed": sum(bool(motion.reversed) for motion in used),
+        "polarities_left_out": dict(
+            Counter(reason for event_motions in motions for _, reason in event_motions.set_aside)
+        ),
     }
-    outcomes = [reason or each.located for reason, each in zip(reasons, traced, strict=True)]
+    outcomes = [reason or event_rays.located for reason, event_rays in zip(reasons, traced, strict=True)]
     return Results(outcomes, summary | grids, details | {"stations": _station_misfits(found)}, found)
 
 
@@ -106,18 +133,31 @@ def _singles(
     inputs: Inputs, motions: list[Motions], reasons: list[str], settings: MechanismSettings, progress: Progress
 ) -> _Solved:
     solutions = []
-    for each, reason in zip(motions, reasons, strict=True):
-        solutions.append([] if reason else solve(each.used, settings))
+    for event_motions, reason in zip(motions, reasons, strict=True):
+        solutions.append([] if reason else solve(event_motions.used, settings))
         progress(0.3 + 0.7 * len(solutions) / len(motions))
-    solved = [(event, own) for event, own in zip(inputs.events, solutions, strict=True) if own]
+    solved = [
+        (event, event_solutions)
+        for event, event_solutions in zip(inputs.events, solutions, strict=True)
+        if event_solutions
+    ]
     summary = {
-        "qualities": dict(sorted(Counter(own[0].quality for _, own in solved).items())),
-        "styles": dict(Counter(faulting_style(*plane_of(own[0])) for _, own in solved).most_common()),
-        "with_alternatives": sum(len(own) > 1 for _, own in solved),
+        "qualities": dict(sorted(Counter(event_solutions[0].quality for _, event_solutions in solved).items())),
+        "styles": dict(
+            Counter(faulting_style(*plane_of(event_solutions[0])) for _, event_solutions in solved).most_common()
+        ),
+        "with_alternatives": sum(len(event_solutions) > 1 for _, event_solutions in solved),
     }
     rows = [
-        [event.id, {"solutions": len(own), **geometry(*plane_of(own[0])), **figures(own[0])}]
-        for event, own in solved[:_MAX_LISTED]
+        [
+            event.id,
+            {
+                "solutions": len(event_solutions),
+                **geometry(*plane_of(event_solutions[0])),
+                **figures(event_solutions[0]),
+            },
+        ]
+        for event, event_solutions in solved[:_MAX_LISTED]
     ]
     return MechanismSolutions(motions, solutions), summary, {"mechanisms": rows}
 
@@ -125,12 +165,23 @@ def _singles(
 def _composite(
     inputs: Inputs, motions: list[Motions], reasons: list[str], settings: MechanismSettings, progress: Progress
 ) -> _Solved:
-    every = [(event.id, motion) for event, own in zip(inputs.events, motions, strict=True) for motion in own.used]
-    if len(every) < settings.min_polarities:
-        raise InputError(f"a composite needs {settings.min_polarities} polarities, and there are {len(every)}")
-    found = solve([motion for _, motion in every], settings)
-    best, shown = found[0], every[:: len(every) // _MAX_DRAWN + 1]
-    solutions = [[fitted(best, each.used)] if each.used else [] for each in motions]
+    all_motions = [
+        (event.id, motion)
+        for event, event_motions in zip(inputs.events, motions, strict=True)
+        for motion in event_motions.used
+    ]
+    if len(all_motions) < settings.min_polarities:
+        raise InputError(
+            Message(
+                "a composite needs {minimum} polarities, and has {found}",
+                minimum=settings.min_polarities,
+                found=len(all_motions),
+            )
+        )
+    found = solve([motion for _, motion in all_motions], settings)
+    best = found[0]
+    shown = all_motions[:: len(all_motions) // _MAX_DRAWN + 1]
+    solutions = [[fitted(best, event_motions.used)] if event_motions.used else [] for event_motions in motions]
     sphere = {
         **geometry(*plane_of(best)),
         "family": best.family_deg,
@@ -142,12 +193,13 @@ def _composite(
 
 def _station_misfits(found: MechanismSolutions) -> list[list[Any]]:
     """Each station's count of polarities and of misfits, worst first. One that mostly misfits may be reversed."""
-    counts, wrong = Counter[str](), Counter[str]()
-    for best in (own[0] for own in found.solutions if own):
+    counts = Counter[str]()
+    wrong = Counter[str]()
+    for best in (event_solutions[0] for event_solutions in found.solutions if event_solutions):
         polarities = polarities_of(best.motions)
         misfits = p_radiation(plane_of(best), polarities.azimuth_deg, polarities.takeoff_deg) * polarities.sign < 0
-        counts.update(each.station for each in best.motions)
-        wrong.update(each.station for each, misfit in zip(best.motions, misfits, strict=True) if misfit)
+        counts.update(motion.station for motion in best.motions)
+        wrong.update(motion.station for motion, misfit in zip(best.motions, misfits, strict=True) if misfit)
     worst = sorted(counts, key=lambda code: (counts[code] - 2 * wrong[code] + 1) / (counts[code] + 3))
     return [[code, counts[code], wrong[code]] for code in worst]
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from catalog.records import MechanismRecord
 from locator.mechanisms import auxiliary_plane, faulting_style, principal_axes
+from locator.messages import Message
 from observatory.methods.mechanism.motions import Motions
 
-COMPOSITE = "composite"
+COMPOSITE = Message("composite")
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ def geometry(strike_deg: float, dip_deg: float, rake_deg: float) -> dict[str, An
     plane = strike_deg, dip_deg, rake_deg
     axes = dict(zip("ptb", principal_axes(*plane), strict=True))
     angles = {"plane": plane, "auxiliary": auxiliary_plane(*plane), **axes}
-    return {name: [round(each, 1) + 0.0 for each in own] for name, own in angles.items()} | {
+    return {name: [round(angle, 1) + 0.0 for angle in values] for name, values in angles.items()} | {
         "style": faulting_style(*plane)
     }
 

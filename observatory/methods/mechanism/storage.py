@@ -24,13 +24,13 @@ def _load(job: JobContext[MechanismSettings], inputs: Inputs[Any]) -> Inputs[Ray
     models = {row.pk: model_record(row) for row in job.project.velocity_models.filter(pk__in={row[2] for row in rows})}
     if job.model_id:
         models[job.model_id] = inputs.model
-    kept = RayContext(
+    context = RayContext(
         load_reversals(job.project),
         {str(key): models[model] for key, _, model in rows if model},
         {str(key): origin for key, origin, _ in rows},
         upright_picks(job.project, keys),
     )
-    return replace(inputs, project_data=kept)
+    return replace(inputs, project_data=context)
 
 
 def _store(
@@ -39,7 +39,11 @@ def _store(
     """A composite is kept with each of its events, but is preferred only where an analyst pins it."""
     assert inputs.project_data
     products = results.products
-    found = {int(event.id): own for event, own in zip(inputs.events, products.solutions, strict=True) if own}
+    found = {
+        int(event.id): solutions
+        for event, solutions in zip(inputs.events, products.solutions, strict=True)
+        if solutions
+    }
     origins = {key: inputs.project_data.origins[str(key)] for key in found} | dict(
         run.origins.values_list("event_id", "pk")
     )

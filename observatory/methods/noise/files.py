@@ -18,15 +18,25 @@ def _percentile_rows(results: Results[list[dict[str, Any]]]) -> Iterator[list[An
         if row["windows"]:
             periods_s, levels_db = (results.arrays[f"{row['index']}.{name}"] for name in ("period_s", "percentiles_db"))
             for period_s, own_db in zip(periods_s.tolist(), levels_db.T.tolist(), strict=True):
-                models = [each if row["compared"] and math.isfinite(each) else None for each in models_db[period_s]]
+                models = [
+                    model_db if row["compared"] and math.isfinite(model_db) else None
+                    for model_db in models_db[period_s]
+                ]
                 yield [row["stream"], row["unit"], float(f"{period_s:.5g}"), *own_db, *models]
 
 
 def write(folder: Path, inputs: Inputs, results: Results[list[dict[str, Any]]]) -> None:
     names = ("stream", "station", "flag", "verdict", "reason", "note", "unit", "window_s", "windows", "left_out")
-    bands = (f"median_{each.low_hz:g}_{each.high_hz:g}_hz_db" for each in BANDS)
+    bands = (f"median_{band.low_hz:g}_{band.high_hz:g}_hz_db" for band in BANDS)
     with (folder / "channels.csv").open("w", encoding="utf-8", newline="") as out:
         write_rows(out, [*names, *bands], ([*map(row.get, names), *row["levels_db"]] for row in results.products))
-    header = ["stream", "unit", "period_s", *(f"p{each}_db" for each in PERCENTILES), "low_model_db", "high_model_db"]
+    header = [
+        "stream",
+        "unit",
+        "period_s",
+        *(f"p{percentile}_db" for percentile in PERCENTILES),
+        "low_model_db",
+        "high_model_db",
+    ]
     with (folder / "percentiles.csv").open("w", encoding="utf-8", newline="") as out:
         write_rows(out, header, _percentile_rows(results))

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.waveforms.recordings import Stream
+from locator.messages import Message
+from observatory.methods.common.reasons import listed
 from observatory.methods.noise.responses import ACCELERATION, COUNTS
 from observatory.methods.noise.spectra import FLAT, PERIODS_S, Floats, Spectra
 
@@ -22,11 +24,14 @@ class Band(NamedTuple):
 
 
 BANDS = (Band(0.01, 0.1), Band(0.1, 1), Band(1, 10), Band(10, 30))
-_FOR_DEATH = BANDS[2::-1]  # the first of these that a channel resolves
+_DEAD_CHANNEL_BANDS = BANDS[2::-1]  # the first of these that a channel resolves
 
-_FAR_BELOW_DB, _BELOW_LOW_MODEL_DB = 20.0, 10.0
-_DIGITISER_DB, _STEADY_DB = (-30.0, 10.0), 6.0
-_LONG_WINDOW_S, _SHORT_MARGIN_DB = 600.0, 6.0
+_FAR_BELOW_DB = 20.0
+_BELOW_LOW_MODEL_DB = 10.0
+_DIGITISER_DB = (-30.0, 10.0)
+_STEADY_DB = 6.0
+_LONG_WINDOW_S = 600.0
+_SHORT_MARGIN_DB = 6.0
 
 
 @cache
@@ -46,7 +51,9 @@ def _band_db(levels_db: Floats, band: Band) -> Floats | None:
 
 
 def _medians_db(levels_db: Floats) -> dict[Band, float]:
-    return {band: float(np.median(each)) for band in BANDS if (each := _band_db(levels_db, band)) is not None}
+    return {
+        band: float(np.median(windows_db)) for band in BANDS if (windows_db := _band_db(levels_db, band)) is not None
+    }
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,9 @@ class Levels:
 
 
 def levels_of(stream: Stream, spectra: Spectra) -> Levels:
-    over_high_db, over_low_db, digitiser_only = {}, {}, set()
+    over_high_db = {}
+    over_low_db = {}
+    digitiser_only = set()
     # Short records are mostly cut around earthquakes. Only their quietest windows show the noise, and those scatter.
     percentile, margin_db = (50, 0.0) if spectra.window_s >= _LONG_WINDOW_S else (10, _SHORT_MARGIN_DB)
     if spectra.unit == ACCELERATION:
@@ -73,34 +82,35 @@ def levels_of(stream: Stream, spectra: Spectra) -> Levels:
         over_low_db = _medians_db(spectra.levels_db - low_db)
         excess_db = np.where(spectra.lowest_hz <= 1 / PERIODS_S, spectra.levels_db - high_db, np.nan)
         for band in BANDS:
-            if (each := _band_db(excess_db, band)) is not None:
-                over_high_db[band] = float(np.percentile(each, percentile))
+            if (windows_db := _band_db(excess_db, band)) is not None:
+                over_high_db[band] = float(np.percentile(windows_db, percentile))
     for band in BANDS:
-        if (each := _band_db(spectra.counts_db, band)) is not None:
-            quiet_db, median_db, loud_db = np.percentile(each, (10, 50, 90))
+        if (windows_db := _band_db(spectra.counts_db, band)) is not None:
+            quiet_db, median_db, loud_db = np.percentile(windows_db, (10, 50, 90))
             if _DIGITISER_DB[0] < median_db < _DIGITISER_DB[1] and loud_db - quiet_db < _STEADY_DB:
                 digitiser_only.add(band)
     about = stream, spectra.unit, len(spectra.levels_db), spectra.left_out
     return Levels(*about, _medians_db(spectra.levels_db), over_high_db, margin_db, over_low_db, digitiser_only)
 
 
-def _signs_of_death(own: Levels, network: Sequence[Levels], band: Band) -> list[str]:
+def _dead_channel_signs(channel: Levels, network: Sequence[Levels], band: Band) -> list[str]:
     """Each alone can have an innocent cause: a resonant horizontal, a borehole, a low gain."""
-    components, elsewhere = [], []
+    components = []
+    elsewhere = []
     for other in network:
-        if other is own or other.unit != own.unit or band not in other.median_db:
+        if other is channel or other.unit != channel.unit or band not in other.median_db:
             continue
-        if other.stream[:3] == own.stream[:3] and other.stream.channel[:-1] == own.stream.channel[:-1]:
+        if other.stream[:3] == channel.stream[:3] and other.stream.channel[:-1] == channel.stream.channel[:-1]:
             components.append((other.median_db[band], other.stream.channel))
-        elif other.stream[:2] != own.stream[:2] and _comparable(own, other):
+        elif other.stream[:2] != channel.stream[:2] and _comparable(channel, other):
             elsewhere.append(other.median_db[band])
     signs = []
-    if components and (below_db := max(components)[0] - own.median_db[band]) >= _FAR_BELOW_DB:
-        signs.append(f"{below_db:.0f} dB below {max(components)[1]}")
-    if elsewhere and (below_db := float(np.median(elsewhere)) - own.median_db[band]) >= _FAR_BELOW_DB:
-        signs.append(f"{below_db:.0f} dB below the other stations")
-    if band in own.digitiser_only:
-        signs.append("steady at a few counts")
+    if components and (below_db := max(components)[0] - channel.median_db[band]) >= _FAR_BELOW_DB:
+        signs.append(Message("{below_db:.0f} dB below {channel}", below_db=below_db, channel=max(components)[1]))
+    if elsewhere and (below_db := float(np.median(elsewhere)) - channel.median_db[band]) >= _FAR_BELOW_DB:
+        signs.append(Message("{below_db:.0f} dB below the other stations", below_db=below_db))
+    if band in channel.digitiser_only:
+        signs.append(Message("steady at a few counts"))
     return signs
 
 
@@ -111,25 +121,44 @@ def _comparable(one: Levels, other: Levels) -> bool:
     return (one.stream.channel[1:2] == "N") == (other.stream.channel[1:2] == "N")
 
 
-def verdict(own: Levels, network: Sequence[Levels]) -> tuple[str, str]:
+def verdict(channel: Levels, network: Sequence[Levels]) -> tuple[str, str]:
     """Dead, noisy, ok, unrated or unmeasured, and the reason."""
-    flat, tried = own.left_out[FLAT], own.windows + own.left_out.total()
+    flat = channel.left_out[FLAT]
+    tried = channel.windows + channel.left_out.total()
     if flat and 2 * flat >= tried:
-        return "dead", f"constant samples in {flat} of {tried} windows"
-    if not own.windows:
-        why = f"no usable window: {', '.join(own.left_out)}" if own.left_out else "its runs without a gap are too short"
-        return "unmeasured", why
-    if band := next((each for each in _FOR_DEATH if each in own.median_db), None):
-        if len(signs := _signs_of_death(own, network, band)) >= 2:
-            return "dead", f"at {band}: {', '.join(signs)}"
-        if (below_db := -own.over_low_db.get(band, 0.0)) >= _BELOW_LOW_MODEL_DB:
-            return "dead", f"at {band}: {below_db:.0f} dB below the low noise model, unless its response is wrong"
-    above = ", ".join(f"{band}: +{db:.1f} dB" for band, db in own.over_high_db.items() if db > 0)
-    if any(db > own.margin_db for db in own.over_high_db.values()):
-        return "noisy", f"above the high noise model ({above})"
-    if own.over_high_db:
-        return (
-            "ok",
-            above and f"above the high noise model ({above}), but by too little to tell from such short windows",
+        return Message("dead"), Message.plural(
+            "constant samples in {flat} of {count} window",
+            "constant samples in {flat} of {count} windows",
+            tried,
+            flat=flat,
         )
-    return "unrated", "it resolves no band of Peterson's models" if own.unit == ACCELERATION else ""
+    if not channel.windows:
+        why = (
+            Message("no usable window: {reasons}", reasons=listed(channel.left_out, ", "))
+            if channel.left_out
+            else Message("its runs without a gap are too short")
+        )
+        return Message("unmeasured"), why
+    if band := next((band for band in _DEAD_CHANNEL_BANDS if band in channel.median_db), None):
+        if len(signs := _dead_channel_signs(channel, network, band)) >= 2:
+            return Message("dead"), Message("at {band}: {signs}", band=band, signs=listed(signs, ", "))
+        if (below_db := -channel.over_low_db.get(band, 0.0)) >= _BELOW_LOW_MODEL_DB:
+            return Message("dead"), Message(
+                "at {band}: {below_db:.0f} dB below the low noise model, unless its response is wrong",
+                band=band,
+                below_db=below_db,
+            )
+    above = ", ".join(f"{band}: +{db:.1f} dB" for band, db in channel.over_high_db.items() if db > 0)
+    if any(db > channel.margin_db for db in channel.over_high_db.values()):
+        return Message("noisy"), Message("above the high noise model ({above})", above=above)
+    if channel.over_high_db:
+        return (
+            Message("ok"),
+            above
+            and Message(
+                "above the high noise model ({above}), but by too little to tell from such short windows", above=above
+            ),
+        )
+    return Message("unrated"), Message(
+        "it resolves no band of Peterson's models"
+    ) if channel.unit == ACCELERATION else ""

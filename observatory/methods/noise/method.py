@@ -6,6 +6,16 @@ from observatory.methods.noise.files import write
 from observatory.methods.noise.run import run
 from observatory.methods.noise.settings import NoiseSettings
 
+_LABELS = {
+    "channels": Message("Channels"),
+    "dead": Message("Dead channels"),
+    "noisy": Message("Noisy channels"),
+    "unmeasured": Message("Channels not measured"),
+    "unrated": Message("Channels not rated"),
+    "ok": Message("Good channels"),
+    "windows": Message("Windows"),
+}
+
 METHOD = Method(
     name="noise",
     title=Message("Station noise"),
@@ -19,6 +29,7 @@ METHOD = Method(
     needs_waveforms=True,
     needs_responses=True,
     locates=False,
+    labels=_LABELS,
     reads="waveform files or folders",
     files=("channels.csv", "percentiles.csv"),
     write=write,

@@ -8,8 +8,11 @@ from numpy.typing import NDArray
 from catalog.records import TraceRecord
 from catalog.records.inventory import Inventory, channel_of
 from catalog.waveforms.responses import sensor_response
+from locator.messages import Message
 
-ACCELERATION, PRESSURE, COUNTS = "(m/s²)²/Hz", "Pa²/Hz", "counts²/Hz"
+ACCELERATION = "(m/s²)²/Hz"
+PRESSURE = "Pa²/Hz"
+COUNTS = Message("counts²/Hz")
 
 _HERTZ = np.array([1e-4, 1e4])
 _PASSBAND_DB = 20.0
@@ -38,9 +41,9 @@ class Calibrations:
         station = self._inventory.station(trace.network, trace.station, trace.start_s)
         channel = channel_of(trace, station.channels) if station else None
         # Another location code is another sensor, unless one side names none.
-        own = channel and (channel.location == trace.location or not channel.location or not trace.location)
+        same_sensor = channel and (channel.location == trace.location or not channel.location or not trace.location)
         senses_pressure = len(trace.channel) == 3 and trace.channel[1] == "D"  # SEED's instrument code
-        key = channel.response_xml if channel and own else "", trace.sample_rate_hz, senses_pressure
+        key = channel.response_xml if channel and same_sensor else "", trace.sample_rate_hz, senses_pressure
         if key not in self._known:
             self._known[key] = _calibration(*key)
         return self._known[key]
@@ -54,7 +57,7 @@ def _calibration(response_xml: str, rate_hz: float, senses_pressure: bool) -> Ca
     if found.order is None:
         return Calibration(PRESSURE, hertz, gain_db)
     if senses_pressure:
-        return _in_counts("its code is that of a pressure sensor, but its response is to ground motion")
+        return _in_counts(Message("its code is that of a pressure sensor, but its response is to ground motion"))
     derivative_db = 20 * np.log10(2 * np.pi * hertz)
     velocity_db = gain_db + (found.order - 1) * derivative_db
     lowest_hz = 1.0 if found.order == 2 else float(hertz[velocity_db >= velocity_db.max() - _PASSBAND_DB][0])

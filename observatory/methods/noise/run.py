@@ -11,6 +11,7 @@ from catalog.errors import InputError
 from catalog.records.inventory import Inventory
 from catalog.waveforms.patterns import Streams
 from catalog.waveforms.recordings import Recordings, Span, Stream
+from locator.messages import Message
 from observatory.methods.base import Inputs, Progress, Results
 from observatory.methods.noise.flags import BANDS, Levels, levels_of, peterson_db, verdict
 from observatory.methods.noise.responses import ACCELERATION, PRESSURE, Calibrations
@@ -21,7 +22,7 @@ PERCENTILES = (5, 10, 50, 90, 95)
 FLAGS = ("dead", "noisy")
 VERDICTS = (*FLAGS, "unmeasured", "unrated", "ok")
 
-_MOST_LEVELS = 300
+_MAX_LEVEL_BINS = 300
 
 
 def _chosen_spans(recordings: Recordings, settings: NoiseSettings) -> dict[Stream, list[Span]]:
@@ -40,9 +41,9 @@ def _distribution(spectra: Spectra) -> dict[str, NDArray[Any]]:
     resolved = np.isfinite(spectra.levels_db).any(axis=0)
     levels_db = spectra.levels_db[:, resolved]
     middle_db = round(float(np.nanmedian(levels_db)))
-    bins = np.clip(levels_db.round(), middle_db - _MOST_LEVELS // 2, middle_db + _MOST_LEVELS // 2)
+    bins = np.clip(levels_db.round(), middle_db - _MAX_LEVEL_BINS // 2, middle_db + _MAX_LEVEL_BINS // 2)
     level_db = np.arange(np.nanmin(bins), np.nanmax(bins) + 1)
-    counts = np.array([(bins == each).sum(axis=0) for each in level_db])
+    counts = np.array([(bins == bin_db).sum(axis=0) for bin_db in level_db])
     return {
         "period_s": PERIODS_S[resolved],
         "percentiles_db": np.nanpercentile(levels_db, PERCENTILES, axis=0).round(1),
@@ -53,14 +54,18 @@ def _distribution(spectra: Spectra) -> dict[str, NDArray[Any]]:
 
 def _note(spectra: Spectra) -> str:
     if spectra.unit == PRESSURE:
-        return "pressure, to which Peterson's models do not apply"
-    return spectra.note and f"{spectra.note}: levels are in counts, and not compared with Peterson's models"
+        return Message("pressure, to which Peterson's models do not apply")
+    return spectra.note and Message(
+        "{note}: levels are in counts, and not compared with Peterson's models", note=Message.term(spectra.note)
+    )
 
 
 def run(inputs: Inputs, settings: NoiseSettings, progress: Progress) -> Results[list[dict[str, Any]]]:
     if not (chosen := _chosen_spans(inputs.recordings, settings)):
-        raise InputError("no waveforms match this period and these codes")
-    calibrations, network, rows = Calibrations(Inventory(inputs.stations)), list[Levels](), list[dict[str, Any]]()
+        raise InputError(Message("no waveforms match this period and these codes"))
+    calibrations = Calibrations(Inventory(inputs.stations))
+    network = list[Levels]()
+    rows = list[dict[str, Any]]()
     arrays: dict[str, NDArray[Any]] = {"period_s": PERIODS_S, "peterson_db": peterson_db()}
     for index, (stream, spans) in enumerate(chosen.items()):
 
@@ -72,7 +77,7 @@ def run(inputs: Inputs, settings: NoiseSettings, progress: Progress) -> Results[
         spectra = measure(inputs.recordings, stream, starts_s, window_s, calibrations, report)
         network.append(levels := levels_of(stream, spectra))
         if levels.windows:
-            arrays |= {f"{index}.{name}": each for name, each in _distribution(spectra).items()}
+            arrays |= {f"{index}.{name}": values for name, values in _distribution(spectra).items()}
         rows.append(
             {
                 "index": index,
@@ -83,8 +88,14 @@ def run(inputs: Inputs, settings: NoiseSettings, progress: Progress) -> Results[
                 "judged_to_s": float(f"{1 / spectra.lowest_hz:.2g}") if spectra.lowest_hz else None,
                 "window_s": window_s,
                 "windows": levels.windows,
-                "left_out": "; ".join(f"{reason}: {count}" for reason, count in spectra.left_out.items()),
-                "levels_db": [round(levels.median_db[each], 1) if each in levels.median_db else None for each in BANDS],
+                "left_out": Message.joined(
+                    (
+                        Message("{reason}: {count}", reason=Message.term(reason), count=count)
+                        for reason, count in spectra.left_out.items()
+                    ),
+                    "; ",
+                ),
+                "levels_db": [round(levels.median_db[band], 1) if band in levels.median_db else None for band in BANDS],
                 "note": _note(spectra),
             }
         )
@@ -93,8 +104,8 @@ def run(inputs: Inputs, settings: NoiseSettings, progress: Progress) -> Results[
         row["flag"] = row["verdict"] if row["verdict"] in FLAGS else ""
 
     counts = Counter(row["verdict"] for row in rows)
-    summary = {"channels": len(rows), **{each: counts[each] for each in VERDICTS}}
-    summary["windows"] = sum(each.windows for each in network)
+    summary = {"channels": len(rows), **{name: counts[name] for name in VERDICTS}}
+    summary["windows"] = sum(channel.windows for channel in network)
     worst_first = sorted(rows, key=lambda row: VERDICTS.index(row["verdict"]))
     details = {"bands": list(map(str, BANDS)), "channels": worst_first}
     headline = f"Channels: {len(rows):,}; dead: {counts['dead']:,}; noisy: {counts['noisy']:,}"

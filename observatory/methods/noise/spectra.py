@@ -11,16 +11,18 @@ from numpy.typing import NDArray
 
 from catalog.records import TraceRecord
 from catalog.waveforms.recordings import Recordings, Span, Stream
+from locator.messages import Message
 from observatory.methods.noise.responses import COUNTS, Calibration, Calibrations
 
 Floats = NDArray[np.float64]
 
 # All channels share these periods, an eighth of an octave apart.
 PERIODS_S = 2.0 ** (np.arange(-96, 81) / 8)
-FLAT = "constant samples"
+FLAT = Message("constant samples")
 
 _WINDOWS_S = (3600.0, 1800.0, 900.0, 600.0, 300.0, 120.0, 60.0, 30.0, 15.0, 10.0, 5.0)
-_ENOUGH_WINDOWS, _FEWEST_SAMPLES = 9, 130
+_MIN_WINDOWS = 9
+_MIN_SAMPLES = 130
 
 
 @dataclass(frozen=True)
@@ -46,16 +48,16 @@ def window_length_s(spans: Sequence[Span]) -> float:
     lengths_s = np.diff(spans).ravel()
     for window_s in _WINDOWS_S:
         counts = _fitting(lengths_s, window_s)
-        if counts.sum() >= _ENOUGH_WINDOWS and lengths_s[counts > 0].sum() >= lengths_s.sum() / 2:
+        if counts.sum() >= _MIN_WINDOWS and lengths_s[counts > 0].sum() >= lengths_s.sum() / 2:
             return window_s
     return _WINDOWS_S[-1]
 
 
-def window_starts_s(spans: Sequence[Span], window_s: float, most: int) -> list[float]:
+def window_starts_s(spans: Sequence[Span], window_s: float, max_count: int) -> list[float]:
     """Of the windows that touch no gap, at most so many, spread evenly."""
     counts = _fitting(np.diff(spans).ravel(), window_s)
     ends = np.cumsum(counts)
-    chosen = np.linspace(0, ends[-1] - 1, min(ends[-1], most)).round().astype(int)
+    chosen = np.linspace(0, ends[-1] - 1, min(ends[-1], max_count)).round().astype(int)
     runs = np.searchsorted(ends, chosen, "right")
     return list((np.array(spans)[runs, 0] + (chosen - (ends - counts)[runs]) * window_s / 2).tolist())
 
@@ -70,13 +72,13 @@ class _Estimator:
         self._count = math.floor(window_s * rate_hz) - 1
         # Stay clear of the anti-alias filter, and of the lowest Fourier term, which detrending spoils.
         longest_s = 2 ** math.floor(math.log2((self._count - 1) / 4)) / rate_hz / 2.5
-        self._kept = np.flatnonzero((0.3 * rate_hz >= 1 / PERIODS_S) & (longest_s >= PERIODS_S))
+        self._resolved = np.flatnonzero((0.3 * rate_hz >= 1 / PERIODS_S) & (longest_s >= PERIODS_S))
         self._ppsd: Any = PPSD(
             Trace(header={"sampling_rate": rate_hz}).stats,
             {"poles": [], "zeros": [], "gain": 1.0, "sensitivity": 1.0},
             ppsd_length=(self._count - 1) / rate_hz,
             special_handling="hydrophone",  # which only means that nothing is differentiated
-            period_limits=(PERIODS_S[self._kept[0]], 0.999 * PERIODS_S[self._kept[-1]]),
+            period_limits=(PERIODS_S[self._resolved[0]], 0.999 * PERIODS_S[self._resolved[-1]]),
         )
         self._gains_db: dict[int, Floats] = {}
         self._log_centres = self._smoothed(np.log(self._ppsd.psd_periods))
@@ -92,7 +94,7 @@ class _Estimator:
     def _on_all_periods(self, values: Any) -> Floats:
         """A bin's mean belongs at the mean of its Fourier terms. Where they are few, that is far from its middle."""
         whole = np.full(len(PERIODS_S), np.nan)
-        whole[self._kept] = np.interp(np.log(PERIODS_S[self._kept]), self._log_centres, values)
+        whole[self._resolved] = np.interp(np.log(PERIODS_S[self._resolved]), self._log_centres, values)
         return whole
 
     def counts_db(self, trace: TraceRecord) -> Floats:
@@ -127,21 +129,22 @@ def measure(
     for index, start_s in enumerate(starts_s):
         report(index / len(starts_s))
         traces = recordings.read(start_s, start_s + window_s, [stream])
-        trace = max(traces, key=lambda each: len(each.samples), default=None)
-        if not trace or window_s * trace.sample_rate_hz < _FEWEST_SAMPLES:
-            left_out["too few samples"] += 1
+        trace = max(traces, key=lambda run: len(run.samples), default=None)
+        if not trace or window_s * trace.sample_rate_hz < _MIN_SAMPLES:
+            left_out[Message("too few samples")] += 1
             continue
         if trace.sample_rate_hz not in estimators:
             estimators[trace.sample_rate_hz] = _Estimator(trace.sample_rate_hz, window_s)
-        estimator, calibration = estimators[trace.sample_rate_hz], calibrations.at(trace)
+        estimator = estimators[trace.sample_rate_hz]
+        calibration = calibrations.at(trace)
         if not estimator.holds_a_window(trace):
-            left_out["a gap or a change of rate"] += 1
+            left_out[Message("a gap or a change of rate")] += 1
         elif not np.isfinite(trace.samples).all():
-            left_out["samples that are not numbers"] += 1
+            left_out[Message("samples that are not numbers")] += 1
         elif trace.samples.min() == trace.samples.max():
             left_out[FLAT] += 1
         elif calibration is not calibrations.at(replace(trace, start_s=trace.end_s - 1 / trace.sample_rate_hz)):
-            left_out["a change of response"] += 1
+            left_out[Message("a change of response")] += 1
         else:
             rows.append((calibration, estimator.counts_db(trace), estimator.gain_db(calibration)))
     return _in_one_unit(rows, window_s, left_out)
@@ -152,9 +155,13 @@ def _in_one_unit(rows: list[tuple[Calibration, Floats, Floats]], window_s: float
     if not rows:
         return Spectra(window_s, left_out)
     unit = Counter(calibration.unit for calibration, *_ in rows).most_common(1)[0][0]
-    left_out.update(each.note or f"a response in {each.unit}" for each, *_ in rows if each.unit != unit)
+    left_out.update(
+        calibration.note or Message("a response in {unit}", unit=calibration.unit)
+        for calibration, *_ in rows
+        if calibration.unit != unit
+    )
     used, counts_db, gains_db = zip(*(row for row in rows if row[0].unit == unit), strict=True)
-    lowest_hz = max(each.lowest_hz for each in used)
+    lowest_hz = max(calibration.lowest_hz for calibration in used)
     return Spectra(
         window_s, left_out, np.subtract(counts_db, gains_db), np.array(counts_db), unit, lowest_hz, used[0].note
     )

@@ -10,10 +10,11 @@ from observatory.methods.pick.run import PickedEvents
 
 
 def write(folder: Path, inputs: Inputs, results: Results[PickedEvents]) -> None:
-    done = results.products
-    made = {
-        name: replace(each, picks=tuple(p for p in each.picks if p.automatic)) for name, each in done.findings.items()
+    picked = results.products
+    automatic = {
+        name: replace(finding, picks=tuple(pick for pick in finding.picks if pick.automatic))
+        for name, finding in picked.findings.items()
     }
-    findings.write_picks(folder, made, done.files)
-    findings.write_origins(folder, inputs, done.findings)
-    findings.write_classes(folder, done.findings, parse_rules(""))
+    findings.write_picks(folder, automatic, picked.files)
+    findings.write_origins(folder, inputs, picked.findings)
+    findings.write_classes(folder, picked.findings, parse_rules(""))

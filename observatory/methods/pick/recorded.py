@@ -14,7 +14,8 @@ from observatory.methods.base import Inputs
 from observatory.methods.common import character
 from observatory.methods.common.sensors import Sensor, is_seismic, sensors_of
 
-_BEFORE_S, _AFTER_S = 10.0, 60.0
+_BEFORE_S = 10.0
+_AFTER_S = 60.0
 
 # By event id: the stretch of time from which an analyst made the event.
 Windows = dict[str, Span]
@@ -28,39 +29,43 @@ class RecordedEvent:
     files: Sequence[SpooledTrace] = field(default_factory=list)
 
     def file_of(self, pick: PickRecord) -> str:
-        own = (
-            each for each in self.files if (each.stream.station, each.stream.channel) == (pick.station, pick.channel)
+        file_traces = (
+            entry
+            for entry in self.files
+            if (entry.stream.station, entry.stream.channel) == (pick.station, pick.channel)
         )
-        return next((Path(each.file).name for each in own if each.start_s <= pick.time_s <= each.end_s), "")
+        return next((Path(entry.file).name for entry in file_traces if entry.start_s <= pick.time_s <= entry.end_s), "")
 
 
 def _groups(spool: Spooled) -> list[list[SpooledTrace]]:
     """Files that overlap in time hold one event, unless they repeat a channel or give a station a second sensor."""
-    files, groups = defaultdict(list), list[list[SpooledTrace]]()
-    for each in spool.entries:
-        if is_seismic(each.stream):
-            files[each.file].append(each)
+    files = defaultdict(list)
+    groups = list[list[SpooledTrace]]()
+    for entry in spool.entries:
+        if is_seismic(entry.stream):
+            files[entry.file].append(entry)
 
     def clash(one: SpooledTrace, other: SpooledTrace) -> bool:
-        (*station, location, channel), (*its_station, its_location, its_channel) = one.stream, other.stream
+        (*station, location, channel) = one.stream
+        (*its_station, its_location, its_channel) = other.stream
         return station == its_station and (
             channel == its_channel or (location, channel[:-1]) != (its_location, its_channel[:-1])
         )
 
     open_groups: list[list[SpooledTrace]] = []
-    for own in sorted(files.values(), key=lambda own: min(each.start_s for each in own)):
-        start_s = min(each.start_s for each in own)
-        open_groups = [group for group in open_groups if max(each.end_s for each in group) > start_s]
-        group = next((group for group in open_groups if not any(clash(a, b) for a in own for b in group)), None)
+    for file_traces in sorted(files.values(), key=lambda file_traces: min(entry.start_s for entry in file_traces)):
+        start_s = min(entry.start_s for entry in file_traces)
+        open_groups = [group for group in open_groups if max(entry.end_s for entry in group) > start_s]
+        group = next((group for group in open_groups if not any(clash(a, b) for a in file_traces for b in group)), None)
         if group is None:
             groups.append(group := [])
             open_groups.append(group)
-        group += own
+        group += file_traces
     return groups
 
 
-def _span_s(held: Sequence[SpooledTrace]) -> Span:
-    return min(each.start_s for each in held), max(each.end_s for each in held)
+def _span_s(entries: Sequence[SpooledTrace]) -> Span:
+    return min(entry.start_s for entry in entries), max(entry.end_s for entry in entries)
 
 
 def _spans_s(inputs: Inputs[Windows]) -> list[Span | None]:
@@ -79,7 +84,7 @@ def _spans_s(inputs: Inputs[Windows]) -> list[Span | None]:
 def count_events_and_stations(inputs: Inputs[Windows]) -> tuple[int, set[tuple[str, str, float]]]:
     """How many events there are, and each station with a time at which it recorded or was picked for one."""
     if not inputs.events and isinstance(spool := inputs.recordings, Spooled):
-        return len(_groups(spool)), {(*each.stream[:2], each.start_s) for each in spool.entries}
+        return len(_groups(spool)), {(*entry.stream[:2], entry.start_s) for entry in spool.entries}
     seen = {(pick.network, pick.station, pick.time_s) for event in inputs.events for pick in event.picks}
     for span_s in filter(None, _spans_s(inputs)):
         seen |= {(*stream[:2], span_s[0]) for stream in inputs.recordings.spans(*span_s)}
@@ -87,7 +92,8 @@ def count_events_and_stations(inputs: Inputs[Windows]) -> tuple[int, set[tuple[s
 
 
 def recorded(inputs: Inputs[Windows], inventory: Inventory) -> Iterator[RecordedEvent]:
-    recordings, names = inputs.recordings, set[str]()
+    recordings = inputs.recordings
+    names = set[str]()
     if not inputs.events and isinstance(recordings, Spooled):
         for group in _groups(recordings):
             names.add(name := name_of_time((span_s := _span_s(group))[0], names))
@@ -97,6 +103,6 @@ def recorded(inputs: Inputs[Windows], inventory: Inventory) -> Iterator[Recorded
     for event, window_s in zip(inputs.events, _spans_s(inputs), strict=True):
         start_s, end_s = window_s or (0.0, 0.0)
         traces = recordings.read(start_s - character.BEFORE_S, end_s + character.LONGEST_S) if window_s else []
-        seismic = (each for each in traces if is_seismic(each))
-        held = recordings.entries if isinstance(recordings, Spooled) else []
-        yield RecordedEvent(event, (start_s, end_s), sensors_of(seismic, inventory), held)
+        seismic = (trace for trace in traces if is_seismic(trace))
+        entries = recordings.entries if isinstance(recordings, Spooled) else []
+        yield RecordedEvent(event, (start_s, end_s), sensors_of(seismic, inventory), entries)

@@ -34,11 +34,11 @@ def store_signals(project: Project, findings: Mapping[int, Finding]) -> None:
 
 
 def store_findings(job: JobContext[Any], run: Run, findings: Mapping[int, Finding], prefer: bool) -> dict[str, Any]:
-    keys = automatic.add_picks(job.project, job.user, {key: each.picks for key, each in findings.items()})
+    keys = automatic.add_picks(job.project, job.user, {key: finding.picks for key, finding in findings.items()})
     origins = {
         key: origin
-        for key, each in findings.items()
-        if isinstance(each.origin, OriginRecord) and (origin := automatic.with_keys(each.origin, key, keys))
+        for key, finding in findings.items()
+        if isinstance(finding.origin, OriginRecord) and (origin := automatic.with_keys(finding.origin, key, keys))
     }
     store_signals(job.project, findings)
     return {"preferred": add_run_origins(run, origins, prefer)}

@@ -1,4 +1,4 @@
-"""The settings of relocation, and the differential times that they select."""
+"""The differential times that the settings of a relocation select."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from locator.arrays import Integers
+from locator.messages import Message
 from locator.relocation import DifferentialTimes, Pairing, within_distance_limits, within_gap_limit
 from locator.traveltime import TravelTimes
 from observatory.methods.base import Inputs
@@ -43,10 +44,12 @@ def link(
 ) -> SelectedTimes:
     """Catalogue times are made from picks. Ready-made ones serve only where there are no picks."""
     left_out: Counter[str] = Counter()
-    catalogue, correlation, pairing = DifferentialTimes.none(), DifferentialTimes.none(), None
+    catalogue = DifferentialTimes.none()
+    correlation = DifferentialTimes.none()
+    pairing = None
 
     def given(correlated: bool) -> DifferentialTimes:
-        records = [each for each in inputs.differences if each.correlated == correlated]
+        records = [record for record in inputs.differences if record.correlated == correlated]
         return as_arrays(records, inputs, started, stations, settings.phases == "P", settings.min_coefficient, left_out)
 
     if settings.data != "correlation":
@@ -57,13 +60,12 @@ def link(
     for times in (catalogue, correlation):
         limits_km = settings.cluster_distance_km, settings.min_station_km, settings.max_station_km
         if any(limits_km) and len(times):
-            kept = within_distance_limits(started.hypocentres, network.stations, times, *limits_km)
-            times, left_out["station too near or too far"] = (
-                times[kept],
-                left_out["station too near or too far"] + int(np.sum(~kept)),
-            )
+            within = within_distance_limits(started.hypocentres, network.stations, times, *limits_km)
+            times = times[within]
+            left_out[Message("station too near or too far")] += int(np.sum(~within))
         if settings.max_gap_deg and len(times):
-            kept = within_gap_limit(started.hypocentres, network.stations, times, settings.max_gap_deg)
-            times, left_out["gap too wide"] = times[kept], left_out["gap too wide"] + int(np.sum(~kept))
+            within = within_gap_limit(started.hypocentres, network.stations, times, settings.max_gap_deg)
+            times = times[within]
+            left_out[Message("gap too wide")] += int(np.sum(~within))
         kinds.append(times)
     return SelectedTimes(kinds[0], kinds[1], pairing, +left_out)

@@ -22,16 +22,17 @@ def write(folder: Path, inputs: Inputs, results: Results[PreparedRelocation]) ->
     with (folder / "relocated.reloc").open("w") as reloc, (folder / "relocated.pha").open("w") as phases:
         hypodd.write_relocated(reloc, events)
         hypodd.write_phases(phases, events)
-    ready = results.products
-    if ready.linked.pairing:
+    prepared = results.products
+    if prepared.linked.pairing:
         with (folder / "paired.dt.ct").open("w") as out:
-            first, second = rows_of(ready.started, ready.linked.catalogue)
+            first, second = rows_of(prepared.started, prepared.linked.catalogue)
             pairs = zip(first.data, second.data, strict=True)
-            hypodd.write_catalogue_times(out, _travel_times(inputs, ready.started), pairs)
+            hypodd.write_catalogue_times(out, _travel_times(inputs, prepared.started), pairs)
 
 
 def _travel_times(inputs: Inputs, started: StartingEvents) -> Iterator[tuple[str, str, str, float, float]]:
-    numbers, picks = hypodd.numbering(inputs.events), started.picks
+    numbers = hypodd.numbering(inputs.events)
+    picks = started.picks
     ids = [numbers[inputs.events[index].id] for index in started.indices]
     return zip(
         (ids[event] for event in picks.event_index.tolist()),

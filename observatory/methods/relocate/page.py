@@ -21,7 +21,13 @@ def plane_through(run: Run, events: list[int]) -> dict[str, Any]:
     chosen = run.origins.filter(event__in=events)
     places = np.array(chosen.values_list("latitude", "longitude", "depth_km"), dtype=float)
     if len(places) < MIN_EVENTS_IN_PLANE:
-        raise InputError(f"A plane needs {MIN_EVENTS_IN_PLANE} events, and these are {len(places)}.")
+        raise InputError(
+            Message(
+                "A plane needs {minimum} events, and the selection has {found}.",
+                minimum=MIN_EVENTS_IN_PLANE,
+                found=len(places),
+            )
+        )
     found = fit_plane(Hypocentres(places[:, 0], places[:, 1], places[:, 2], np.zeros(len(places))))
     return {"events": len(places), **as_dict(found)}
 

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import field_validator
 
 from catalog.formats.parsing import values
+from locator.messages import Message
 from locator.relocation import IterationSet
 from observatory.methods.common.differences import MIN_COEFFICIENT
 from observatory.methods.common.pairs import PairSettings
@@ -20,7 +21,9 @@ def parse_schedule(text: str) -> list[IterationSet]:
     for row in filter(str.strip, re.split(r"[;\n]", text)):
         numbers = [max(values.number(word), 0.0) for word in row.replace(",", " ").split()]
         if len(numbers) != 10 or not 1 <= numbers[0] <= 1000:
-            raise ValueError(f"'{row.strip()}' is not NITER WTCCP WTCCS WRCC WDCC WTCTP WTCTS WRCT WDCT DAMP")
+            raise ValueError(
+                Message("'{row}' is not NITER WTCCP WTCCS WRCC WDCC WTCTP WTCTS WRCT WDCT DAMP", row=row.strip())
+            )
         sets.append(
             IterationSet(
                 iterations=int(numbers[0]),
@@ -41,32 +44,45 @@ class RelocateSettings(PairSettings):
         "both", "Differential times", "From picks, from waveforms, or both."
     )
     min_coefficient: float = setting(
-        MIN_COEFFICIENT, "Least coefficient", "Of the correlations that Nido measured.", folded=True, ge=0, le=1
+        MIN_COEFFICIENT,
+        "Minimum coefficient",
+        "Correlation times that Nido measured with a lower one are left out.",
+        folded=True,
+        ge=0,
+        le=1,
     )
     cluster_catalogue_links: int = setting(
         0, "OBSCT", "Catalogue times that a pair needs to join a cluster.", folded=True, ge=0
     )
     cluster_correlation_links: int = setting(
-        0, "OBSCC", "Likewise correlation times. With both kinds, the sum counts.", folded=True, ge=0
+        0,
+        "OBSCC",
+        "Correlation times that a pair needs to join a cluster. With both kinds, the sum counts.",
+        folded=True,
+        ge=0,
     )
     cluster_distance_km: float | None = setting(
-        None, "DIST (km)", "The greatest distance from the events' centroid to a station.", **_KM
+        None, "DIST (km)", "The maximum distance from the events' centroid to a station.", **_KM
     )
-    min_station_km: float | None = setting(None, "MINDS (km)", "The least distance from a pair to a station.", **_KM)
-    max_station_km: float | None = setting(None, "MAXDS (km)", "The greatest, for every kind of time.", **_KM)
+    min_station_km: float | None = setting(None, "MINDS (km)", "The minimum distance from a pair to a station.", **_KM)
+    max_station_km: float | None = setting(
+        None, "MAXDS (km)", "The maximum distance from a pair to a station, for both kinds of time.", **_KM
+    )
     max_gap_deg: float | None = setting(
         None, "MAXGAP (°)", "A pair with a wider gap between its stations is dropped.", **_KM
     )
     only_cluster: int | None = setting(None, "CID", "Relocate this cluster alone; 1 is the largest.", folded=True, ge=1)
-    only_events: str | None = setting(None, "Only the ids", "In files: relocate these events alone.", folded=True)
+    only_events: str | None = setting(
+        None, "Only these events", "The ids, as the input files give them, of the events to relocate.", folded=True
+    )
     start: Literal["catalogue", "centroid"] = setting(
         "catalogue", "Start from", "Each event's origin, or its cluster's centroid.", folded=True
     )
     prior_km: float | None = setting(
-        None, "Prior (km)", "How far the starts may be wrong. Chosen from the data if blank.", **_KM
+        None, "Prior (km)", "How far the starting locations may be wrong. Chosen from the data if blank.", **_KM
     )
     min_depth_km: float | None = setting(
-        None, "Least depth (km)", "By default, that of the highest station.", folded=True, ge=-9, le=800
+        None, "Minimum depth (km)", "By default, that of the highest station.", folded=True, ge=-9, le=800
     )
     schedule: str | None = setting(
         None,
@@ -84,6 +100,6 @@ class RelocateSettings(PairSettings):
 
     @property
     def links_for_a_cluster(self) -> int:
-        return self.cluster_catalogue_links * (self.data != "correlation") + self.cluster_correlation_links * (
-            self.data != "catalogue"
-        )
+        catalogue_links = 0 if self.data == "correlation" else self.cluster_catalogue_links
+        correlation_links = 0 if self.data == "catalogue" else self.cluster_correlation_links
+        return catalogue_links + correlation_links

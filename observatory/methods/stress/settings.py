@@ -13,5 +13,12 @@ class StressSettings(Settings):
         "D", "Worst quality", "Poorer mechanisms are left out. An analyst's, or one with no grade, is always used."
     )
     friction: float = setting(0.6, "Friction", "Decides which plane is nearer to failure.", folded=True, ge=0.05, le=2)
-    resamples: int = setting(500, "Resamples", "Of the bootstrap.", folded=True, ge=20, le=5000)
-    confidence: float = setting(0.95, "Confidence", "Of the cones and the interval.", folded=True, ge=0.5, le=0.99)
+    resamples: int = setting(500, "Resamples", "The number of bootstrap samples.", folded=True, ge=20, le=5000)
+    confidence: float = setting(
+        0.95,
+        "Confidence",
+        "The confidence level of the axes' cones and of the shape ratio's interval.",
+        folded=True,
+        ge=0.5,
+        le=0.99,
+    )

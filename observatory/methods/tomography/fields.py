@@ -12,7 +12,8 @@ Arrays = dict[str, NDArray[Any]]
 
 def appraisal_fields(found: Tomogram) -> Arrays:
     """Each on the model's nodes. A checkerboard's fields are in percent."""
-    appraisal, unknowns = found.appraisal, ("vp", "vp_vs" if found.appraisal.of_ratio else "vs")
+    appraisal = found.appraisal
+    unknowns = ("vp", "vp_vs" if found.appraisal.of_ratio else "vs")
     fields: Arrays = {}
     for pattern, names, values in (
         ("{}_resolved", ("vp", "vs", "vp_vs"), appraisal.resolved),
@@ -21,11 +22,11 @@ def appraisal_fields(found: Tomogram) -> Arrays:
         ("{}_hits", ("p", "s"), appraisal.hits),
         ("{}_dws", ("p", "s"), appraisal.weight_sums_km),
     ):
-        fields |= {pattern.format(name): each for name, each in zip(names, values, strict=True)}
+        fields |= {pattern.format(name): array for name, array in zip(names, values, strict=True)}
     for number, board in enumerate(appraisal.checkerboards, 1):
         for name, given, recovered in zip(unknowns, board.given, board.recovered, strict=True):
             fields |= {f"{name}_checker_{number}_given": 100 * given, f"{name}_checker_{number}": 100 * recovered}
-    return {name: each.astype(np.float32) for name, each in fields.items()}
+    return {name: array.astype(np.float32) for name, array in fields.items()}
 
 
 def ray_arrays(found: Tomogram) -> Arrays:

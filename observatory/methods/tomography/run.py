@@ -10,28 +10,32 @@ import psutil
 from catalog.errors import InputError
 from catalog.records import ModelRecord, as_dict
 from locator.inversion import Nodes, Tomogram, plan_nodes, tomography
+from locator.messages import Message
 from locator.relocation import DifferentialTimes
 from observatory.methods.base import Inputs, Progress, Results
 from observatory.methods.common.differences import MIN_COEFFICIENT, as_arrays, number_stations
 from observatory.methods.common.inversions import (
     TOMOGRAPHY_SUFFIX,
     model_name,
-    numbers,
     outcomes_of,
+    parse_numbers,
     select_usable_events,
     summary_of,
     terms_by_code,
     top_km,
+    usable_events_message,
 )
 from observatory.methods.common.observations import Network
 from observatory.methods.common.origins import OUTLIER_NOTE
 from observatory.methods.common.pairs import StartingEvents
-from observatory.methods.common.times import travel_times, warm_up_catalogue
+from observatory.methods.common.reasons import FLAT_EARTH_IN_3D
+from observatory.methods.common.times import MAX_MEMORY_SHARE, travel_times, warm_up_catalogue
 from observatory.methods.invert_1d.run import warm as warm_1d
 from observatory.methods.tomography.fields import appraisal_fields, ray_arrays
 from observatory.methods.tomography.settings import TomographySettings
 
-_BYTES_A_NODE, _BYTES_A_RAY_NODE = 6000, 40
+_BYTES_PER_NODE = 6000
+_BYTES_PER_RAY_NODE = 40
 
 
 def _nodes(inputs: Inputs, network: Network, started: StartingEvents, settings: TomographySettings) -> Nodes:
@@ -45,9 +49,9 @@ def _nodes(inputs: Inputs, network: Network, started: StartingEvents, settings: 
             vertical_km=settings.vertical_spacing_km,
         )
         given: dict[str, Any] = {
-            "depth_km": np.array(numbers(settings.node_depths_km)),
-            "latitude": np.array(numbers(settings.node_latitudes)),
-            "longitude": np.unwrap(numbers(settings.node_longitudes), period=360),
+            "depth_km": np.array(parse_numbers(settings.node_depths_km)),
+            "latitude": np.array(parse_numbers(settings.node_latitudes)),
+            "longitude": np.unwrap(parse_numbers(settings.node_longitudes), period=360),
         }
         nodes = replace(planned, **{name: axis for name, axis in given.items() if len(axis)})
     except ValueError as error:
@@ -56,11 +60,22 @@ def _nodes(inputs: Inputs, network: Network, started: StartingEvents, settings: 
     places = start.depth_km, start.latitude, nodes.longitude[0] + (start.longitude - nodes.longitude[0]) % 360
     axes = nodes.depth_km, nodes.latitude, nodes.longitude
     if not np.all([(axis[0] <= at) & (at <= axis[-1]) for axis, at in zip(axes[1:], places[1:], strict=True)], 0).any():
-        raise InputError("no event lies within these nodes' latitudes and longitudes; west and south are negative")
-    need = _BYTES_A_NODE * nodes.size + _BYTES_A_RAY_NODE * len(started.records) * 1.5 * sum(nodes.shape)
-    if need > 0.8 * (memory := psutil.virtual_memory().total):
-        size = f"{nodes.size:,} nodes and {len(started.records):,} picks need about {need / 2**30:.1f} GB of memory"
-        raise InputError(f"{size}, and there are {memory / 2**30:.1f}; set a wider node spacing")
+        raise InputError(
+            Message("no event lies within these nodes' latitudes and longitudes; west and south are negative")
+        )
+    needed_bytes = _BYTES_PER_NODE * nodes.size + _BYTES_PER_RAY_NODE * len(started.records) * 1.5 * sum(nodes.shape)
+    memory_bytes = psutil.virtual_memory().total
+    if needed_bytes > MAX_MEMORY_SHARE * memory_bytes:
+        raise InputError(
+            Message(
+                "{nodes:,} nodes and {picks:,} picks need about {needed_gb:.1f} GB of memory, "
+                "and there are {memory_gb:.1f}; set a wider node spacing",
+                nodes=nodes.size,
+                picks=len(started.records),
+                needed_gb=needed_bytes / 2**30,
+                memory_gb=memory_bytes / 2**30,
+            )
+        )
     return nodes
 
 
@@ -69,31 +84,31 @@ def _differences(
     started: StartingEvents,
     stations: dict[str, int | str],
     settings: TomographySettings,
-    lost: Counter[str],
+    left_out: Counter[str],
 ) -> DifferentialTimes:
     """Catalogue differences say nothing that the picks do not. Given times count from the origins that came in."""
-    records = [each for each in inputs.differences if each.correlated and settings.differential_times == "use"]
+    records = [record for record in inputs.differences if record.correlated and settings.differential_times == "use"]
     given_s = np.array([inputs.events[index].time_s for index in started.indices])
     as_given = replace(started, hypocentres=replace(started.hypocentres, time_s=given_s))
-    times = as_arrays(records, inputs, as_given, stations, settings.phases == "P", MIN_COEFFICIENT, lost)
+    times = as_arrays(records, inputs, as_given, stations, settings.phases == "P", MIN_COEFFICIENT, left_out)
     later_s = given_s - started.hypocentres.time_s
     return replace(times, time_s=times.time_s + later_s[times.first_index] - later_s[times.second_index])
 
 
 def run(inputs: Inputs, settings: TomographySettings, progress: Progress) -> Results[None]:
     if settings.earth == "flat":
-        raise InputError("a 3D model lies on the real Earth; a flat one is for 1D models")
+        raise InputError(FLAT_EARTH_IN_3D)
     network = Network(inputs.stations, inputs.model, settings)
-    observed, numbered = [network.observe(event.picks) for event in inputs.events], number_stations(inputs, network)
+    observed = [network.observe(event.picks) for event in inputs.events]
+    numbered = number_stations(inputs, network)
     times, grids = travel_times(
         inputs, network.stations, settings, lambda share, message="", curves=(): progress(0.1 * share, message)
     )
-    started, lost = select_usable_events(observed, network, times, settings), Counter[str]()
-    nodes, differences = (
-        _nodes(inputs, network, started, settings),
-        _differences(inputs, started, numbered, settings, lost),
-    )
-    progress(0.03, f"{len(started.indices):,} usable events with {len(started.records):,} picks")
+    started = select_usable_events(observed, network, times, settings)
+    left_out = Counter[str]()
+    nodes = _nodes(inputs, network, started, settings)
+    differences = _differences(inputs, started, numbered, settings, left_out)
+    progress(0.03, usable_events_message(started))
     found = tomography(
         inputs.model.velocities,
         network.stations,
@@ -110,24 +125,25 @@ def run(inputs: Inputs, settings: TomographySettings, progress: Progress) -> Res
         min_depth_km=top_km(network, settings),
         progress=lambda share, message, curves: progress(0.03 + 0.95 * share, message, curves),
     )
-    outcomes = outcomes_of(started, found.locations, "tomography", _notes(started, found))
-    held, appraisal = found.held_out, found.appraisal
+    outcomes = outcomes_of(started, found.locations, Message("tomography"), _notes(started, found))
+    held_out = found.held_out
+    appraisal = found.appraisal
     summary = summary_of(outcomes, found.rms_s) | {
         "correlation_times": len(differences),
-        "times_left_out": dict(+lost),
+        "times_left_out": dict(+left_out),
         "nodes": dict(zip(("depths", "latitudes", "longitudes"), nodes.shape, strict=True)),
         "damping": float(f"{found.damping:.4g}"),
         "smoothing_km": round(found.smoothing_km, 3),
         "vertical_smoothing_km": round(found.vertical_smoothing_km, 3),
-        "held_out_picks": held.picks,
-        "held_out_rms_s": held.rms_s and round(held.rms_s, 5),
-        "held_out_rms_1d_s": held.layered_rms_s and round(held.layered_rms_s, 5),
+        "held_out_picks": held_out.picks,
+        "held_out_rms_s": held_out.rms_s and round(held_out.rms_s, 5),
+        "held_out_rms_1d_s": held_out.layered_rms_s and round(held_out.layered_rms_s, 5),
         "resolved_nodes": dict(zip(("vp", "vs", "vp_vs"), appraisal.resolved.sum((1, 2, 3)).tolist(), strict=True)),
-        "resolution": "exact" if appraisal.exact else "estimated",
-        "trade_off": [as_dict(each) for each in found.trade_off],
+        "resolution": Message("exact") if appraisal.exact else Message("estimated"),
+        "trade_off": [as_dict(point) for point in found.trade_off],
         "checkerboards": [
-            {"width_km": round(each.width_km, 2), "height_km": round(each.height_km, 2)}
-            for each in appraisal.checkerboards
+            {"width_km": round(board.width_km, 2), "height_km": round(board.height_km, 2)}
+            for board in appraisal.checkerboards
         ],
         "inversion_cpu_s": round(found.inversion_cpu_s, 3),
         "grid_cpu_s": grids.get("grid_cpu_s", 0.0),
@@ -136,17 +152,21 @@ def run(inputs: Inputs, settings: TomographySettings, progress: Progress) -> Res
     model = ModelRecord(name=model_name(inputs, settings, TOMOGRAPHY_SUFFIX), velocities=found.model, delays_s=delays_s)
     arrays = appraisal_fields(found) | ray_arrays(found)
     return Results(
-        outcomes, summary, {"rms_s": [round(each, 5) for each in found.rms_s]}, None, model=model, arrays=arrays
+        outcomes, summary, {"rms_s": [round(rms_s, 5) for rms_s in found.rms_s]}, None, model=model, arrays=arrays
     )
 
 
+def _note(ray_arrived: bool, weight: float) -> str:
+    if not ray_arrived:
+        return Message("its ray did not settle")
+    return "" if weight > 0 else OUTLIER_NOTE
+
+
 def _notes(started: StartingEvents, found: Tomogram) -> list[list[str]]:
-    arrived = np.split(found.arrived, np.cumsum([len(each.used) for each in started.observed])[:-1])
+    arrived = np.split(found.arrived, np.cumsum([len(event.used) for event in started.observed])[:-1])
     return [
-        []
-        if isinstance(location, str)
-        else np.where(own, np.where(location.weight > 0, "", OUTLIER_NOTE), "its ray did not settle").tolist()
-        for location, own in zip(found.locations, arrived, strict=True)
+        [] if isinstance(location, str) else list(map(_note, rays_arrived.tolist(), location.weight.tolist()))
+        for location, rays_arrived in zip(found.locations, arrived, strict=True)
     ]
 
 

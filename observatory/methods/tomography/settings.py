@@ -4,9 +4,10 @@ from typing import Literal
 
 from pydantic import field_validator
 
+from locator.messages import Message
 from observatory.methods.common.inversions import (
     InversionSettings,
-    numbers,
+    parse_numbers,
 )
 from observatory.methods.settings import setting
 
@@ -26,7 +27,7 @@ class TomographySettings(InversionSettings):
         "ratio", "Solve for", "Vp/Vs, so that Vs follows Vp where S says little; or Vs on its own.", folded=True
     )
     differential_times: Literal["use", "ignore"] = setting(
-        "use", "Correlation times", "Those that the events have.", folded=True
+        "use", "Correlation times", "Whether to use the correlation times that the events have.", folded=True
     )
     vertical_spacing_km: float | None = setting(
         None, "Vertical spacing (km)", "By default 0.6 of the horizontal one.", folded=True, ge=0.01, le=500
@@ -41,6 +42,6 @@ class TomographySettings(InversionSettings):
     @field_validator("node_depths_km", "node_latitudes", "node_longitudes")
     @classmethod
     def _a_list(cls, text: str | None) -> str | None:
-        if len(numbers(text)) == 1:
-            raise ValueError("give at least two values")
-        return text if numbers(text) else None
+        if len(parse_numbers(text)) == 1:
+            raise ValueError(Message("give at least two values"))
+        return text if parse_numbers(text) else None

@@ -14,7 +14,7 @@ def write(folder: Path, inputs: Inputs, results: Results[tuple[list[Pair], VpVsF
     pairs, fit = results.products
 
     def row(pair: Pair, origin_s: float, residual_s: float, outlier: bool) -> list[Any]:
-        times_s = (round(each, 4) for each in (pair.p.time_s - origin_s, pair.s.time_s - pair.p.time_s, residual_s))
+        times_s = (round(time_s, 4) for time_s in (pair.p.time_s - origin_s, pair.s.time_s - pair.p.time_s, residual_s))
         return [
             inputs.events[pair.event].id,
             pair.p.station,

@@ -7,12 +7,14 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.records import PickRecord, StationRecord
+from locator.messages import Message
 from locator.statistics import VpVsFit, fit_vp_vs, poisson_ratio
 from locator.traveltime import P, S
 from observatory.methods.base import NO_MODEL, Inputs, Progress, Results
 from observatory.methods.common.observations import Network, Observed, PickSettings, UncertaintySettings
 
-_MAX_DRAWN, _MAX_LISTED = 20_000, 500
+_MAX_DRAWN = 20_000
+_MAX_LISTED = 500
 
 
 class Pair(NamedTuple):
@@ -25,7 +27,8 @@ class Pair(NamedTuple):
 
 
 def pairs_of(observed: Observed, event: int = 0) -> list[Pair]:
-    picks, sigmas_s = observed.picks, observed.picks.uncertainty_s.tolist()
+    picks = observed.picks
+    sigmas_s = observed.picks.uncertainty_s.tolist()
     rows = {path: row for row, path in enumerate(zip(picks.station_index.tolist(), picks.wave.tolist(), strict=True))}
     both = [
         (station, row, rows[station, S]) for (station, wave), row in rows.items() if wave == P and (station, S) in rows
@@ -36,19 +39,24 @@ def pairs_of(observed: Observed, event: int = 0) -> list[Pair]:
 
 
 def fit_pairs(pairs: Sequence[Pair]) -> VpVsFit | None:
-    rows = [(each.event, each.station, each.p.time_s, each.s.time_s, *each[4:]) for each in pairs]
+    rows = [(pair.event, pair.station, pair.p.time_s, pair.s.time_s, *pair[4:]) for pair in pairs]
     return fit_vp_vs(*np.transpose(rows)) if rows else None
 
 
 def run(inputs: Inputs, settings: UncertaintySettings, progress: Progress) -> Results[tuple[list[Pair], VpVsFit]]:
     codes = {pick.station for event in inputs.events for pick in event.picks}
-    nowhere = [StationRecord(code=code, latitude=0, longitude=0) for code in codes]  # positions play no part
-    network = Network(nowhere, NO_MODEL, PickSettings(**settings.model_dump()))
+    placeholder_stations = [
+        StationRecord(code=code, latitude=0, longitude=0) for code in codes
+    ]  # positions play no part
+    network = Network(placeholder_stations, NO_MODEL, PickSettings(**settings.model_dump()))
     by_event = [pairs_of(network.observe(event.picks), index) for index, event in enumerate(inputs.events)]
-    pairs = [pair for each in by_event if len(each) > 1 for pair in each]
+    pairs = [pair for event_pairs in by_event if len(event_pairs) > 1 for pair in event_pairs]
     if not (fit := fit_pairs(pairs)):
-        raise InputError("a Wadati diagram needs an event with P and S at two stations, and S-P growing with P")
-    ratio, worst = fit.vp_vs, np.argsort(-np.abs(fit.residual_s))
+        raise InputError(
+            Message("a Wadati diagram needs an event with P and S at two stations, and S-P growing with P")
+        )
+    ratio = fit.vp_vs
+    worst_first = np.argsort(-np.abs(fit.residual_s))
     summary = {
         "vp_vs": round(ratio, 4),
         "vp_vs_error": round(fit.error, 4),
@@ -60,14 +68,15 @@ def run(inputs: Inputs, settings: UncertaintySettings, progress: Progress) -> Re
     }
 
     def point(row: int) -> list[Any]:
-        pair, origin_s = pairs[row], float(fit.origin_time_s[row])
+        pair = pairs[row]
+        origin_s = float(fit.origin_time_s[row])
         times_s = pair.p.time_s - origin_s, pair.s.time_s - pair.p.time_s, float(fit.residual_s[row])
-        return [inputs.events[pair.event].id, pair.p.station, *(round(each, 3) for each in times_s)]
+        return [inputs.events[pair.event].id, pair.p.station, *(round(time_s, 3) for time_s in times_s)]
 
-    sound = np.flatnonzero(~fit.outlier)
+    inliers = np.flatnonzero(~fit.outlier)
     details = {
-        "points": list(map(point, sound[:: len(sound) // _MAX_DRAWN + 1])),
-        "outliers": list(map(point, worst[fit.outlier[worst]][:_MAX_LISTED])),
+        "points": list(map(point, inliers[:: len(inliers) // _MAX_DRAWN + 1])),
+        "outliers": list(map(point, worst_first[fit.outlier[worst_first]][:_MAX_LISTED])),
     }
-    outcomes = [None if len(each) > 1 else "needs P and S at two stations" for each in by_event]
+    outcomes = [None if len(event_pairs) > 1 else Message("needs P and S at two stations") for event_pairs in by_event]
     return Results(outcomes, summary, details, (pairs, fit))
