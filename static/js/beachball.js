@@ -3,17 +3,19 @@
  *
  * Without an azimuth, a ball is the lower hemisphere with north up. With one, it is the far hemisphere in a vertical
  * section that runs toward that azimuth from left to right.
- * @typedef {import("./couples.js").Plane} Plane
- * @typedef {{azimuth?: number, fill?: string}} Look
+ * @typedef {import("./double-couple.js").Plane} Plane
+ * @typedef {{azimuth?: number, fill?: string}} BallStyle
  */
 
-import { coupleOf, cross, direction, dot, mixed, scaled, unit } from "./couples.js";
+import { coupleOf, cross, direction, dot, mixed, scaled, unit } from "./double-couple.js";
 
-const [FILL, BLANK, EDGE] = ["#b3262e", "#ffffff", "#222222"]; // a blank quadrant stays white on a dark page
+const FILL = "#b3262e";
+const BLANK = "#ffffff";
+const EDGE = "#222222"; // a blank quadrant stays white on a dark page
 const STEP = Math.PI / 36;
-const NUDGE = [0.0013, 0.0007, 0.0011]; // keeps the null axis off the rim, where the way round would be undecided
+const NUDGE = [0.0013, 0.0007, 0.0011]; // degrees; keeps the null axis off the rim, where an arc's direction is ambiguous
 
-/** Where a direction falls. @param {number[]} vector up the page, to the right, and away from the viewer */
+/** The equal-area projection of a direction. @param {number[]} vector up the page, to the right, and away from the viewer */
 export const project = ([up, right, away]) => [right / Math.sqrt(1 + away), up / Math.sqrt(1 + away)];
 
 /** The direction at a point; beyond the rim, of the near hemisphere. */
@@ -22,7 +24,7 @@ export function unproject(x, y) {
   return unit([y * Math.sqrt(2 - square), x * Math.sqrt(2 - square), 1 - square]);
 }
 
-function seen(plane, azimuth) {
+function coupleAsViewed(plane, azimuth) {
   const couple = coupleOf(plane.map((angle, index) => angle + NUDGE[index]));
   if (azimuth === undefined) return couple;
   const frame = [[0, 0, -1], direction(azimuth, 90), direction(azimuth - 90, 90)];
@@ -32,7 +34,8 @@ function seen(plane, azimuth) {
 /** Points along the great circle from one direction up to another. */
 function arc(from, to) {
   const toward = mixed(to, 1, from, -dot(from, to));
-  const [angle, across] = [Math.atan2(Math.hypot(...toward), dot(from, to)), unit(toward)];
+  const angle = Math.atan2(Math.hypot(...toward), dot(from, to));
+  const across = unit(toward);
   const count = Math.ceil(angle / STEP);
   return Array.from({ length: count }, (_, step) =>
     project(mixed(from, Math.cos((angle * step) / count), across, Math.sin((angle * step) / count))),
@@ -46,11 +49,11 @@ const edges = (corners) => corners.map((corner, index) => [corner, corners[(inde
  * @param {Plane} plane @param {number} [azimuth] @returns {number[][][]} one or two polygons of [x, y]
  */
 export function polygons(plane, azimuth) {
-  const [normal, slip] = seen(plane, azimuth);
-  const nul = cross(normal, slip);
+  const [normal, slip] = coupleAsViewed(plane, azimuth);
+  const nullAxis = cross(normal, slip);
   return [1, -1]
     .map((side) =>
-      edges([nul, scaled(normal, side), scaled(nul, -1), scaled(slip, side)]).flatMap(([a, b]) => [
+      edges([nullAxis, scaled(normal, side), scaled(nullAxis, -1), scaled(slip, side)]).flatMap(([a, b]) => [
         ...(a[2] >= 0 ? [a] : []),
         ...(a[2] >= 0 !== b[2] >= 0 ? [unit(mixed(a, Math.abs(b[2]), b, Math.abs(a[2])))] : []),
       ]),
@@ -61,7 +64,7 @@ export function polygons(plane, azimuth) {
 
 /** @param {Plane} plane @param {number} [azimuth] @returns {number[][][]} the lines of this plane and the other */
 export function nodalLines(plane, azimuth) {
-  return seen(plane, azimuth).map((normal) => {
+  return coupleAsViewed(plane, azimuth).map((normal) => {
     const start = unit(cross(normal, [0, 0, 1]));
     const deepest = cross(start, normal);
     const end = scaled(start, -1);
@@ -76,29 +79,29 @@ export const pathOf = (lines, radius, { closed = false, up = -1 } = {}) =>
     .map((path) => (closed ? `${path}Z` : path))
     .join("");
 
-/** Draw on a canvas. @param {CanvasRenderingContext2D} pen @param {number[][][]} shapes from `polygons` */
-export function drawBall(pen, shapes, x, y, radius, fill = FILL) {
+/** Draw on a canvas. @param {CanvasRenderingContext2D} context @param {number[][][]} shapes from `polygons` */
+export function drawBall(context, shapes, x, y, radius, fill = FILL) {
   const rim = new Path2D();
   rim.arc(x, y, radius, 0, 2 * Math.PI);
-  Object.assign(pen, { fillStyle: BLANK, strokeStyle: EDGE, lineWidth: 0.8 }).fill(rim);
-  pen.beginPath();
+  Object.assign(context, { fillStyle: BLANK, strokeStyle: EDGE, lineWidth: 0.8 }).fill(rim);
+  context.beginPath();
   for (const shape of shapes) {
-    pen.moveTo(x + radius * shape[0][0], y - radius * shape[0][1]);
-    for (const [dx, dy] of shape) pen.lineTo(x + radius * dx, y - radius * dy);
+    context.moveTo(x + radius * shape[0][0], y - radius * shape[0][1]);
+    for (const [dx, dy] of shape) context.lineTo(x + radius * dx, y - radius * dy);
   }
-  Object.assign(pen, { fillStyle: fill }).fill();
-  pen.stroke(rim);
+  Object.assign(context, { fillStyle: fill }).fill();
+  context.stroke(rim);
 }
 
 /** An SVG element. Strings among the children stay text. */
 export function svg(tag, attributes = {}, ...children) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
-  return made;
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
 }
 
-/** A ball that fills its parent. @param {Plane} plane @param {Look} look */
+/** A ball that fills its parent. @param {Plane} plane @param {BallStyle} style */
 export function svgBall(plane, { azimuth, fill = FILL } = {}) {
   return svg(
     "svg",
@@ -109,7 +112,7 @@ export function svgBall(plane, { azimuth, fill = FILL } = {}) {
   );
 }
 
-/** Shapes for a Plotly layout, at a point of its axes, with a radius in pixels. @param {Look} look */
+/** Shapes for a Plotly layout, at a point of its axes, with a radius in pixels. @param {BallStyle} style */
 export function plotlyBall(plane, x, y, radius, { azimuth, fill = FILL } = {}) {
   const place = { xsizemode: "pixel", ysizemode: "pixel", xanchor: x, yanchor: y };
   const box = { x0: -radius, x1: radius, y0: -radius, y1: radius };

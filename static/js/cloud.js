@@ -18,7 +18,7 @@ export class CloudView {
   /** @param {HTMLElement} box holds a canvas */
   constructor(box) {
     this.box = box;
-    this.surface = new Surface(box.firstChild, (pen) => this.#paint(pen));
+    this.surface = new Surface(box.firstChild, (context) => this.#paint(context));
   }
 
   /** @param {number[] | null} [offsets] km east, north and down to each draw, one after another */
@@ -28,26 +28,26 @@ export class CloudView {
     this.surface.invalidate();
   }
 
-  #paint(pen) {
+  #paint(context) {
     const offsets = this.#offsets;
     const [width, height] = [this.surface.width / 3, this.surface.height];
     const perKm = (0.44 * Math.min(width, height)) / Math.max(0.005, ...offsets.map(Math.abs));
     for (const [index, [title, across, down, sign]] of PANELS.entries()) {
       const [x, y] = [(index + 0.5) * width, height / 2];
-      Object.assign(pen, { strokeStyle: colour("line"), fillStyle: `${colour("bad")}70` }).strokeRect(
+      Object.assign(context, { strokeStyle: colour("line"), fillStyle: `${colour("bad")}70` }).strokeRect(
         index * width + 1.5,
         0.5,
         width - 3,
         height - 1,
       );
-      for (let at = 0; at < offsets.length; at += 3)
-        pen.fillRect(x + offsets[at + across] * perKm - 1, y + sign * offsets[at + down] * perKm - 1, 2, 2);
-      line(pen, x - 5, y, x + 5, y, colour("ink"));
-      line(pen, x, y - 5, x, y + 5, colour("ink"));
-      label(pen, title, index * width + 6, 10);
+      for (let index = 0; index < offsets.length; index += 3)
+        context.fillRect(x + offsets[index + across] * perKm - 1, y + sign * offsets[index + down] * perKm - 1, 2, 2);
+      line(context, x - 5, y, x + 5, y, colour("ink"));
+      line(context, x, y - 5, x, y + 5, colour("ink"));
+      label(context, title, index * width + 6, 10);
     }
     const km = roundStep(width / 6 / perKm);
-    line(pen, 7, height - 6, 7 + km * perKm, height - 6, colour("ink"));
-    label(pen, `${Number(km.toPrecision(1))} km`, 7, height - 14, colour("ink"));
+    line(context, 7, height - 6, 7 + km * perKm, height - 6, colour("ink"));
+    label(context, `${Number(km.toPrecision(1))} km`, 7, height - 14, colour("ink"));
   }
 }

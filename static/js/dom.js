@@ -5,17 +5,17 @@ export const byId = (id) => document.getElementById(id);
 export const pageData = (id) => JSON.parse(byId(id).textContent);
 
 /**
- * An element. Strings among the children stay text, whoever wrote them.
+ * An element. Strings among the children become text nodes, so they are never read as HTML.
  * @param {string} tag @param {object} properties @param {...(Node|string)} children
  */
 export function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
 }
 
 /** @param {string[][]} pairs a term and its value */
-export function facts(pairs) {
+export function definitionList(pairs) {
   const parts = pairs.flatMap(([term, value]) => [element("dt", {}, term), element("dd", {}, value)]);
   return element("dl", { className: "facts" }, ...parts);
 }

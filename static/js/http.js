@@ -1,7 +1,7 @@
 import { gettext, interpolate } from "./i18n.js";
 
 /** A request that failed. Its status is 0 if the server was not reached. */
-export class Refusal extends Error {
+export class RequestError extends Error {
   constructor(status, body) {
     super(
       body.error ??
@@ -17,7 +17,7 @@ export class Refusal extends Error {
 /** @param {string} url @param {RequestInit} [options] */
 export async function request(url, options) {
   const response = await fetch(url, options).catch(() => null);
-  if (!response?.ok) throw new Refusal(response?.status ?? 0, (await response?.json().catch(() => null)) ?? {});
+  if (!response?.ok) throw new RequestError(response?.status ?? 0, (await response?.json().catch(() => null)) ?? {});
   return response;
 }
 
@@ -36,7 +36,7 @@ export async function post(url, body) {
   return response.json();
 }
 
-/** What observatory/web/packed.py sends: a header, and `next`, which gives the next so many values. */
+/** Unpacks what observatory/web/packed.py sends: a header, and `next(count)`, which reads the next `count` floats. */
 export async function fetchPacked(url) {
   const buffer = await (await request(url)).arrayBuffer();
   let offset = 4 + new DataView(buffer).getUint32(0, true);

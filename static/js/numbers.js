@@ -13,10 +13,10 @@ export function utc(seconds, digits = 0) {
 
 export const clock = (seconds, digits = 0) => utc(seconds, digits).slice(11);
 
-/** The least of 1, 2 or 5 times a power of ten that reaches a value. */
-export function roundStep(least) {
-  const power = 10 ** Math.floor(Math.log10(least));
-  return power * [1, 2, 5, 10].find((factor) => factor * power >= least * 0.999999);
+/** The smallest number of the form 1, 2 or 5 times a power of ten that is at least `minimum`. */
+export function roundStep(minimum) {
+  const power = 10 ** Math.floor(Math.log10(minimum));
+  return power * [1, 2, 5, 10].find((factor) => factor * power >= minimum * 0.999999);
 }
 
 /** The multiples of a step between two values. */

@@ -22,8 +22,8 @@ const LOCALE = {
   format: { shortMonths: Array.from({ length: 12 }, (_, month) => monthName.format(Date.UTC(2000, month))) },
 };
 
-/** Text for Plotly, which would read tags in it. */
-export const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+/** Plotly reads HTML tags in its text, so names that come from users must be escaped. */
+export const escapeHtml = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
 /**
  * Draw a figure, and again whenever the theme changes. Returns a function that redraws it.
@@ -66,5 +66,5 @@ export function plot(target, figure) {
 export const axis = (text, more = {}) => ({ title: { text }, ...more });
 
 export const SLOW_TO_FAST = ["#b2182b", "#ef8a62", "#fddbc7", "#f7f7f7", "#d1e5f0", "#67a9cf", "#2166ac"].map(
-  (each, index) => [index / 6, each],
+  (hex, index) => [index / 6, hex],
 );

@@ -2,7 +2,7 @@
 
 import { byId } from "./dom.js";
 import { gettext } from "./i18n.js";
-import { axis, plain, plot } from "./plots.js";
+import { axis, escapeHtml, plot } from "./plots.js";
 import { colour } from "./theme.js";
 
 /** @param {any[][]} points @param {(point: any[]) => number} x @param {(point: any[]) => number} y */
@@ -11,7 +11,7 @@ export const scatter = (points, x, y) => ({
   mode: "markers",
   x: points.map(x),
   y: points.map(y),
-  text: points.map((point) => plain(point[1])),
+  text: points.map((point) => escapeHtml(point[1])),
   customdata: points,
   hovertemplate: "%{text}: %{customdata[3]:+.3f}<extra></extra>",
   marker: { size: points.length > 300 ? 4 : 7, color: colour("accent"), opacity: 0.6 },
@@ -34,7 +34,7 @@ export function plotResiduals(points, title, base) {
     data: [
       {
         type: "box",
-        x: points.map((point) => plain(point[1])),
+        x: points.map((point) => escapeHtml(point[1])),
         y: points.map((point) => point[3]),
         marker: { size: 3, color: colour("accent") },
         line: { width: 1 },

@@ -4,12 +4,12 @@ import { colour } from "./theme.js";
 export class Surface {
   #queued = false;
 
-  /** @param {HTMLCanvasElement} canvas @param {(pen: CanvasRenderingContext2D) => void} paint */
+  /** @param {HTMLCanvasElement} canvas @param {(context: CanvasRenderingContext2D) => void} paint */
   constructor(canvas, paint) {
     this.canvas = canvas;
     this.paint = paint;
     // Kept in main memory, where writing traces pixel by pixel is cheap.
-    this.pen = canvas.getContext("2d", { alpha: false, willReadFrequently: true });
+    this.context = canvas.getContext("2d", { alpha: false, willReadFrequently: true });
     this.#measure();
     new ResizeObserver(() => {
       this.#measure();
@@ -37,32 +37,32 @@ export class Surface {
 
   draw() {
     if (!this.width || !this.height) return;
-    const { pen } = this;
-    pen.save();
-    pen.scale(this.ratio, this.ratio);
-    pen.font = "11px system-ui, sans-serif";
-    pen.textBaseline = "middle";
-    pen.fillStyle = colour("card");
-    pen.fillRect(0, 0, this.width, this.height);
-    this.paint(pen);
-    pen.restore();
+    const { context } = this;
+    context.save();
+    context.scale(this.ratio, this.ratio);
+    context.font = "11px system-ui, sans-serif";
+    context.textBaseline = "middle";
+    context.fillStyle = colour("card");
+    context.fillRect(0, 0, this.width, this.height);
+    this.paint(context);
+    context.restore();
   }
 }
 
-export function line(pen, x1, y1, x2, y2, stroke, dash = []) {
-  pen.strokeStyle = stroke;
-  pen.setLineDash(dash);
-  pen.beginPath();
-  pen.moveTo(x1, y1);
-  pen.lineTo(x2, y2);
-  pen.stroke();
-  pen.setLineDash([]);
+export function line(context, x1, y1, x2, y2, stroke, dash = []) {
+  context.strokeStyle = stroke;
+  context.setLineDash(dash);
+  context.beginPath();
+  context.moveTo(x1, y1);
+  context.lineTo(x2, y2);
+  context.stroke();
+  context.setLineDash([]);
 }
 
-export function label(pen, text, x, y, fill = colour("muted"), align = "left") {
-  pen.fillStyle = fill;
-  pen.textAlign = align;
-  pen.fillText(text, x, y);
+export function label(context, text, x, y, fill = colour("muted"), align = "left") {
+  context.fillStyle = fill;
+  context.textAlign = align;
+  context.fillText(text, x, y);
 }
 
 /**
@@ -70,33 +70,33 @@ export function label(pen, text, x, y, fill = colour("muted"), align = "left") {
  * `press` may return a drag handler of its own: an object with `move` and `end`.
  */
 export function gestures(target, { press, pan, hover, click, doubleClick, wheel, leave }) {
-  let held = null;
+  let pressed = null;
   target.addEventListener("pointerdown", (event) => {
     if (event.button) return;
     target.setPointerCapture(event.pointerId);
-    held = { x: event.offsetX, y: event.offsetY, moved: false, own: press?.(event.offsetX, event.offsetY) };
+    pressed = { x: event.offsetX, y: event.offsetY, moved: false, drag: press?.(event.offsetX, event.offsetY) };
   });
   target.addEventListener("pointermove", ({ offsetX: x, offsetY: y }) => {
-    if (!held) return hover?.(x, y);
-    if (!held.moved && Math.hypot(x - held.x, y - held.y) < 3) return;
-    if (held.own) held.own.move(x, y);
-    else pan?.(x - held.x, y - held.y);
-    Object.assign(held, { x, y, moved: true });
+    if (!pressed) return hover?.(x, y);
+    if (!pressed.moved && Math.hypot(x - pressed.x, y - pressed.y) < 3) return;
+    if (pressed.drag) pressed.drag.move(x, y);
+    else pan?.(x - pressed.x, y - pressed.y);
+    Object.assign(pressed, { x, y, moved: true });
   });
   const release = (event) => {
-    if (held?.moved) held.own?.end();
-    else if (held && event.type === "pointerup") click?.(held.x, held.y);
-    held = null;
+    if (pressed?.moved) pressed.drag?.end();
+    else if (pressed && event.type === "pointerup") click?.(pressed.x, pressed.y);
+    pressed = null;
   };
   target.addEventListener("pointerup", release);
   target.addEventListener("pointercancel", release);
   target.addEventListener("pointerleave", () => leave?.());
   target.addEventListener("dblclick", (event) => doubleClick?.(event.offsetX, event.offsetY));
-  const turn = (event) => {
+  const onWheel = (event) => {
     event.preventDefault();
     const pixels = (event.deltaY || (event.shiftKey ? event.deltaX : 0)) * (event.deltaMode ? 33 : 1);
     if (!event.shiftKey && Math.abs(event.deltaX) > Math.abs(event.deltaY)) pan?.(-event.deltaX, 0);
     else wheel?.(1.0025 ** Math.max(-400, Math.min(pixels, 400)), event.offsetX, event.offsetY, event.shiftKey);
   };
-  target.addEventListener("wheel", turn, { passive: false });
+  target.addEventListener("wheel", onWheel, { passive: false });
 }

@@ -1,12 +1,12 @@
 /** The stylesheet's colours and our colour scale, for scripts that draw. */
 
-const known = new Map();
+const cache = new Map();
 
 /** @param {string} name a variable of nido.css, without its dashes */
 export function colour(name) {
-  if (!known.has(name))
-    known.set(name, getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim());
-  return known.get(name);
+  if (!cache.has(name))
+    cache.set(name, getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim());
+  return cache.get(name);
 }
 
 /** @param {string} phase */
@@ -18,7 +18,7 @@ export function toggleTheme() {
   const root = document.documentElement;
   root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
   localStorage.setItem("nido-theme", root.dataset.theme);
-  known.clear();
+  cache.clear();
   dispatchEvent(new Event("themechange"));
 }
 

@@ -1,6 +1,6 @@
 import { byId, pageData } from "../dom.js";
 import { gettext } from "../i18n.js";
-import { axis, plain, plot } from "../plots.js";
+import { axis, escapeHtml, plot } from "../plots.js";
 import { colour } from "../theme.js";
 import { eventClassName } from "../vocabulary.js";
 import { countAxis, LEGEND, MARGIN } from "./bars.js";
@@ -11,7 +11,7 @@ const COLOURS = "#0072b2 #e69f00 #009e73 #cc79a7 #56b4e9 #d55e00 #f0e442 #882255
 const { daily, monthly } = pageData("found");
 const startOf = (period) => Date.parse(period);
 const endOfDay = (period) => startOf(period) + DAY_MS;
-const stamp = (ms) => new Date(ms).toISOString().slice(0, 19);
+const isoTime = (ms) => new Date(ms).toISOString().slice(0, 19);
 
 function endOfMonth(period) {
   const date = new Date(period);
@@ -34,19 +34,22 @@ const timeAxis = (more) =>
 
 /** Bars stacked by class, each as wide as its period. */
 function plotCounts(id, { periods, counts, cumulative_count }, endOf, ticks) {
-  const most = cumulative_count.reduce((top, sum, at) => Math.max(top, sum - (cumulative_count[at - 1] ?? 0)), 0);
+  const maxCount = cumulative_count.reduce(
+    (top, sum, index) => Math.max(top, sum - (cumulative_count[index - 1] ?? 0)),
+    0,
+  );
   const share = endOf(periods.at(-1)) - startOf(periods[0]) > 100 * (endOf(periods[0]) - startOf(periods[0])) ? 1 : 0.9;
   plot(byId(id), () => ({
     data: Object.entries(counts).map(([name, y], index) => {
-      const own = (values) => values.filter((_, at) => y[at]);
+      const nonEmpty = (values) => values.filter((_, index) => y[index]);
       return {
         type: "bar",
-        name: name ? plain(eventClassName(name)) : gettext("no class"),
-        x: own(periods).map((period) => stamp(startOf(period))),
-        y: own(y),
-        customdata: own(periods),
+        name: name ? escapeHtml(eventClassName(name)) : gettext("no class"),
+        x: nonEmpty(periods).map((period) => isoTime(startOf(period))),
+        y: nonEmpty(y),
+        customdata: nonEmpty(periods),
         offset: 0,
-        width: own(periods).map((period) => share * (endOf(period) - startOf(period))),
+        width: nonEmpty(periods).map((period) => share * (endOf(period) - startOf(period))),
         marker: { color: name ? COLOURS[index % COLOURS.length] : colour("muted"), line: { width: 0 } },
         hovertemplate: "%{customdata}: %{y}",
       };
@@ -57,10 +60,10 @@ function plotCounts(id, { periods, counts, cumulative_count }, endOf, ticks) {
       legend: LEGEND,
       margin: MARGIN,
       xaxis: timeAxis({
-        range: [startOf(periods[0]), endOf(periods.at(-1))].map(stamp),
+        range: [startOf(periods[0]), endOf(periods.at(-1))].map(isoTime),
         ...(periods.length < 7 && ticks),
       }),
-      yaxis: countAxis(gettext("Events"), most),
+      yaxis: countAxis(gettext("Events"), maxCount),
     },
   }));
 }
@@ -71,8 +74,8 @@ function plotSum(id, sums, yaxis) {
     data: [
       {
         mode: "lines",
-        x: daily.periods.flatMap((period) => [startOf(period), endOfDay(period)].map(stamp)),
-        y: sums.flatMap((sum, at) => [sums[at - 1] ?? 0, sum]),
+        x: daily.periods.flatMap((period) => [startOf(period), endOfDay(period)].map(isoTime)),
+        y: sums.flatMap((sum, index) => [sums[index - 1] ?? 0, sum]),
         line: { color: colour("accent") },
       },
     ],
@@ -80,12 +83,12 @@ function plotSum(id, sums, yaxis) {
   }));
 }
 
-const named = ({ periods }, endOf) => ({
-  tickvals: periods.map((period) => stamp((startOf(period) + endOf(period)) / 2)),
+const periodTicks = ({ periods }, endOf) => ({
+  tickvals: periods.map((period) => isoTime((startOf(period) + endOf(period)) / 2)),
   ticktext: periods,
 });
-plotCounts("daily", daily, endOfDay, named(daily, endOfDay));
-plotCounts("monthly", monthly, endOfMonth, named(monthly, endOfMonth));
+plotCounts("daily", daily, endOfDay, periodTicks(daily, endOfDay));
+plotCounts("monthly", monthly, endOfMonth, periodTicks(monthly, endOfMonth));
 plotSum("number", daily.cumulative_count, countAxis(gettext("Events"), daily.cumulative_count.at(-1)));
 plotSum(
   "energy",

@@ -1,4 +1,4 @@
-/** The dashboards' addresses lie under the catalogue's, but they belong to Home. */
+/** Runs on every dashboard. Their addresses lie under the catalogue's, but the menu must mark Home as current. */
 
 import "../pages/every.js";
 

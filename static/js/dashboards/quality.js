@@ -4,14 +4,14 @@ import { axis, plot } from "../plots.js";
 import { colour } from "../theme.js";
 import { countAxis, LEGEND, MARGIN, phaseBars } from "./bars.js";
 
-const FAR = 1e9;
+const UNBOUNDED = 1e9;
 const { histograms, weights } = pageData("found");
 
 /** Open the catalogue on the events of one bin. Its edges are lowered a little, as they were for counting. */
-function list(name, { start, width, counts }, bin) {
+function openCatalogue(name, { start, width, counts }, bin) {
   const address = new URL(byId("histograms").dataset.list, location.href);
-  const edge = (at) => Number((start + (at - 1e-4) * width).toPrecision(10));
-  const range = [name, bin ? edge(bin) : -FAR, bin < counts.length - 1 ? edge(bin + 1) : FAR].join(":");
+  const edge = (index) => Number((start + (index - 1e-4) * width).toPrecision(10));
+  const range = [name, bin ? edge(bin) : -UNBOUNDED, bin < counts.length - 1 ? edge(bin + 1) : UNBOUNDED].join(":");
   address.searchParams.set("ranges", `${address.searchParams.get("ranges") ?? ""} ${range}`.trim());
   location.assign(address);
 }
@@ -23,7 +23,7 @@ for (const [name, histogram] of Object.entries(histograms)) {
     data: [
       {
         type: "bar",
-        x: counts.map((_, at) => start + (at + 0.5) * width),
+        x: counts.map((_, index) => start + (index + 0.5) * width),
         y: counts,
         width: 0.92 * width,
         marker: { color: colour("accent") },
@@ -35,7 +35,7 @@ for (const [name, histogram] of Object.entries(histograms)) {
       yaxis: countAxis(gettext("Events"), Math.max(...counts)),
     },
   }));
-  target.on("plotly_click", ({ points }) => list(name, histogram, points[0].pointIndex));
+  target.on("plotly_click", ({ points }) => openCatalogue(name, histogram, points[0].pointIndex));
 }
 
 plot(byId("weights"), () => ({

@@ -7,10 +7,10 @@ import { countAxis, LEGEND, MARGIN, phaseBars } from "./bars.js";
 const { reach_s, fits, points } = pageData("drawn");
 const { base, code } = byId("station").dataset;
 
-const counts = fits.map(({ used, rejected }) => used.map((count, at) => count + rejected[at]));
-const centres = counts[0].map((_, at, { length }) => reach_s * ((2 * at + 1) / length - 1));
+const counts = fits.map(({ used, rejected }) => used.map((count, index) => count + rejected[index]));
+const centres = counts[0].map((_, index, { length }) => reach_s * ((2 * index + 1) / length - 1));
 plot(byId("histogram"), () => ({
-  data: fits.map(({ phase }, at) => ({ ...phaseBars(phase, centres, counts[at]), opacity: 0.7 })),
+  data: fits.map(({ phase }, index) => ({ ...phaseBars(phase, centres, counts[index]), opacity: 0.7 })),
   layout: {
     barmode: "overlay",
     bargap: 0.05,
@@ -22,30 +22,30 @@ plot(byId("histogram"), () => ({
   },
 }));
 
-// A blunder is drawn at the edge, so that it does not flatten the rest.
+// An outlier is drawn at the edge, so that it does not flatten the rest.
 const limit_s = 2 * Math.max(reach_s, ...fits.map((fit) => Math.abs(fit.median_s) + fit.spread_s));
-const within = ({ residual_s }) => Math.min(Math.max(residual_s, -limit_s), limit_s);
+const clipped = ({ residual_s }) => Math.min(Math.max(residual_s, -limit_s), limit_s);
 const shape = ({ residual_s }) =>
   residual_s > limit_s ? "triangle-up" : residual_s < -limit_s ? "triangle-down" : "circle";
 
-/** @param {string} name of what the points hold @param {object} xaxis @param {(value: number) => any} shown */
+/** @param {string} name the field of the points to plot against @param {object} xaxis @param {(value: number) => any} shown */
 function plotAgainst(name, xaxis, shown = (value) => value) {
   plot(byId(name), () => ({
     data: fits.map(({ phase }) => {
-      const own = points.filter((point) => point.phase === phase);
+      const phasePoints = points.filter((point) => point.phase === phase);
       return {
         mode: "markers",
         name: phase,
-        x: own.map((point) => shown(point[name])),
-        y: own.map(within),
-        text: own.map((point) => `${point.residual_s.toFixed(3)} s`),
+        x: phasePoints.map((point) => shown(point[name])),
+        y: phasePoints.map(clipped),
+        text: phasePoints.map((point) => `${point.residual_s.toFixed(3)} s`),
         hoverinfo: "x+text+name",
-        customdata: own.map((point) => point.event_id),
+        customdata: phasePoints.map((point) => point.event_id),
         marker: {
           color: phaseColour(phase),
-          size: own.length > 300 ? 4 : 6,
+          size: phasePoints.length > 300 ? 4 : 6,
           opacity: 0.7,
-          symbol: own.map((point) => shape(point) + (point.used ? "" : "-open")),
+          symbol: phasePoints.map((point) => shape(point) + (point.used ? "" : "-open")),
         },
       };
     }),
@@ -62,12 +62,12 @@ function plotAgainst(name, xaxis, shown = (value) => value) {
   );
 }
 
-const brief = points[0].time_s - points.at(-1).time_s < 3 * 86400;
+const spansFewDays = points[0].time_s - points.at(-1).time_s < 3 * 86400;
 plotAgainst("distance_km", axis(gettext("Distance (km)"), { rangemode: "tozero" }));
 plotAgainst("azimuth_deg", axis(gettext("Azimuth to the station (°)"), { range: [0, 360], dtick: 90 }));
 plotAgainst(
   "time_s",
-  axis(gettext("Time (UTC)"), { type: "date", nticks: 3, tickformat: brief ? "%m-%d %H:%M" : "%Y-%m-%d" }),
+  axis(gettext("Time (UTC)"), { type: "date", nticks: 3, tickformat: spansFewDays ? "%m-%d %H:%M" : "%Y-%m-%d" }),
   (time_s) => new Date(1000 * time_s).toISOString().slice(0, -1),
 );
 

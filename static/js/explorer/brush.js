@@ -1,38 +1,40 @@
 /** A brush is written as the `ranges` or the `ticked` of a selection, so the server finds the same events. */
 
 import { colour } from "../theme.js";
-import { Cut } from "./cut.js";
+import { CrossSection } from "./cross-section.js";
 
 /** The range of a quantity between two values in either order. */
 export const rangeOf = (name, ...ends) =>
-  [name, ...ends.sort((a, b) => a - b).map((each) => +each.toFixed(name === "time" ? 2 : 5))].join(":");
+  [name, ...ends.sort((a, b) => a - b).map((end) => +end.toFixed(name === "time" ? 2 : 5))].join(":");
 
-const termsOf = (ranges) => (ranges.match(/\S+/g) ?? []).map((each) => each.split(":"));
+const termsOf = (ranges) => (ranges.match(/\S+/g) ?? []).map((term) => term.split(":"));
 
 /** The quantities that some ranges are of. */
 export const quantitiesIn = (ranges) => termsOf(ranges).map(([name]) => name);
 
-function testOf({ columns }, name, numbers) {
+function membershipTest({ columns }, name, numbers) {
   const { longitude, latitude } = columns;
   if (name === "swath") {
-    const [cut, from, to] = [new Cut(numbers.slice(0, 4), numbers[4]), numbers[5], numbers[6]];
-    return (at) => {
-      const [along, across] = cut.locate(longitude[at], latitude[at]);
+    const cut = new CrossSection(numbers.slice(0, 4), numbers[4]);
+    const from = numbers[5];
+    const to = numbers[6];
+    return (index) => {
+      const [along, across] = cut.locate(longitude[index], latitude[index]);
       return Math.abs(across) <= cut.widthKm / 2 && along >= from && along <= to;
     };
   }
   const values = Object.hasOwn(columns, name) ? columns[name] : [];
   const [low, high] = values instanceof Float32Array ? numbers.map(Math.fround) : numbers;
-  if (name === "longitude") return (at) => (((values[at] - low) % 360) + 360) % 360 <= high - low;
-  return (at) => values[at] >= low && values[at] <= high;
+  if (name === "longitude") return (index) => (((values[index] - low) % 360) + 360) % 360 <= high - low;
+  return (index) => values[index] >= low && values[index] <= high;
 }
 
 /** For each event, 1 if it is in all the ranges. */
 export function inRanges(events, ranges) {
   const marked = new Uint8Array(events.count).fill(1);
   for (const [name, ...numbers] of termsOf(ranges)) {
-    const holds = testOf(events, name, numbers.map(Number));
-    for (let at = 0; at < marked.length; at++) if (marked[at] && !holds(at)) marked[at] = 0;
+    const contains = membershipTest(events, name, numbers.map(Number));
+    for (let index = 0; index < marked.length; index++) if (marked[index] && !contains(index)) marked[index] = 0;
   }
   return marked;
 }
@@ -52,9 +54,9 @@ export function dragBox(owner, x, y, done) {
   };
 }
 
-export function drawBox(pen, [x1, y1, x2, y2]) {
-  pen.beginPath();
-  pen.rect(x1, y1, x2 - x1, y2 - y1);
-  Object.assign(pen, { fillStyle: `${colour("accent")}22`, strokeStyle: colour("accent"), lineWidth: 1 }).fill();
-  pen.stroke();
+export function drawBox(context, [x1, y1, x2, y2]) {
+  context.beginPath();
+  context.rect(x1, y1, x2 - x1, y2 - y1);
+  Object.assign(context, { fillStyle: `${colour("accent")}22`, strokeStyle: colour("accent"), lineWidth: 1 }).fill();
+  context.stroke();
 }

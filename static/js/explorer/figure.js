@@ -6,18 +6,18 @@ import { dragBox, drawBox } from "./brush.js";
 
 /** A canvas that follows the scene, names the event under the pointer and opens it at a click. */
 export class Figure {
-  /** A subclass gives `prepare()`, `paint(pen)` and `hit(x, y)`, and its own gestures. */
-  constructor(box, scene, name, own) {
+  /** A subclass gives `prepare()`, `paint(context)` and `hit(x, y)`, and its own gestures. */
+  constructor(box, scene, name, ownGestures) {
     const canvas = box.appendChild(element("canvas", { ariaLabel: name }));
     const showTip = addTip(box);
     Object.assign(this, { scene, stale: true, notes: [] });
     box.view = this;
-    this.surface = new Surface(canvas, (pen) => {
-      if (!scene.look) return;
+    this.surface = new Surface(canvas, (context) => {
+      if (!scene.style) return;
       if (this.stale) this.prepare();
       this.stale = false;
-      this.paint(pen);
-      drawLegend(pen, this.surface.width, scene.look, scene.titles, [...scene.notes, ...this.notes]);
+      this.paint(context);
+      drawLegend(context, this.surface.width, scene.style, scene.titles, [...scene.notes, ...this.notes]);
     });
     scene.addEventListener("change", () => Object.assign(this, { stale: true }).redraw());
     scene.addEventListener("redraw", () => this.redraw());
@@ -32,7 +32,7 @@ export class Figure {
         const url = !this.stale && this.hit(x, y)?.url;
         if (url) location.assign(url);
       },
-      ...own,
+      ...ownGestures,
     });
   }
 
@@ -50,19 +50,19 @@ export class FrameFigure extends Figure {
    * @param {boolean} [tiled] whether the frames have the same axes, and so lie side by side
    */
   constructor(box, scene, name, build, tiled = false) {
-    const at = (x, y) => this.frames.find((each) => each.holds(x, y));
+    const frameAt = (x, y) => this.frames.find((frame) => frame.contains(x, y));
     super(box, scene, name, {
-      press: (x, y) => at(x, y) && dragBox(this, x, y, (...corners) => at(x, y)?.brush(...corners)),
+      press: (x, y) => frameAt(x, y) && dragBox(this, x, y, (...corners) => frameAt(x, y)?.brush(...corners)),
       wheel: (factor, x, y) => {
-        at(x, y)?.zoom(factor, x, y);
+        frameAt(x, y)?.zoom(factor, x, y);
         this.redraw();
       },
       doubleClick: (x, y) => {
-        if (at(x, y)) scene.note({ [at(x, y).id]: "" });
+        if (frameAt(x, y)) scene.remember({ [frameAt(x, y).id]: "" });
         this.redraw();
       },
     });
-    Object.assign(this, { build, tiled, at });
+    Object.assign(this, { build, tiled, frameAt });
   }
 
   prepare() {
@@ -70,25 +70,27 @@ export class FrameFigure extends Figure {
   }
 
   hit(x, y) {
-    return this.at(x, y)?.hit(x, y);
+    return this.frameAt(x, y)?.hit(x, y);
   }
 
-  paint(pen) {
+  paint(context) {
     const { frames, tiled, surface } = this;
     const wanted = Math.ceil(Math.sqrt((frames.length * surface.width) / surface.height / 1.3));
     const rows = tiled ? Math.ceil(frames.length / wanted) : frames.length;
     const columns = Math.ceil(frames.length / rows);
-    const [title, axis] = [frames[0]?.title ? 15 : 3, tiled ? 2 : 29];
-    const [width, height] = [(surface.width - 58) / columns, (surface.height - 20 - (tiled ? 27 : 0)) / rows];
+    const title = frames[0]?.title ? 15 : 3;
+    const axis = tiled ? 2 : 29;
+    const width = (surface.width - 58) / columns;
+    const height = (surface.height - 20 - (tiled ? 27 : 0)) / rows;
     for (const [index, frame] of frames.entries()) {
       const [column, row] = [index % columns, Math.floor(index / columns)];
       const box = [54 + column * width, 20 + row * height + title, width - 8, height - title - axis];
       frame.fit(
-        box.map((each) => Math.max(1, Math.round(each))),
+        box.map((pixels) => Math.max(1, Math.round(pixels))),
         surface,
       );
-      frame.draw(pen, { left: !column, bottom: !tiled || index + columns >= frames.length });
+      frame.draw(context, { left: !column, bottom: !tiled || index + columns >= frames.length });
     }
-    if (this.dragged) drawBox(pen, this.dragged);
+    if (this.dragged) drawBox(context, this.dragged);
   }
 }

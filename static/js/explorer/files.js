@@ -2,27 +2,27 @@
 
 import { element } from "../dom.js";
 import { colour } from "../theme.js";
-import { SvgPen } from "./svg.js";
+import { SvgContext } from "./svg.js";
 
 const PNG_SCALE = 3;
 
-function paint(pen, surface) {
-  Object.assign(pen, { forFile: true, font: "11px sans-serif", textBaseline: "middle", fillStyle: colour("card") });
-  pen.fillRect(0, 0, surface.width, surface.height);
-  surface.paint(pen);
+function paint(context, surface) {
+  Object.assign(context, { forFile: true, font: "11px sans-serif", textBaseline: "middle", fillStyle: colour("card") });
+  context.fillRect(0, 0, surface.width, surface.height);
+  surface.paint(context);
 }
 
 function svgOf(surface) {
-  const pen = new SvgPen(surface.width, surface.height);
-  paint(pen, surface);
-  return new Blob([new XMLSerializer().serializeToString(pen.root)], { type: "image/svg+xml" });
+  const context = new SvgContext(surface.width, surface.height);
+  paint(context, surface);
+  return new Blob([new XMLSerializer().serializeToString(context.root)], { type: "image/svg+xml" });
 }
 
 function pngOf(surface) {
   const canvas = element("canvas", { width: PNG_SCALE * surface.width, height: PNG_SCALE * surface.height });
-  const pen = canvas.getContext("2d", { willReadFrequently: true });
-  pen.scale(PNG_SCALE, PNG_SCALE);
-  paint(pen, surface);
+  const context = canvas.getContext("2d", { willReadFrequently: true });
+  context.scale(PNG_SCALE, PNG_SCALE);
+  paint(context, surface);
   return new Promise((resolve) => canvas.toBlob(resolve));
 }
 

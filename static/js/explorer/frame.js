@@ -17,11 +17,11 @@ import { rangeOf } from "./brush.js";
 import { drawEllipses } from "./ellipses.js";
 import { ticks } from "./ticks.js";
 
-const FAR = [-1e6, -1e6];
+const OFF_SCREEN = [-1e6, -1e6];
 
-export function padded([low, high], least = 0.01) {
+export function padded([low, high], minMargin = 0.01) {
   if (low > high) return [0, 1];
-  const margin = Math.max(0.05 * (high - low), least);
+  const margin = Math.max(0.05 * (high - low), minMargin);
   return [low - margin, high + margin];
 }
 
@@ -31,25 +31,23 @@ export class Frame {
 
   /**
    * `id` names its zoom in the address. `place` gives a place's x and y, and `axes` the directions, in east, north
-   * and down, of those. `also` are ranges that every brush here adds. `over` draws on top of the events.
-   * @param {{id: string, x: Axis, y: Axis, title?: string, equal?: boolean, place?: Function, axes?: number[][], also?: string[], over?: Function}} plan
+   * and down, of those. `extraRanges` are added to every brush here. `drawOver` draws on top of the events.
+   * @param {{id: string, x: Axis, y: Axis, title?: string, equal?: boolean, place?: Function, axes?: number[][], extraRanges?: string[], drawOver?: Function}} plan
    */
   constructor(scene, plan) {
     Object.assign(this, plan, { scene, dots: new Dots(scene.events.count), downward: plan.y.name === "depth_km" });
-    this.whole = [plan.x, plan.y].flatMap((each) => each.ends ?? padded(span(each.values)));
+    this.fullExtent = [plan.x, plan.y].flatMap((axis) => axis.ends ?? padded(span(axis.values)));
   }
 
   /** Take a box, widening what it shows if a km must be as long one way as the other. */
   fit(box, surface) {
     const zoom = this.scene.numbers(this.id, 4);
-    const sound = zoom && zoom[0] < zoom[1] && zoom[2] < zoom[3] && zoom.every((each) => Math.abs(each) < 1e11);
-    let [left, right, low, high] = sound ? zoom : this.whole;
+    const valid = zoom && zoom[0] < zoom[1] && zoom[2] < zoom[3] && zoom.every((limit) => Math.abs(limit) < 1e11);
+    let [left, right, low, high] = valid ? zoom : this.fullExtent;
     if (this.equal) {
-      const kmAPixel = Math.max(((right - left) * this.x.km) / box[2], ((high - low) * this.y.km) / box[3]);
-      const [wider, taller] = [
-        (kmAPixel * box[2]) / this.x.km - right + left,
-        (kmAPixel * box[3]) / this.y.km - high + low,
-      ];
+      const kmPerPixel = Math.max(((right - left) * this.x.km) / box[2], ((high - low) * this.y.km) / box[3]);
+      const wider = (kmPerPixel * box[2]) / this.x.km - right + left;
+      const taller = (kmPerPixel * box[3]) / this.y.km - high + low;
       const above = this.downward ? 0 : taller / 2;
       [left, right, low, high] = [left - wider / 2, right + wider / 2, low - above, high + taller - above];
     }
@@ -74,85 +72,86 @@ export class Frame {
 
   project(place) {
     const [x, y] = this.place(place);
-    return Number.isFinite(x) && Number.isFinite(y) ? [this.toX(x), this.toY(y)] : FAR;
+    return Number.isFinite(x) && Number.isFinite(y) ? [this.toX(x), this.toY(y)] : OFF_SCREEN;
   }
 
-  holds(x, y) {
+  contains(x, y) {
     const [left, top, width, height] = this.box ?? [];
     return x >= left - 6 && x <= left + width + 6 && y >= top - 6 && y <= top + height + 6;
   }
 
   zoom(factor, x, y) {
     const about = this.valuesAt(x, y);
-    const limits = this.limits.map((each, at) => about[at >> 1] + (each - about[at >> 1]) * factor);
-    if (limits[1] - limits[0] > 1e-3) this.scene.note({ [this.id]: limits.map((each) => +each.toFixed(5)).join(":") });
+    const limits = this.limits.map((limit, index) => about[index >> 1] + (limit - about[index >> 1]) * factor);
+    if (limits[1] - limits[0] > 1e-3)
+      this.scene.remember({ [this.id]: limits.map((limit) => +limit.toFixed(5)).join(":") });
   }
 
   brush(x1, y1, x2, y2) {
     const [from, to] = [this.valuesAt(Math.min(x1, x2), y1), this.valuesAt(Math.max(x1, x2), y2)];
     const ranges = [this.x, this.y].map(
-      (axis, at) => axis.range?.(from[at], to[at]) ?? rangeOf(axis.name, from[at], to[at]),
+      (axis, index) => axis.range?.(from[index], to[index]) ?? rangeOf(axis.name, from[index], to[index]),
     );
-    this.scene.brush(...ranges, ...(this.also ?? []));
+    this.scene.brush(...ranges, ...(this.extraRanges ?? []));
   }
 
   hit(x, y) {
-    const at = this.dots.nearest(x, y);
+    const index = this.dots.nearest(x, y);
     return (
-      this.layers.map((each) => each.hit(x, y, this)).findLast(Boolean) ??
-      (at < 0 ? undefined : this.scene.events.describe(at))
+      this.layers.map((layer) => layer.hit(x, y, this)).findLast(Boolean) ??
+      (index < 0 ? undefined : this.scene.events.describe(index))
     );
   }
 
   /** @param {{left: boolean, bottom: boolean}} labelled which axes have their numbers and title */
-  draw(pen, labelled) {
+  draw(context, labelled) {
     const { dots, scene, box } = this;
-    this.#drawAxes(pen, labelled);
+    this.#drawAxes(context, labelled);
     const [xs, ys] = [this.x.values, this.y.values];
-    for (let at = 0; at < xs.length; at++) {
-      dots.x[at] = this.toX(xs[at]);
-      dots.y[at] = this.toY(ys[at]);
+    for (let index = 0; index < xs.length; index++) {
+      dots.x[index] = this.toX(xs[index]);
+      dots.y[index] = this.toY(ys[index]);
     }
     dots.place(box);
-    pen.save();
-    pen.beginPath();
-    pen.rect(...box);
-    pen.clip();
-    dots.draw(pen, scene.look, scene.marked);
+    context.save();
+    context.beginPath();
+    context.rect(...box);
+    context.clip();
+    dots.draw(context, scene.style, scene.marked);
     if (this.axes) {
       const scales = [this.xScale / this.x.km, this.yScale / this.y.km];
-      const axes = this.axes.map((axis, at) => axis.map((each) => each * scales[at]));
-      drawEllipses(pen, scene, dots, () => axes);
+      const axes = this.axes.map((axis, index) => axis.map((component) => component * scales[index]));
+      drawEllipses(context, scene, dots, () => axes);
     }
-    this.over?.(pen, this);
-    for (const layer of this.layers) layer.draw(pen, this);
-    dots.ring(pen, scene.look, scene.highlighted);
-    pen.restore();
-    if (this.title) label(pen, this.title, box[0], box[1] - 7, colour("ink"));
+    this.drawOver?.(context, this);
+    for (const layer of this.layers) layer.draw(context, this);
+    dots.ring(context, scene.style, scene.highlighted);
+    context.restore();
+    if (this.title) label(context, this.title, box[0], box[1] - 7, colour("ink"));
   }
 
-  #drawAxes(pen, labelled) {
+  #drawAxes(context, labelled) {
     const [left, top, width, height] = this.box;
-    pen.lineWidth = 1;
+    context.lineWidth = 1;
     for (const [value, text] of ticks(this.x.name, this.limits[0], this.limits[1], width / 55)) {
       const x = Math.round(this.toX(value)) + 0.5;
-      line(pen, x, top, x, top + height, colour("line"));
-      if (labelled.bottom) label(pen, text, x, top + height + 8, colour("muted"), "center");
+      line(context, x, top, x, top + height, colour("line"));
+      if (labelled.bottom) label(context, text, x, top + height + 8, colour("muted"), "center");
     }
     for (const [value, text] of ticks(this.y.name, this.limits[2], this.limits[3], height / 22)) {
       const y = Math.round(this.toY(value)) + 0.5;
-      line(pen, left, y, left + width, y, colour("line"));
-      if (labelled.left) label(pen, text, left - 4, y, colour("muted"), "right");
+      line(context, left, y, left + width, y, colour("line"));
+      if (labelled.left) label(context, text, left - 4, y, colour("muted"), "right");
     }
-    pen.beginPath();
-    pen.rect(left + 0.5, top + 0.5, width, height);
-    Object.assign(pen, { strokeStyle: colour("muted") }).stroke();
-    if (labelled.bottom) label(pen, this.x.title, left + width / 2, top + height + 21, colour("ink"), "center");
+    context.beginPath();
+    context.rect(left + 0.5, top + 0.5, width, height);
+    Object.assign(context, { strokeStyle: colour("muted") }).stroke();
+    if (labelled.bottom) label(context, this.x.title, left + width / 2, top + height + 21, colour("ink"), "center");
     if (!labelled.left) return;
-    pen.save();
-    pen.translate(left - 44, top + height / 2);
-    pen.rotate(-Math.PI / 2);
-    label(pen, this.y.title, 0, 0, colour("ink"), "center");
-    pen.restore();
+    context.save();
+    context.translate(left - 44, top + height / 2);
+    context.rotate(-Math.PI / 2);
+    label(context, this.y.title, 0, 0, colour("ink"), "center");
+    context.restore();
   }
 }

@@ -1,16 +1,16 @@
 /** The explorer: its figures, and the controls that set the scene. */
 
 import { byId, pageData } from "../dom.js";
-import { Refusal } from "../http.js";
+import { RequestError } from "../http.js";
 import { gettext, interpolate } from "../i18n.js";
 import { FrameFigure } from "./figure.js";
 import { saveFigure } from "./files.js";
+import { sections, slices, slicing, timeline } from "./layouts.js";
 import { explorerMap } from "./map.js";
 import { loadOverlay } from "./overlays.js";
-import { sections, slices, slicing, timeline } from "./plans.js";
 import { Scene } from "./scene.js";
-import { Solid } from "./solid.js";
 import { Table } from "./table.js";
+import { View3d } from "./view3d.js";
 
 const page = byId("explorer");
 const all = (selector) => [...page.querySelectorAll(selector)];
@@ -42,18 +42,18 @@ function showControls() {
 
 function showCount() {
   const { count, columns } = scene.events;
-  const brushed = scene.marked?.reduce((sum, each) => sum + each, 0);
+  const brushed = scene.marked?.reduce((sum, flag) => sum + flag, 0);
   const unlocated = columns.latitude.filter(Number.isNaN).length;
-  const whole = unlocated
+  const total = unlocated
     ? interpolate(gettext("Events: %(count)s, of which not located: %(unlocated)s"), { count, unlocated })
     : interpolate(gettext("Events: %(count)s"), { count });
   byId("count").textContent = scene.marked
     ? interpolate(gettext("Brushed: %(brushed)s of %(count)s"), { brushed, count })
-    : whole;
+    : total;
 }
 
 /** Jobs, exports, the report and the dashboards take the brushed events. */
-function handOn() {
+function updateActionLinks() {
   for (const link of all("#actions a")) link.search = new URLSearchParams(scene.selection());
   page.dataset.ready = "";
 }
@@ -62,7 +62,7 @@ async function attempt(work) {
   try {
     await work;
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof RequestError)) throw error;
     byId("count").textContent = error.message;
   }
 }
@@ -101,13 +101,13 @@ function listen() {
 
 async function showOverlays() {
   const boxes = all("[data-overlay]");
-  const hidden = () => boxes.filter((each) => !each.checked).map((each) => each.dataset.overlay);
+  const hidden = () => boxes.filter((box) => !box.checked).map((box) => box.dataset.overlay);
   for (const box of boxes) {
     box.checked = !scene.get("hide").split(" ").includes(box.dataset.overlay);
     box.addEventListener("change", () => set({ hide: hidden().join(" ") }));
   }
   scene.overlays = await Promise.all(
-    boxes.map(({ dataset }, at) => loadOverlay(scene.base, dataset.overlay, dataset.name, at)),
+    boxes.map(({ dataset }, index) => loadOverlay(scene.base, dataset.overlay, dataset.name, index)),
   );
   scene.dispatchEvent(new Event("redraw"));
 }
@@ -115,10 +115,10 @@ async function showOverlays() {
 const loading = set({});
 hint(gettext("Drag on a plot to brush, scroll to zoom, click an event to open it."));
 showViews();
-for (const show of [showViews, showControls, showCount, handOn]) scene.addEventListener("change", show);
+for (const show of [showViews, showControls, showCount, updateActionLinks]) scene.addEventListener("change", show);
 explorerMap(byId("map"), scene);
 new FrameFigure(byId("slices"), scene, gettext("Depth slices"), (figure) => slices(scene, figure), true);
-new Solid(byId("solid"), scene);
+new View3d(byId("solid"), scene);
 new FrameFigure(byId("sections"), scene, gettext("Sections"), () => sections(scene));
 new FrameFigure(byId("timeline"), scene, gettext("Time plot"), (figure) => timeline(scene, figure));
 new Table(byId("table"), scene);

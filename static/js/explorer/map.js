@@ -11,44 +11,44 @@ import { label, line } from "../surface.js";
 import { colour } from "../theme.js";
 import { dragBox, drawBox, rangeOf } from "./brush.js";
 import { drawEllipses } from "./ellipses.js";
+import { stationsOf } from "./layouts.js";
 import { drawOverlays, nameOverlays } from "./overlays.js";
-import { stationsOf } from "./plans.js";
 
-const MOST_CUTS = 3;
+const MAX_SECTIONS = 3;
 
-function drawCut(pen, map, cut) {
+function drawCut(context, map, cut) {
   const edges = [...cut.track(cut.widthKm / 2), ...cut.track(-cut.widthKm / 2).reverse()];
-  Object.assign(pen, { strokeStyle: colour("ink"), lineWidth: 0.8 }).setLineDash([4, 3]);
-  pathThrough(pen, map, [...edges, edges[0]]);
-  pen.stroke();
-  pen.setLineDash([]);
-  pathThrough(pen, map, cut.track());
-  Object.assign(pen, { lineWidth: 1.6 }).stroke();
+  Object.assign(context, { strokeStyle: colour("ink"), lineWidth: 0.8 }).setLineDash([4, 3]);
+  pathThrough(context, map, [...edges, edges[0]]);
+  context.stroke();
+  context.setLineDash([]);
+  pathThrough(context, map, cut.track());
+  Object.assign(context, { lineWidth: 1.6 }).stroke();
   const beyondKm = 10 / map.pixelsPerKm(cut.ends[1]);
-  label(pen, cut.letter, ...map.project(cut.place(-beyondKm)), colour("ink"), "center");
-  label(pen, `${cut.letter}′`, ...map.project(cut.place(cut.lengthKm + beyondKm)), colour("ink"), "center");
+  label(context, cut.letter, ...map.project(cut.place(-beyondKm)), colour("ink"), "center");
+  label(context, `${cut.letter}′`, ...map.project(cut.place(cut.lengthKm + beyondKm)), colour("ink"), "center");
 }
 
 function addTools(map, scene) {
   const dragTool = (hint, draw, done) => ({
     hint,
     press: (x, y) => dragBox(map, x, y, (x1, y1, x2, y2) => done(map.unproject(x1, y1), map.unproject(x2, y2))),
-    draw: (pen) => map.dragged && draw(pen, map.dragged),
+    draw: (context) => map.dragged && draw(context, map.dragged),
   });
   const brush = (from, to) =>
     scene.brush(...["longitude", "latitude"].map((name) => rangeOf(name, from[name], to[name])));
   const cut = (...ends) => {
-    putDown();
-    const cuts = [...scene.cuts.map((each) => each.ends.join()), ends.map(placeText).join()];
-    scene.set({ cuts: cuts.slice(-MOST_CUTS).join(" "), zoom_A: "", zoom_B: "", zoom_C: "" });
+    releaseTool();
+    const cuts = [...scene.cuts.map((existing) => existing.ends.join()), ends.map(placeText).join()];
+    scene.set({ cuts: cuts.slice(-MAX_SECTIONS).join(" "), zoom_A: "", zoom_B: "", zoom_C: "" });
   };
-  const putDown = toolButtons(map, {
+  const releaseTool = toolButtons(map, {
     "draw-brush": () =>
       dragTool(gettext("Drag a box around the events. Press Escape to go back to panning."), drawBox, brush),
     "draw-section": () =>
       dragTool(
         gettext("Drag from one end of the section to the other."),
-        (pen, ends) => line(pen, ...ends, colour("ink")),
+        (context, ends) => line(context, ...ends, colour("ink")),
         cut,
       ),
     "draw-polygon": () => polygonTool(map, (polygon) => scene.open({ ...scene.filters, polygon })),
@@ -60,29 +60,30 @@ export function explorerMap(box, scene) {
   let dots;
   let home;
   const position = () => [map.centre.x.toFixed(8), map.centre.y.toFixed(8), map.scale.toFixed(0)].join(":");
-  const axes = (at) => {
-    const scale = map.pixelsPerKm(scene.events.columns.latitude[at]);
+  const axes = (index) => {
+    const scale = map.pixelsPerKm(scene.events.columns.latitude[index]);
     return [
       [scale, 0, 0],
       [0, -scale, 0],
     ];
   };
-  const marks = (pen) => {
-    drawEllipses(pen, scene, dots.dots, axes);
-    drawOverlays(pen, scene, map, (places) => pathThrough(pen, map, places));
-    for (const cut of scene.cuts) drawCut(pen, map, cut);
+  const marks = (context) => {
+    drawEllipses(context, scene, dots.dots, axes);
+    drawOverlays(context, scene, map, (places) => pathThrough(context, map, places));
+    for (const cut of scene.cuts) drawCut(context, map, cut);
   };
-  const legend = (pen) => {
-    drawLegend(pen, map.surface.width, scene.look, scene.titles, scene.notes);
-    nameOverlays(pen, scene, map.surface.width - 6, map.surface.height - 24);
+  const legend = (context) => {
+    drawLegend(context, map.surface.width, scene.style, scene.titles, scene.notes);
+    nameOverlays(context, scene, map.surface.width - 6, map.surface.height - 24);
     const now = position() === home ? "" : position();
-    if (home && now !== scene.get("map")) scene.note({ map: now });
+    if (home && now !== scene.get("map")) scene.remember({ map: now });
   };
   // A hidden map has no size to fit to, so that waits for its first drawing.
   const start = () => {
     if (home || box.hidden) return;
     if (!map.surface.width) return void requestAnimationFrame(start);
-    const [corners, asked] = [scene.events.corners(), scene.numbers("map", 3)];
+    const corners = scene.events.corners();
+    const asked = scene.numbers("map", 3);
     map.fitAround(corners, scene.events.stations);
     home = position();
     if (asked)
@@ -93,7 +94,7 @@ export function explorerMap(box, scene) {
   };
   scene.addEventListener("change", () => {
     if (dots?.events !== scene.events) dots = new EventLayer(scene.events);
-    Object.assign(dots, { look: scene.look, marked: scene.marked, highlighted: scene.highlighted });
+    Object.assign(dots, { style: scene.style, marked: scene.marked, highlighted: scene.highlighted });
     map.layers = [
       dots,
       { draw: marks },

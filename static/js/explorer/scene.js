@@ -1,10 +1,10 @@
 /** What all the figures show. Its settings are those of the address, beside the selection's filters. */
 
 import { gettext } from "../i18n.js";
-import { Events, lookOf } from "../map/events.js";
+import { Events, styleOf } from "../map/events.js";
 import { loadMechanisms } from "../map/mechanisms.js";
 import { inRanges, quantitiesIn } from "./brush.js";
-import { Cut } from "./cut.js";
+import { CrossSection } from "./cross-section.js";
 import { ELLIPSE_COLUMNS } from "./ellipses.js";
 
 const DEFAULTS = { view: "map", colour: "depth_km", size: "magnitude", against: "depth_km", stations: "1", equal: "1" };
@@ -19,9 +19,9 @@ export class Scene extends EventTarget {
   mechanisms = [];
   overlays = [];
   #settings = new URLSearchParams(location.search);
-  #turn = 0;
-  #writing;
-  #balls;
+  #latestRequest = 0;
+  #writeTimer;
+  #mechanismsRequest;
 
   constructor({ filters, titles, simulated, slug }, base) {
     super();
@@ -34,20 +34,20 @@ export class Scene extends EventTarget {
     return this.#settings.get(name) ?? DEFAULTS[name] ?? "";
   }
 
-  /** A setting that is so many numbers, or null. */
+  /** A setting as a list of `count` numbers, or null if it is not one. */
   numbers(name, count) {
     const found = this.get(name).split(":").map(Number.parseFloat);
     return found.length === count && found.every(Number.isFinite) ? found : null;
   }
 
-  /** Keep settings that need nothing worked out again. Browsers limit how often the address may change. */
-  note(changes) {
+  /** Store settings that need no recomputation. The address is written late, since browsers limit how often. */
+  remember(changes) {
     for (const [name, value] of Object.entries(changes)) {
       if (value === (DEFAULTS[name] ?? "")) this.#settings.delete(name);
       else this.#settings.set(name, value);
     }
-    clearTimeout(this.#writing);
-    this.#writing = setTimeout(() => this.#write(), 200);
+    clearTimeout(this.#writeTimer);
+    this.#writeTimer = setTimeout(() => this.#write(), 200);
   }
 
   #write() {
@@ -55,25 +55,28 @@ export class Scene extends EventTarget {
   }
 
   async set(changes) {
-    this.note(changes);
+    this.remember(changes);
     this.#write();
-    const turn = ++this.#turn;
+    const request = ++this.#latestRequest;
     const wanted = [...["colour", "size", "against"].map((name) => this.get(name)), ...quantitiesIn(this.get("brush"))]
       .filter((name) => Object.hasOwn(this.titles, name))
       .concat(this.get("ellipses") ? ELLIPSE_COLUMNS : []);
     if (!this.events || wanted.some((name) => !this.events.columns[name])) {
       const query = new URLSearchParams({ ...this.filters, columns: wanted.join(" ") });
       const events = await Events.load(`${this.base}_/map?${query}`, this.base);
-      if (this.get("balls")) await this.#loadBalls();
-      if (turn !== this.#turn) return;
-      Object.assign(this, { events, look: null, highlighted: -1 });
-    } else if (this.get("balls")) await this.#loadBalls();
-    if (turn === this.#turn) this.#derive();
+      if (this.get("balls")) await this.#loadMechanisms();
+      if (request !== this.#latestRequest) return;
+      Object.assign(this, { events, style: null, highlighted: -1 });
+    } else if (this.get("balls")) await this.#loadMechanisms();
+    if (request === this.#latestRequest) this.#derive();
   }
 
-  async #loadBalls() {
-    this.#balls ??= loadMechanisms(`${this.base}_/mechanisms?${new URLSearchParams(this.filters)}`, this.base);
-    this.mechanisms = await this.#balls;
+  async #loadMechanisms() {
+    this.#mechanismsRequest ??= loadMechanisms(
+      `${this.base}_/mechanisms?${new URLSearchParams(this.filters)}`,
+      this.base,
+    );
+    this.mechanisms = await this.#mechanismsRequest;
   }
 
   /** The quantity that a setting names, or its default if the address names none that there is. */
@@ -85,13 +88,13 @@ export class Scene extends EventTarget {
 
   #derive() {
     const [colourBy, sizeBy] = [this.quantity("colour"), this.quantity("size")];
-    if (this.look?.colourBy !== colourBy || this.look.sizeBy !== sizeBy)
-      this.look = lookOf(this.events, colourBy, sizeBy);
-    this.cuts = Cut.all(this.get("cuts"), Number(this.get("swath")));
+    if (this.style?.colourBy !== colourBy || this.style.sizeBy !== sizeBy)
+      this.style = styleOf(this.events, colourBy, sizeBy);
+    this.cuts = CrossSection.all(this.get("cuts"), Number(this.get("swath")));
     this.brushed = this.get("brush") ? inRanges(this.events, this.get("brush")) : null;
     this.ticked = new Set(this.get("ticks").match(/\d+/g)?.map(Number));
     this.marked = this.ticked.size
-      ? Uint8Array.from(this.events.columns.key, (key, at) => this.ticked.has(key) && (this.brushed?.[at] ?? 1))
+      ? Uint8Array.from(this.events.columns.key, (key, index) => this.ticked.has(key) && (this.brushed?.[index] ?? 1))
       : this.brushed;
     this.dispatchEvent(new Event("change"));
   }
@@ -100,9 +103,9 @@ export class Scene extends EventTarget {
     return this.set({ brush: ranges.join(" "), ticks: "" });
   }
 
-  highlight(at) {
-    if (at === this.highlighted) return;
-    this.highlighted = at;
+  highlight(index) {
+    if (index === this.highlighted) return;
+    this.highlighted = index;
     this.dispatchEvent(new Event("redraw"));
   }
 

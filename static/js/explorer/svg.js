@@ -1,24 +1,24 @@
 import { svg } from "../beachball.js";
 
 const STYLES = ["fillStyle", "strokeStyle", "lineWidth", "textAlign", "font", "dash", "parent"];
-const short = (value) => +value.toFixed(2);
-const pair = (x, y) => `${short(x)},${short(y)}`;
+const rounded = (value) => +value.toFixed(2);
+const pair = (x, y) => `${rounded(x)},${rounded(y)}`;
 
-/** Drawing programs know no colour with an alpha, so that goes in an attribute of its own. */
+/** Drawing programs do not read colours with an alpha, so that goes in an attribute of its own. */
 const paint = (kind, ink) =>
   /^#\w{8}$/.test(ink)
-    ? { [kind]: ink.slice(0, 7), [`${kind}-opacity`]: short(Number.parseInt(ink.slice(7), 16) / 255) }
+    ? { [kind]: ink.slice(0, 7), [`${kind}-opacity`]: rounded(Number.parseInt(ink.slice(7), 16) / 255) }
     : { [kind]: ink };
 
-/** The part of a canvas's pen that our figures use, writing SVG: a figure is drawn by the same code on both. */
-export class SvgPen {
+/** The part of a canvas's 2D context that our figures use, but writing SVG, so that the same code draws both. */
+export class SvgContext {
   lineWidth = 1;
   dash = [];
   #path = [];
   #saved = [];
   #clips = 0;
   #filled = null;
-  #ruler = document.createElement("canvas").getContext("2d");
+  #measuringContext = document.createElement("canvas").getContext("2d");
 
   constructor(width, height) {
     this.root = svg("svg", {
@@ -48,7 +48,7 @@ export class SvgPen {
   }
 
   rotate(angle) {
-    this.#group({ transform: `rotate(${short((180 * angle) / Math.PI)})` });
+    this.#group({ transform: `rotate(${rounded((180 * angle) / Math.PI)})` });
   }
 
   clip() {
@@ -62,7 +62,8 @@ export class SvgPen {
   }
 
   beginPath() {
-    [this.#path, this.#filled] = [[], null];
+    this.#path = [];
+    this.#filled = null;
   }
 
   moveTo(x, y) {
@@ -78,7 +79,7 @@ export class SvgPen {
   }
 
   rect(x, y, width, height) {
-    this.#path.push(`M${pair(x, y)}h${short(width)}v${short(height)}h${short(-width)}Z`);
+    this.#path.push(`M${pair(x, y)}h${rounded(width)}v${rounded(height)}h${rounded(-width)}Z`);
   }
 
   /** Always the whole circle. */
@@ -89,7 +90,7 @@ export class SvgPen {
   /** Always the whole ellipse. */
   ellipse(x, y, major, minor, angle) {
     const [dx, dy] = [major * Math.cos(angle), major * Math.sin(angle)];
-    const half = `A${pair(major, minor)} ${short((180 * angle) / Math.PI)} 0 0 `;
+    const half = `A${pair(major, minor)} ${rounded((180 * angle) / Math.PI)} 0 0 `;
     this.#path.push(`M${pair(x + dx, y + dy)}${half}${pair(x - dx, y - dy)}${half}${pair(x + dx, y + dy)}Z`);
   }
 
@@ -118,18 +119,18 @@ export class SvgPen {
   fillText(text, x, y) {
     const anchor = { right: "end", center: "middle" }[this.textAlign] ?? "start";
     this.parent.append(
-      svg("text", { x: short(x), y: short(y + 4), "text-anchor": anchor, ...paint("fill", this.fillStyle) }, text),
+      svg("text", { x: rounded(x), y: rounded(y + 4), "text-anchor": anchor, ...paint("fill", this.fillStyle) }, text),
     );
   }
 
   measureText(text) {
-    return Object.assign(this.#ruler, { font: this.font }).measureText(text);
+    return Object.assign(this.#measuringContext, { font: this.font }).measureText(text);
   }
 
   /** Put a square SVG element around a point. */
   embed(drawing, x, y, radius) {
     const place = { x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius };
-    for (const [name, value] of Object.entries(place)) drawing.setAttribute(name, short(value));
+    for (const [name, value] of Object.entries(place)) drawing.setAttribute(name, rounded(value));
     this.parent.append(drawing);
   }
 }

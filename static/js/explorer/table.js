@@ -2,19 +2,19 @@
 
 import { element } from "../dom.js";
 import { gettext, interpolate, pgettext } from "../i18n.js";
-import { wrapped } from "../map/projection.js";
+import { wrapLongitude } from "../map/projection.js";
 import { clamp, utc } from "../numbers.js";
 import { categoryName } from "../vocabulary.js";
 
-const PAGE = 50;
-const MOST_TICKED = 300; // so that the address stays short enough for any server
+const PAGE_SIZE = 50;
+const MAX_TICKED = 300; // so that the address stays short enough for any server
 const DIGITS = { latitude: 3, longitude: 3, depth_km: 1, magnitude: 1, gap_deg: 0, stations: 0, phases: 0 };
 
-function cell({ columns, labels }, name, at) {
-  const value = columns[name][at];
+function cell({ columns, labels }, name, index) {
+  const value = columns[name][index];
   if (Number.isNaN(value)) return "–";
   if (labels[name]) return categoryName(name, labels[name][value]);
-  return (name === "longitude" ? wrapped(value) : value).toFixed(DIGITS[name] ?? 2);
+  return (name === "longitude" ? wrapLongitude(value) : value).toFixed(DIGITS[name] ?? 2);
 }
 
 export class Table {
@@ -40,9 +40,9 @@ export class Table {
     const brush = this.scene.get("brush");
     if (this.#sorted.events !== events || this.#sorted.sort !== sort || this.#sorted.brush !== brush) {
       const sign = sort.startsWith("-") ? -1 : 1;
-      const ranks = events.columns[sort.replace("-", "")].map((each) => (Number.isNaN(each) ? 1e30 : sign * each));
+      const ranks = events.columns[sort.replace("-", "")].map((value) => (Number.isNaN(value) ? 1e30 : sign * value));
       const order = [];
-      for (let at = 0; at < events.count; at++) if (!brushed || brushed[at]) order.push(at);
+      for (let index = 0; index < events.count; index++) if (!brushed || brushed[index]) order.push(index);
       this.#sorted = { events, sort, brush, order: order.sort((a, b) => ranks[a] - ranks[b]) };
       this.#page = this.scroll.scrollTop = 0;
     }
@@ -60,51 +60,55 @@ export class Table {
     );
   }
 
-  #row(at, names) {
+  #row(index, names) {
     const { scene } = this;
     const { events, ticked } = scene;
-    const [key, name] = [events.columns.key[at], events.name(at)];
+    const key = events.columns.key[index];
+    const name = events.name(index);
     const onchange = () => {
       if (!ticked.delete(key)) ticked.add(key);
       scene.set({ ticks: [...ticked].join(" ") });
     };
-    const [checked, ariaLabel] = [ticked.has(key), interpolate(gettext("Tick %(name)s"), { name })];
-    const disabled = !checked && ticked.size >= MOST_TICKED;
+    const checked = ticked.has(key);
+    const ariaLabel = interpolate(gettext("Tick %(name)s"), { name });
+    const disabled = !checked && ticked.size >= MAX_TICKED;
     const tick = element("input", { type: "checkbox", id: `tick-${key}`, checked, disabled, ariaLabel, onchange });
     return element(
       "tr",
-      { className: scene.marked?.[at] ? "chosen" : "", onpointerenter: () => scene.highlight(at) },
-      element("td", {}, tick, " ", element("a", { href: events.url(at) }, utc(events.columns.time[at], 1))),
+      { className: scene.marked?.[index] ? "chosen" : "", onpointerenter: () => scene.highlight(index) },
+      element("td", {}, tick, " ", element("a", { href: events.url(index) }, utc(events.columns.time[index], 1))),
       element("td", { title: name }, name.length > 18 ? `${name.slice(0, 17)}…` : name),
-      ...names.map((each) => element("td", {}, cell(events, each, at))),
+      ...names.map((column) => element("td", {}, cell(events, column, index))),
     );
   }
 
   #show() {
     const { order } = this.#sorted;
-    const chosen = ["colour", "size", "against"].map((each) => this.scene.quantity(each));
+    const chosen = ["colour", "size", "against"].map((setting) => this.scene.quantity(setting));
     const names = [...new Set(["latitude", "longitude", "depth_km", "magnitude", ...chosen])].filter(
-      (each) => each !== "time" && each !== "none",
+      (column) => column !== "time" && column !== "none",
     );
-    const [first, focused] = [this.#page * PAGE, document.activeElement.id];
+    const first = this.#page * PAGE_SIZE;
+    const focused = document.activeElement.id;
     const head = element(
       "tr",
       {},
       this.#heading("time"),
       element("th", {}, gettext("Event")),
-      ...names.map((each) => this.#heading(each)),
+      ...names.map((column) => this.#heading(column)),
     );
-    const rows = order.slice(first, first + PAGE).map((at) => this.#row(at, names));
+    const rows = order.slice(first, first + PAGE_SIZE).map((index) => this.#row(index, names));
     const table = element("table", { className: "numbers" }, element("thead", {}, head), element("tbody", {}, ...rows));
     this.scroll.replaceChildren(
       rows.length
         ? table
         : element("p", { className: "empty" }, gettext("No events match. Widen the filter or the brush.")),
     );
-    const turn = (text, step) => {
-      const page = clamp(this.#page + step, 0, Math.ceil(order.length / PAGE) - 1);
+    const pageButton = (text, step) => {
+      const page = clamp(this.#page + step, 0, Math.ceil(order.length / PAGE_SIZE) - 1);
       const onclick = () => {
-        [this.#page, this.scroll.scrollTop] = [page, 0];
+        this.#page = page;
+        this.scroll.scrollTop = 0;
         this.#show();
       };
       return element("button", { type: "button", id: `turn${step}`, disabled: page === this.#page, onclick }, text);
@@ -118,8 +122,12 @@ export class Table {
         total: order.length,
       }),
     );
-    this.pages.replaceChildren(turn(pgettext("page", "Previous"), -1), place, turn(pgettext("page", "Next"), 1));
-    this.pages.hidden = order.length <= PAGE;
+    this.pages.replaceChildren(
+      pageButton(pgettext("page", "Previous"), -1),
+      place,
+      pageButton(pgettext("page", "Next"), 1),
+    );
+    this.pages.hidden = order.length <= PAGE_SIZE;
     if (focused) document.getElementById(focused)?.focus();
   }
 }

@@ -54,36 +54,36 @@ export async function coastlines(south, north, west, east) {
   return { x, y };
 }
 
-function trace(pen, map, points, turn) {
-  pen.beginPath();
+function trace(context, map, points, turn) {
+  context.beginPath();
   for (let index = 0; index < points.length; index += 2)
-    pen.lineTo(map.screenX(points[index] + turn), map.screenY(points[index + 1]));
+    context.lineTo(map.screenX(points[index] + turn), map.screenY(points[index + 1]));
 }
 
-function drawShapes(pen, map, { land, borders }, turn) {
-  pen.strokeStyle = colour("coast");
-  pen.lineWidth = 0.8;
+function drawShapes(context, map, { land, borders }, turn) {
+  context.strokeStyle = colour("coast");
+  context.lineWidth = 0.8;
   for (const { level, points } of land) {
-    trace(pen, map, points, turn);
-    pen.fillStyle = colour(level % 2 ? "land" : "sea");
-    pen.fill();
-    pen.stroke();
+    trace(context, map, points, turn);
+    context.fillStyle = colour(level % 2 ? "land" : "sea");
+    context.fill();
+    context.stroke();
   }
-  pen.strokeStyle = colour("muted");
+  context.strokeStyle = colour("muted");
   for (const { points } of borders) {
-    trace(pen, map, points, turn);
-    pen.stroke();
+    trace(context, map, points, turn);
+    context.stroke();
   }
 }
 
-export function drawBasemap(pen, map) {
+export function drawBasemap(context, map) {
   const { width, height } = map.surface;
   const [left, top, right, bottom] = map.extent();
   const zoom = right - left > 0.3 ? 0 : right - left > 0.05 ? 3 : 5;
   const count = 2 ** zoom;
   const rowOf = (y) => clamp(Math.floor(((toLatitude(y) + 90) / 180) * count), 0, count - 1);
-  pen.fillStyle = colour("sea");
-  pen.fillRect(0, 0, width, height);
+  context.fillStyle = colour("sea");
+  context.fillRect(0, 0, width, height);
   for (let column = Math.floor((left + 0.5) * count); column < (right + 0.5) * count; column++) {
     for (let row = rowOf(bottom); row <= rowOf(top); row++) {
       const shapes = outline(zoom, modulo(column, count), row, map);
@@ -92,19 +92,19 @@ export function drawBasemap(pen, map) {
       const [y1, y2] = [row + 1, row].map((edge) =>
         clamp(Math.round(map.screenY(toY((180 * edge) / count - 90))), 0, height),
       );
-      pen.save();
-      pen.beginPath();
-      pen.rect(x1, y1, x2 - x1, y2 - y1);
-      pen.clip();
-      drawShapes(pen, map, shapes, Math.floor(column / count));
-      pen.restore();
+      context.save();
+      context.beginPath();
+      context.rect(x1, y1, x2 - x1, y2 - y1);
+      context.clip();
+      drawShapes(context, map, shapes, Math.floor(column / count));
+      context.restore();
     }
   }
   // A browser does not let another host's images into a file.
-  if (document.documentElement.dataset.tiles && !pen.forFile) drawTiles(pen, map);
+  if (document.documentElement.dataset.tiles && !context.forFile) drawTiles(context, map);
 }
 
-function drawTiles(pen, map) {
+function drawTiles(context, map) {
   const { tiles, tileCredit } = document.documentElement.dataset;
   const zoom = clamp(Math.round(Math.log2(map.scale / 256)), 0, 17);
   const count = 2 ** zoom;
@@ -116,8 +116,8 @@ function drawTiles(pen, map) {
         images.set(src, Object.assign(new Image(), { referrerPolicy: "origin", onload: () => map.redraw(), src }));
       const size = map.scale / count + 0.5;
       if (images.get(src).naturalWidth)
-        pen.drawImage(images.get(src), map.screenX(x / count - 0.5), map.screenY(y / count - 0.5), size, size);
+        context.drawImage(images.get(src), map.screenX(x / count - 0.5), map.screenY(y / count - 0.5), size, size);
     }
   }
-  label(pen, tileCredit, map.surface.width - 4, map.surface.height - 38, colour("muted"), "right");
+  label(context, tileCredit, map.surface.width - 4, map.surface.height - 38, colour("muted"), "right");
 }

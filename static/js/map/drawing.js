@@ -4,43 +4,43 @@ import { byId } from "../dom.js";
 import { gettext } from "../i18n.js";
 import { colour } from "../theme.js";
 import { disc } from "./layers.js";
-import { toX, toY, wrapped } from "./projection.js";
+import { toX, toY, wrapLongitude } from "./projection.js";
 
-const MOST_CORNERS = 100; // so that the address stays short enough for any server
+const MAX_CORNERS = 100; // so that the address stays short enough for any server
 
 /** Begin a path through places, each side going the short way round. */
-export function pathThrough(pen, map, places) {
+export function pathThrough(context, map, places) {
   let { longitude } = places[0];
   longitude += 360 * Math.round(map.centre.x - toX(longitude));
-  pen.beginPath();
+  context.beginPath();
   for (const place of places) {
-    longitude += wrapped(place.longitude - longitude);
-    pen.lineTo(map.screenX(toX(longitude)), map.screenY(toY(place.latitude)));
+    longitude += wrapLongitude(place.longitude - longitude);
+    context.lineTo(map.screenX(toX(longitude)), map.screenY(toY(place.latitude)));
   }
 }
 
 /** Sides are straight in longitude and latitude, as the filter takes them, and so bend a little on the map. */
-function drawSides(pen, map, corners) {
-  const steps = corners.slice(1).flatMap((to, at) => {
-    const from = corners[at];
+function drawSides(context, map, corners) {
+  const steps = corners.slice(1).flatMap((to, index) => {
+    const from = corners[index];
     return Array.from({ length: 17 }, (_, step) => ({
-      longitude: from.longitude + (wrapped(to.longitude - from.longitude) * step) / 16,
+      longitude: from.longitude + (wrapLongitude(to.longitude - from.longitude) * step) / 16,
       latitude: from.latitude + ((to.latitude - from.latitude) * step) / 16,
     }));
   });
-  pathThrough(pen, map, [corners[0], ...steps]);
-  Object.assign(pen, { strokeStyle: colour("accent"), lineWidth: 1.5 }).stroke();
+  pathThrough(context, map, [corners[0], ...steps]);
+  Object.assign(context, { strokeStyle: colour("accent"), lineWidth: 1.5 }).stroke();
 }
 
 export const placeText = ({ longitude, latitude }) =>
-  [wrapped(longitude), latitude].map((each) => +each.toFixed(4)).join();
+  [wrapLongitude(longitude), latitude].map((degrees) => +degrees.toFixed(4)).join();
 
 /** A Layer that outlines a selection's polygon. @param {string} [text] */
 export function polygonLayer(text = "") {
   const corners = (text.match(/\S+/g) ?? [])
-    .map((each) => each.split(",").map(Number))
+    .map((corner) => corner.split(",").map(Number))
     .map(([longitude, latitude]) => ({ longitude, latitude }));
-  return { draw: (pen, map) => corners.length && drawSides(pen, map, [...corners, corners[0]]) };
+  return { draw: (context, map) => corners.length && drawSides(context, map, [...corners, corners[0]]) };
 }
 
 /** @param {(polygon: string) => void} done */
@@ -53,31 +53,34 @@ export function polygonTool(map, done) {
     hint: gettext("Click each corner, then the first again. Escape cancels."),
     click(x, y) {
       if (near(corners[0], x, y) || near(corners.at(-1), x, y)) finish();
-      else if (corners.push(map.unproject(x, y)) === MOST_CORNERS) finish();
+      else if (corners.push(map.unproject(x, y)) === MAX_CORNERS) finish();
       map.redraw();
     },
     hover(x, y) {
       pointer = map.unproject(x, y);
       if (corners.length) map.redraw();
     },
-    draw(pen) {
-      if (corners.length) drawSides(pen, map, pointer ? [...corners, pointer] : corners);
-      for (const corner of corners) disc(pen, ...map.project(corner), 3.5, colour("card"), colour("accent"));
+    draw(context) {
+      if (corners.length) drawSides(context, map, pointer ? [...corners, pointer] : corners);
+      for (const corner of corners) disc(context, ...map.project(corner), 3.5, colour("card"), colour("accent"));
     },
   };
 }
 
-/** Buttons that each take up a tool or put it down. Returns what puts it down. @param {Record<string, () => object>} tools by button id */
+/**
+ * Buttons that each select a tool or release it. Returns a function that releases the selected tool.
+ * @param {Record<string, () => object>} tools by button id
+ */
 export function toolButtons(map, tools) {
-  const resting = byId("hint").textContent;
-  const take = (chosen) => {
+  const idleHint = byId("hint").textContent;
+  const selectTool = (chosen) => {
     map.tool = chosen && tools[chosen]();
     for (const id of Object.keys(tools)) byId(id).ariaPressed = String(id === chosen);
-    byId("hint").textContent = map.tool?.hint ?? resting;
+    byId("hint").textContent = map.tool?.hint ?? idleHint;
     map.redraw();
   };
   for (const id of Object.keys(tools))
-    byId(id).addEventListener("click", () => take(byId(id).ariaPressed === "true" ? null : id));
-  addEventListener("keydown", ({ key }) => key === "Escape" && take(null));
-  return () => take(null);
+    byId(id).addEventListener("click", () => selectTool(byId(id).ariaPressed === "true" ? null : id));
+  addEventListener("keydown", ({ key }) => key === "Escape" && selectTool(null));
+  return () => selectTool(null);
 }

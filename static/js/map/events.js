@@ -31,30 +31,32 @@ export class Events {
       if (parts === 2) {
         const rest = next(this.count);
         values = new Float64Array(values);
-        for (let at = 0; at < this.count; at++) values[at] += rest[at];
+        for (let index = 0; index < this.count; index++) values[index] += rest[index];
       }
       this.columns[name] = values;
     }
     const { longitude, latitude } = this.columns;
     // Longitudes run on past the date line if that keeps the events closer together.
-    const [[west, east], around] = [span(longitude), longitude.map((each) => (each < 0 ? each + 360 : each))];
+    const [west, east] = span(longitude);
+    const around = longitude.map((degrees) => (degrees < 0 ? degrees + 360 : degrees));
     const [from, to] = span(around);
     if (to - from < east - west - 1) this.columns.longitude = around;
     this.worldY = latitude.map(toY);
   }
 
-  name(at) {
+  name(index) {
     if (typeof this.#names === "string") this.#names = this.#names.split("\x1f");
-    return this.#names[at];
+    return this.#names[index];
   }
 
-  url(at) {
-    return `${this.base}events/${this.columns.key[at]}/`;
+  url(index) {
+    return `${this.base}events/${this.columns.key[index]}/`;
   }
 
   /** Three places that span the epicentres, with the middle first. */
   corners() {
-    const [[west, east], [south, north]] = [span(this.columns.longitude), span(this.columns.latitude)];
+    const [west, east] = span(this.columns.longitude);
+    const [south, north] = span(this.columns.latitude);
     if (west > east) return [];
     const shares = west === east && south === north ? [0.5] : [0.5, 0, 1];
     return shares.map((share) => ({
@@ -64,68 +66,75 @@ export class Events {
   }
 
   /** @returns {import("./view.js").Hit} */
-  describe(at) {
+  describe(index) {
     const { time, depth_km, magnitude } = this.columns;
-    const [depth, size] = [depth_km[at].toFixed(1), magnitude[at].toFixed(1)];
-    const lines = [this.name(at), `${utc(time[at], 1)} UTC`].filter(Boolean);
+    const depth = depth_km[index].toFixed(1);
+    const magnitudeText = magnitude[index].toFixed(1);
+    const lines = [this.name(index), `${utc(time[index], 1)} UTC`].filter(Boolean);
     if (depth !== "NaN") lines.push(interpolate(gettext("%(depth)s km deep"), { depth }));
-    if (size !== "NaN") lines.push(`M ${size}`);
-    return { url: this.url(at), text: lines.join("\n"), event: at };
+    if (magnitudeText !== "NaN") lines.push(`M ${magnitudeText}`);
+    return { url: this.url(index), text: lines.join("\n"), event: index };
   }
 }
 
-/** The least and the greatest of the known values, among those in a mask if there is one. */
+/** The minimum and maximum of the known values, among those in a mask if there is one. */
 export function span(values, mask) {
   let [low, high] = [Infinity, -Infinity];
-  for (let at = 0; at < values.length; at++) {
-    if (mask && !mask[at]) continue;
-    if (values[at] < low) low = values[at];
-    if (values[at] > high) high = values[at];
+  for (let index = 0; index < values.length; index++) {
+    if (mask && !mask[index]) continue;
+    if (values[index] < low) low = values[index];
+    if (values[index] > high) high = values[index];
   }
   return [low, high];
 }
 
-/** The same without the last hundredth at each end, so that a few wild values do not flatten a scale. */
-export function usualSpan(values) {
+/** As `span`, from the 1st to the 99th percentile, so that a few outliers do not flatten a scale. */
+export function trimmedSpan(values) {
   const step = Math.ceil(values.length / 4000);
   const sample = [];
-  for (let at = 0; at < values.length; at += step) if (!Number.isNaN(values[at])) sample.push(values[at]);
-  const [sorted, spare] = [Float64Array.from(sample).sort(), Math.floor(sample.length / 100)];
-  return sample.length ? [sorted[spare], sorted.at(-1 - spare)] : span(values);
+  for (let index = 0; index < values.length; index += step)
+    if (!Number.isNaN(values[index])) sample.push(values[index]);
+  const sorted = Float64Array.from(sample).sort();
+  const trimmed = Math.floor(sample.length / 100);
+  return sample.length ? [sorted[trimmed], sorted.at(-1 - trimmed)] : span(values);
 }
 
 function colouring(events, name) {
-  const [values, labels, shades] = [events.columns[name], events.labels[name], new Uint8Array(events.count)];
+  const values = events.columns[name];
+  const labels = events.labels[name];
+  const shades = new Uint8Array(events.count);
   if (labels) {
     const counts = labels.map(() => 0);
-    for (const each of values) if (each >= 0) counts[each]++;
-    const commonest = [...labels.keys()].filter((at) => counts[at]).sort((a, b) => counts[b] - counts[a]);
+    for (const code of values) if (code >= 0) counts[code]++;
+    const commonest = [...labels.keys()].filter((index) => counts[index]).sort((a, b) => counts[b] - counts[a]);
     const kept = commonest.slice(0, DISTINCT.length).sort((a, b) => a - b);
-    for (let at = 0; at < shades.length; at++) shades[at] = kept.indexOf(values[at]) + 1;
-    const names = kept.map((at) => categoryName(name, labels[at]));
+    for (let index = 0; index < shades.length; index++) shades[index] = kept.indexOf(values[index]) + 1;
+    const names = kept.map((index) => categoryName(name, labels[index]));
     return { shades, palette: [UNKNOWN, ...DISTINCT], names };
   }
-  const [low, high] = usualSpan(values);
+  const [low, high] = trimmedSpan(values);
   const scale = (SHADES - 1) / (high - low || 1);
-  for (let at = 0; at < shades.length; at++) shades[at] = 1.5 + clamp((values[at] - low) * scale, 0, SHADES - 1);
-  const ramp = Array.from({ length: SHADES }, (_, step) => viridis(0.1 + (0.9 * step) / (SHADES - 1))); // its darkest is lost on a dark page
+  for (let index = 0; index < shades.length; index++)
+    shades[index] = 1.5 + clamp((values[index] - low) * scale, 0, SHADES - 1);
+  // The darkest tenth of viridis cannot be seen on a dark page.
+  const ramp = Array.from({ length: SHADES }, (_, step) => viridis(0.1 + (0.9 * step) / (SHADES - 1)));
   return { shades, palette: [UNKNOWN, ...(name === "depth_km" ? ramp.reverse() : ramp)], ends: [low, high] };
 }
 
 function sizing(events, name) {
   const values = events.columns[name];
-  const [least, most] = events.count > 5000 ? [1, 4.5] : events.count > 50 ? [2.2, 8] : [3.5, 10];
-  const radii = new Float32Array(events.count).fill(least);
-  const [low, high] = !values ? [0, 0] : name === "magnitude" ? span(values) : usualSpan(values);
+  const [minRadius, maxRadius] = events.count > 5000 ? [1, 4.5] : events.count > 50 ? [2.2, 8] : [3.5, 10];
+  const radii = new Float32Array(events.count).fill(minRadius);
+  const [low, high] = !values ? [0, 0] : name === "magnitude" ? span(values) : trimmedSpan(values);
   if (!(high > low)) return { radii };
-  const top = name === "magnitude" ? Math.min(9, least * 1.6 ** (high - low)) : most * 0.7;
-  const radiusOf = (value) => least * (top / least) ** clamp((value - low) / (high - low), 0, 1);
-  for (let at = 0; at < radii.length; at++) if (values[at] > low) radii[at] = radiusOf(values[at]);
+  const top = name === "magnitude" ? Math.min(9, minRadius * 1.6 ** (high - low)) : maxRadius * 0.7;
+  const radiusOf = (value) => minRadius * (top / minRadius) ** clamp((value - low) / (high - low), 0, 1);
+  for (let index = 0; index < radii.length; index++) if (values[index] > low) radii[index] = radiusOf(values[index]);
   return { radii, samples: [low, high].map((value) => [value, radiusOf(value)]) };
 }
 
 /** Each event's shade in a palette, where 0 is unknown, and its radius in pixels. */
-export const lookOf = (events, colourBy, sizeBy) => ({
+export const styleOf = (events, colourBy, sizeBy) => ({
   colourBy,
   sizeBy,
   ...colouring(events, colourBy),

@@ -8,7 +8,7 @@ import { clamp } from "../numbers.js";
 import { line } from "../surface.js";
 import { colour } from "../theme.js";
 
-const MOST_DRAWN = 400;
+const MAX_DRAWN = 400;
 
 /** Preferred mechanisms at their hypocentres, the largest event's first. With `base`, each has its page's address. */
 export async function loadMechanisms(url, base) {
@@ -29,8 +29,8 @@ export class MechanismLayer {
   /** With an `offset` in pixels, a ball stands beside its epicentre. With an `azimuth`, it is seen in that section. */
   constructor(mechanisms, { radius, offset = 0, azimuth } = {}) {
     const largest = mechanisms[0]?.magnitude ?? 0;
-    const sized = ({ magnitude }) => (magnitude === null ? 9 : clamp(14 - 2.5 * (largest - magnitude), 7, 14));
-    this.balls = mechanisms.map((each) => ({ ...each, radius: radius ?? sized(each) }));
+    const radiusOf = ({ magnitude }) => (magnitude === null ? 9 : clamp(14 - 2.5 * (largest - magnitude), 7, 14));
+    this.balls = mechanisms.map((mechanism) => ({ ...mechanism, radius: radius ?? radiusOf(mechanism) }));
     this.offset = offset;
     this.azimuth = azimuth;
   }
@@ -49,24 +49,24 @@ export class MechanismLayer {
     map.redraw();
   }
 
-  draw(pen, map) {
+  draw(context, map) {
     const { width, height } = map.surface;
     this.#drawn = [];
     for (const ball of this.shown ? this.balls : []) {
       const [atX, atY] = map.project(ball);
       const [x, y] = [atX + this.offset, atY - this.offset];
       if (x < -20 || y < -20 || x > width + 20 || y > height + 20) continue;
-      if (this.#drawn.some((each) => Math.hypot(each.x - x, each.y - y) < each.ball.radius + ball.radius)) continue;
+      if (this.#drawn.some((other) => Math.hypot(other.x - x, other.y - y) < other.ball.radius + ball.radius)) continue;
       ball.shapes ??= polygons(ball.plane, this.azimuth);
-      if (this.offset) line(pen, atX, atY, x, y, colour("muted"));
-      if (pen.embed) pen.embed(svgBall(ball.plane, { azimuth: this.azimuth }), x, y, 1.04 * ball.radius);
-      else drawBall(pen, ball.shapes, x, y, ball.radius);
-      if (this.#drawn.push({ ball, x, y }) === MOST_DRAWN) break;
+      if (this.offset) line(context, atX, atY, x, y, colour("muted"));
+      if (context.embed) context.embed(svgBall(ball.plane, { azimuth: this.azimuth }), x, y, 1.04 * ball.radius);
+      else drawBall(context, ball.shapes, x, y, ball.radius);
+      if (this.#drawn.push({ ball, x, y }) === MAX_DRAWN) break;
     }
   }
 
   hit(x, y) {
-    const ball = this.#drawn.find((each) => Math.hypot(each.x - x, each.y - y) <= each.ball.radius)?.ball;
+    const ball = this.#drawn.find((drawn) => Math.hypot(drawn.x - x, drawn.y - y) <= drawn.ball.radius)?.ball;
     if (!ball) return undefined;
     const lines = [
       ball.name,

@@ -8,7 +8,7 @@ export const EQUATOR_KM = 40075;
 export const toX = (longitude) => longitude / 360;
 export const toY = (latitude) => -Math.asinh(Math.tan(clamp(latitude, -89.9, 89.9) * RADIANS)) / (2 * Math.PI);
 export const toLatitude = (y) => Math.atan(Math.sinh(-2 * Math.PI * y)) / RADIANS;
-export const wrapped = (longitude) => longitude - 360 * Math.round(longitude / 360);
+export const wrapLongitude = (longitude) => longitude - 360 * Math.round(longitude / 360);
 
 /** The direction from one place to another, clockwise from north. */
 export function bearing(from, to) {

@@ -1,7 +1,7 @@
 import { element } from "../dom.js";
 import { clamp } from "../numbers.js";
 
-/** Put a tooltip in a figure's box. Returns what shows a Hit at a pixel, or hides the tooltip if given none. */
+/** Put a tooltip in a figure's box. Returns a function that shows a Hit at a pixel, or hides it if given none. */
 export function addTip(box) {
   const tip = box.appendChild(element("div", { className: "tip", hidden: true }));
   return (hit, x, y) => {

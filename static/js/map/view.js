@@ -4,13 +4,13 @@ import { clamp, digitsFor, multiples, roundStep } from "../numbers.js";
 import { gestures, label, line, Surface } from "../surface.js";
 import { colour } from "../theme.js";
 import { drawBasemap } from "./basemap.js";
-import { EQUATOR_KM, RADIANS, toLatitude, toX, toY, wrapped } from "./projection.js";
+import { EQUATOR_KM, RADIANS, toLatitude, toX, toY, wrapLongitude } from "./projection.js";
 import { addTip } from "./tip.js";
 
 /**
  * @typedef {{latitude: number, longitude: number}} Place
  * @typedef {{text: string, url?: string, open?: () => void}} Hit
- * @typedef {{draw(pen: CanvasRenderingContext2D, map: MapView): void, hit?(x: number, y: number, map: MapView): Hit | undefined}} Layer
+ * @typedef {{draw(context: CanvasRenderingContext2D, map: MapView): void, hit?(x: number, y: number, map: MapView): Hit | undefined}} Layer
  * @typedef {{hint: string, draw: Function, press?: Function, hover?: Function, click?: Function}} Tool
  */
 
@@ -19,7 +19,7 @@ export class MapView {
   id = Symbol();
   /** @type {Layer[]} */
   layers = [];
-  /** While there is one, it has the clicks. @type {Tool | null} */
+  /** The selected tool, which receives the clicks. @type {Tool | null} */
   tool = null;
   centre = { x: 0, y: 0 };
   scale = 500; // pixels around the equator
@@ -38,7 +38,7 @@ export class MapView {
     box.append(canvas, element("div", { className: "controls" }, ...controls));
     const showTip = addTip(box);
     box.view = this;
-    this.surface = new Surface(canvas, (pen) => this.#paint(pen));
+    this.surface = new Surface(canvas, (context) => this.#paint(context));
     gestures(canvas, {
       pan: (dx, dy) => {
         this.centre = { x: this.centre.x - dx / this.scale, y: clamp(this.centre.y - dy / this.scale, -1, 1) };
@@ -101,7 +101,7 @@ export class MapView {
 
   bounds() {
     const [left, top, right, bottom] = this.extent();
-    const [west, east] = right - left < 1 ? [wrapped(360 * left), wrapped(360 * right)] : [null, null];
+    const [west, east] = right - left < 1 ? [wrapLongitude(360 * left), wrapLongitude(360 * right)] : [null, null];
     return {
       min_latitude: toLatitude(bottom),
       max_latitude: toLatitude(top),
@@ -130,22 +130,25 @@ export class MapView {
     const span = (values) =>
       values.reduce(([low, high], value) => [Math.min(low, value), Math.max(high, value)], [Infinity, -Infinity]);
     const [left, right] = span(
-      places.map(({ longitude }) => toX(places[0].longitude + wrapped(longitude - places[0].longitude))),
+      places.map(({ longitude }) => toX(places[0].longitude + wrapLongitude(longitude - places[0].longitude))),
     );
     const [top, bottom] = span(places.map(({ latitude }) => toY(latitude)));
-    const least = (places.length > 1 ? 0.5 : 100) / EQUATOR_KM;
+    const minSpan = (places.length > 1 ? 0.5 : 100) / EQUATOR_KM;
     this.centre = { x: (left + right) / 2, y: (top + bottom) / 2 };
     this.scale =
       0.78 *
-      Math.min(this.surface.width / Math.max(right - left, least), this.surface.height / Math.max(bottom - top, least));
+      Math.min(
+        this.surface.width / Math.max(right - left, minSpan),
+        this.surface.height / Math.max(bottom - top, minSpan),
+      );
   }
 
-  /** Show the places, and the nearest stations to give them a setting. */
+  /** Show the places, together with the twelve nearest stations. */
   fitAround(places, stations) {
     if (!places.length) return this.fit(stations);
-    const away = (station) =>
-      Math.hypot(station.latitude - places[0].latitude, wrapped(station.longitude - places[0].longitude));
-    this.fit([...places, ...stations.toSorted((a, b) => away(a) - away(b)).slice(0, 12)]);
+    const distance = (station) =>
+      Math.hypot(station.latitude - places[0].latitude, wrapLongitude(station.longitude - places[0].longitude));
+    this.fit([...places, ...stations.toSorted((a, b) => distance(a) - distance(b)).slice(0, 12)]);
   }
 
   #hit(x, y) {
@@ -156,34 +159,34 @@ export class MapView {
       .find(Boolean);
   }
 
-  #paint(pen) {
+  #paint(context) {
     if (!this.layers.length) return;
-    drawBasemap(pen, this);
-    if (this.surface.width > 260) this.#graticule(pen);
-    for (const layer of this.layers) layer.draw(pen, this);
-    if (!pen.forFile) this.tool?.draw(pen);
+    drawBasemap(context, this);
+    if (this.surface.width > 260) this.#graticule(context);
+    for (const layer of this.layers) layer.draw(context, this);
+    if (!context.forFile) this.tool?.draw(context);
     const perKm = this.pixelsPerKm(toLatitude(this.centre.y));
     const km = roundStep(Math.min(50, this.surface.width / 6) / perKm);
     const y = this.surface.height - (this.surface.width > 260 ? 22 : 6);
-    pen.lineWidth = 2;
-    line(pen, 8, y, 8 + km * perKm, y, colour("ink"));
-    label(pen, `${Number(km.toPrecision(1))} km`, 8, y - 8, colour("ink"));
+    context.lineWidth = 2;
+    line(context, 8, y, 8 + km * perKm, y, colour("ink"));
+    label(context, `${Number(km.toPrecision(1))} km`, 8, y - 8, colour("ink"));
   }
 
-  #graticule(pen) {
+  #graticule(context) {
     const { width, height } = this.surface;
     const [left, top, right, bottom] = this.extent();
     const step = Math.min(roundStep((360 * 90) / this.scale), 60);
     const text = (degrees, sides) => `${Math.abs(degrees).toFixed(digitsFor(step))}°${sides[degrees < 0 ? 1 : 0]}`;
     for (const longitude of multiples(360 * left, 360 * right, step)) {
       const x = Math.round(this.screenX(toX(longitude))) + 0.5;
-      line(pen, x, 0, x, height, `${colour("coast")}44`);
-      label(pen, text(wrapped(longitude), "EW"), x + 3, height - 8);
+      line(context, x, 0, x, height, `${colour("coast")}44`);
+      label(context, text(wrapLongitude(longitude), "EW"), x + 3, height - 8);
     }
     for (const latitude of multiples(toLatitude(bottom), toLatitude(top), step)) {
       const y = Math.round(this.screenY(toY(latitude))) + 0.5;
-      line(pen, 0, y, width, y, `${colour("coast")}44`);
-      if (y < height - 40) label(pen, text(latitude, "NS"), 3, y - 7);
+      line(context, 0, y, width, y, `${colour("coast")}44`);
+      if (y < height - 40) label(context, text(latitude, "NS"), 3, y - 7);
     }
   }
 }

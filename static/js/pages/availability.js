@@ -12,10 +12,10 @@ const bars = table.querySelectorAll(".coverage");
 
 function drawTicks() {
   const width = bars[0].clientWidth;
-  const least = ((end - start) * 90) / width;
-  const step = STEPS.find((each) => each >= least) ?? DAY * roundStep(least / DAY);
+  const minStep = ((end - start) * 90) / width;
+  const step = STEPS.find((seconds) => seconds >= minStep) ?? DAY * roundStep(minStep / DAY);
   const inset = bars[0].getBoundingClientRect().left - byId("ticks").getBoundingClientRect().left;
-  const ticks = multiples(start, end - 0.7 * least, step).map((time) => {
+  const ticks = multiples(start, end - 0.7 * minStep, step).map((time) => {
     const tick = element("span", {}, time % DAY ? utc(time).slice(11, step < 60 ? 19 : 16) : utc(time).slice(0, 10));
     tick.style.left = `${inset + (width * (time - start)) / (end - start)}px`;
     return tick;
@@ -27,8 +27,8 @@ new ResizeObserver(drawTicks).observe(bars[0]);
 for (const bar of bars) {
   const { channel } = bar.closest("tr").dataset;
   const timeAt = (x) => start + (end - start) * clamp(x / bar.clientWidth, 0, 1);
-  const point = (x) => byId("pointed").replaceChildren(`${utc(timeAt(x))} ·`);
-  const sweep = (from) => {
+  const showTime = (x) => byId("pointed").replaceChildren(`${utc(timeAt(x))} ·`);
+  const dragRange = (from) => {
     const shade = element("i");
     let to = from;
     return {
@@ -36,11 +36,12 @@ for (const bar of bars) {
         to = clamp(x, 0, bar.clientWidth);
         Object.assign(shade.style, { left: `${Math.min(from, to)}px`, width: `${Math.abs(to - from)}px` });
         bar.append(shade);
-        point(x);
+        showTime(x);
       },
       end() {
         shade.remove();
-        const [first, last] = [Math.floor(timeAt(Math.min(from, to))), Math.ceil(timeAt(Math.max(from, to)))];
+        const first = Math.floor(timeAt(Math.min(from, to)));
+        const last = Math.ceil(timeAt(Math.max(from, to)));
         location.search = new URLSearchParams({ start: utc(first), end: utc(last), channel });
       },
     };
@@ -49,7 +50,7 @@ for (const bar of bars) {
     const day = utc(Math.floor(timeAt(x))).slice(0, 10);
     location.assign(`${table.dataset.helicorder}?${new URLSearchParams({ channel, day })}`);
   };
-  gestures(bar, { press: sweep, hover: point, click: open, leave: () => byId("pointed").replaceChildren() });
+  gestures(bar, { press: dragRange, hover: showTime, click: open, leave: () => byId("pointed").replaceChildren() });
 }
 
 table.querySelector(".chosen").scrollIntoView({ block: "nearest" });
@@ -57,6 +58,6 @@ table.querySelector(".chosen").scrollIntoView({ block: "nearest" });
 addEventListener("keydown", (event) => {
   if (event.target.matches("input") || event.ctrlKey || event.metaKey || event.altKey) return;
   [...document.querySelectorAll("[data-keys]")]
-    .find((each) => each.dataset.keys.split(" ").includes(event.key))
+    .find((control) => control.dataset.keys.split(" ").includes(event.key))
     ?.click();
 });

@@ -1,9 +1,9 @@
 import { byId } from "../dom.js";
-import { Refusal } from "../http.js";
+import { RequestError } from "../http.js";
 import { gettext } from "../i18n.js";
 import { drawLegend, EventLayer } from "../map/dots.js";
 import { polygonLayer, polygonTool, toolButtons } from "../map/drawing.js";
-import { Events, lookOf } from "../map/events.js";
+import { Events, styleOf } from "../map/events.js";
 import { stationLayer } from "../map/layers.js";
 import { loadMechanisms, MechanismLayer } from "../map/mechanisms.js";
 import { MapView } from "../map/view.js";
@@ -22,10 +22,10 @@ byId("filter-to-map").addEventListener("click", () => {
   form.requestSubmit();
 });
 
-const putDown = toolButtons(map, {
+const releaseTool = toolButtons(map, {
   "draw-polygon": () =>
     polygonTool(map, (polygon) => {
-      putDown();
+      releaseTool();
       form.elements.polygon.value = polygon;
       form.requestSubmit();
     }),
@@ -33,18 +33,18 @@ const putDown = toolButtons(map, {
 
 try {
   const events = await Events.load(points, base);
-  const layer = new EventLayer(events, lookOf(events, "depth_km", "magnitude"));
+  const layer = new EventLayer(events, styleOf(events, "depth_km", "magnitude"));
   const titles = { depth_km: gettext("Depth (km)"), magnitude: gettext("Magnitude") };
-  const legend = { draw: (pen) => events.count && drawLegend(pen, map.surface.width, layer.look, titles) };
+  const legend = { draw: (context) => events.count && drawLegend(context, map.surface.width, layer.style, titles) };
   map.layers = [layer, stationLayer(events.stations, { base }), polygonLayer(form.elements.polygon.value), legend];
   map.fitAround(events.corners(), events.stations);
   byId("events").addEventListener("pointerover", ({ target }) => {
-    const at = events.columns.key.indexOf(Number(target.closest("tr")?.dataset.event));
-    if (at !== layer.highlighted) map.redraw();
-    layer.highlighted = at;
+    const index = events.columns.key.indexOf(Number(target.closest("tr")?.dataset.event));
+    if (index !== layer.highlighted) map.redraw();
+    layer.highlighted = index;
   });
 } catch (error) {
-  if (!(error instanceof Refusal)) throw error;
+  if (!(error instanceof RequestError)) throw error;
   byId("hint").textContent = error.message;
 }
 

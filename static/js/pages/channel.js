@@ -1,6 +1,6 @@
 import { byId, pageData } from "../dom.js";
 import { gettext, interpolate } from "../i18n.js";
-import { plain, plot } from "../plots.js";
+import { escapeHtml, plot } from "../plots.js";
 import { colour } from "../theme.js";
 
 const curve = pageData("curve");
@@ -13,7 +13,7 @@ plot(target, () => ({
       type: "log",
       dtick: 1,
       exponentformat: "power",
-      title: { text: interpolate(gettext("Counts per %(units)s"), { units: plain(target.dataset.units) }) },
+      title: { text: interpolate(gettext("Counts per %(units)s"), { units: escapeHtml(target.dataset.units) }) },
     },
   },
 }));

@@ -1,3 +1,5 @@
+/** Runs on every page: the theme button, and the mark on the current item of the menu. */
+
 import { byId } from "../dom.js";
 import { toggleTheme } from "../theme.js";
 

@@ -1,4 +1,4 @@
-/** A channel's day, line under line. The server sends each pixel's least and greatest sample, by the hour. */
+/** A channel's day, line under line. The server sends each pixel's minimum and maximum sample, an hour at a time. */
 
 import { byId, element, pageData } from "../dom.js";
 import { fetchPacked } from "../http.js";
@@ -7,23 +7,26 @@ import { clamp, clock, multiples, utc } from "../numbers.js";
 import { gestures, label, line, Surface } from "../surface.js";
 import { colour } from "../theme.js";
 
-const [HOUR, DAY] = [3600, 86400];
+const HOUR = 3600;
+const DAY = 86400;
 const MARGIN = { left: 44, right: 10, top: 12, bottom: 34 };
-const NOISE_SHARE = 0.35; // of the distance between lines, taken by a usual pixel at gain 1
+const NOISE_SHARE = 0.35; // the median peak-to-peak amplitude at gain 1, as a share of the line spacing
 const CLIP_LINES = 3;
 const BROWSED_S = 120;
 
 const { start_s: start, hours, events } = pageData("state");
-const [drum, form] = [byId("drum"), byId("choices")];
+const drum = byId("drum");
+const form = byId("choices");
 const fields = form.elements;
 const lineSeconds = 60 * fields.minutes.value;
-const [lineCount, linesAnHour] = [DAY / lineSeconds, HOUR / lineSeconds];
+const lineCount = DAY / lineSeconds;
+const linesAnHour = HOUR / lineSeconds;
 const query = () => new URLSearchParams(new FormData(form));
-const asked = Object.fromEntries(query());
+const requested = Object.fromEntries(query());
 
-/** By line: `lows` and `highs` about its own middle. By hour: its gaps. */
-const loaded = { columns: 0, lines: [], gaps: new Map(), swing: 1 };
-let gain = Number(asked.gain);
+/** `lines` holds the `lows` and `highs` of each line, about its median. `gaps` holds the gaps of each hour. */
+const loaded = { columns: 0, lines: [], gaps: new Map(), peakToPeak: 1 };
+let gain = Number(requested.gain);
 
 const surface = new Surface(drum.querySelector("canvas"), paint);
 const width = () => surface.width - MARGIN.left - MARGIN.right;
@@ -32,35 +35,36 @@ const yOf = (row) => MARGIN.top + (row + 0.5) * spacing();
 const xOf = (seconds) => MARGIN.left + (width() * seconds) / lineSeconds;
 
 function timeAt(x, y) {
-  const [share, row] = [(x - MARGIN.left) / width(), Math.floor((y - MARGIN.top) / spacing())];
+  const share = (x - MARGIN.left) / width();
+  const row = Math.floor((y - MARGIN.top) / spacing());
   return share < 0 || share > 1 || row < 0 || row >= lineCount ? null : start + (row + share) * lineSeconds;
 }
 
 function median(values) {
   const sorted = Float32Array.from(values)
-    .filter((each) => !Number.isNaN(each))
+    .filter((value) => !Number.isNaN(value))
     .sort();
   return sorted[sorted.length >> 1];
 }
 
 function centred(lows, highs) {
-  const middle = median(lows.map((low, at) => (low + highs[at]) / 2));
-  const swing = median(lows.map((low, at) => highs[at] - low));
-  return { lows: lows.map((each) => each - middle), highs: highs.map((each) => each - middle), swing };
+  const middle = median(lows.map((low, index) => (low + highs[index]) / 2));
+  const peakToPeak = median(lows.map((low, index) => highs[index] - low));
+  return { lows: lows.map((low) => low - middle), highs: highs.map((high) => high - middle), peakToPeak };
 }
 
 async function loadHour(hour, columns) {
   const count = columns * linesAnHour;
-  const wanted = { channel: asked.channel, filter: asked.filter, start_s: start + hour * HOUR, columns: count };
+  const wanted = { channel: requested.channel, filter: requested.filter, start_s: start + hour * HOUR, columns: count };
   const { header, next } = await fetchPacked(`${drum.dataset.hour}?${new URLSearchParams(wanted)}`);
   if (columns !== loaded.columns) return;
   const bounds = [next(count), next(count)];
   for (let part = 0; part < linesAnHour; part++) {
-    const own = bounds.map((each) => each.subarray(part * columns, (part + 1) * columns));
-    loaded.lines[hour * linesAnHour + part] = centred(...own);
+    const lineBounds = bounds.map((bound) => bound.subarray(part * columns, (part + 1) * columns));
+    loaded.lines[hour * linesAnHour + part] = centred(...lineBounds);
   }
   loaded.gaps.set(hour, header.gaps_s);
-  loaded.swing = median(loaded.lines.flatMap((each) => each.swing || Number.NaN)) ?? 1;
+  loaded.peakToPeak = median(loaded.lines.flatMap((trace) => trace.peakToPeak || Number.NaN)) ?? 1;
   surface.invalidate();
 }
 
@@ -84,27 +88,28 @@ async function load() {
   drum.dataset.ready = "";
 }
 
-function paintGaps(pen) {
-  pen.fillStyle = colour("gap");
+function paintGaps(context) {
+  context.fillStyle = colour("gap");
   for (let row = 0; row < lineCount; row++) {
-    const [hour, first] = [Math.floor(row / linesAnHour), start + row * lineSeconds];
+    const hour = Math.floor(row / linesAnHour);
+    const first = start + row * lineSeconds;
     for (const gap of hours.includes(hour) ? (loaded.gaps.get(hour) ?? []) : [[start, start + DAY]]) {
       const [from, to] = gap.map((time) => xOf(clamp(time - first, 0, lineSeconds)));
-      const [top, bottom] = [row - 0.5, row + 0.5].map((each) => Math.round(yOf(each)));
-      if (to > from) pen.fillRect(from, top, Math.max(to - from, 2), bottom - top);
+      const [top, bottom] = [row - 0.5, row + 0.5].map((edge) => Math.round(yOf(edge)));
+      if (to > from) context.fillRect(from, top, Math.max(to - from, 2), bottom - top);
     }
   }
 }
 
-function paintAxes(pen) {
+function paintAxes(context) {
   const bottom = surface.height - MARGIN.bottom;
   for (const seconds of multiples(0, lineSeconds, lineSeconds > 900 ? 300 : 60)) {
     const x = Math.round(xOf(seconds)) + 0.5;
-    line(pen, x, MARGIN.top, x, bottom + 3, colour("line"));
-    label(pen, String(seconds / 60), x, bottom + 11, colour("muted"), "center");
+    line(context, x, MARGIN.top, x, bottom + 3, colour("line"));
+    label(context, String(seconds / 60), x, bottom + 11, colour("muted"), "center");
   }
   label(
-    pen,
+    context,
     gettext("Minutes after the start of the line (UTC)"),
     xOf(lineSeconds / 2),
     bottom + 26,
@@ -112,27 +117,29 @@ function paintAxes(pen) {
     "center",
   );
   for (let hour = 0; hour < 24; hour++) {
-    label(pen, clock(hour * HOUR).slice(0, 5), MARGIN.left - 6, yOf(hour * linesAnHour), colour("muted"), "right");
+    label(context, clock(hour * HOUR).slice(0, 5), MARGIN.left - 6, yOf(hour * linesAnHour), colour("muted"), "right");
   }
 }
 
-function paint(pen) {
-  paintGaps(pen);
-  paintAxes(pen);
-  const [scale, limit] = [(gain * NOISE_SHARE * spacing()) / loaded.swing, CLIP_LINES * spacing()];
+function paint(context) {
+  paintGaps(context);
+  paintAxes(context);
+  const scale = (gain * NOISE_SHARE * spacing()) / loaded.peakToPeak;
+  const limit = CLIP_LINES * spacing();
   loaded.lines.forEach(({ lows, highs }, row) => {
-    const [middle, step] = [yOf(row), width() / lows.length];
-    pen.fillStyle = colour(row % 2 ? "accent" : "trace");
+    const middle = yOf(row);
+    const step = width() / lows.length;
+    context.fillStyle = colour(row % 2 ? "accent" : "trace");
     for (let column = 0; column < lows.length; column++) {
       if (Number.isNaN(lows[column])) continue;
       const top = middle - clamp(highs[column] * scale, -limit, limit);
       const bottom = middle - clamp(lows[column] * scale, -limit, limit);
-      pen.fillRect(MARGIN.left + column * step, top - 0.4, step, bottom - top + 0.8);
+      context.fillRect(MARGIN.left + column * step, top - 0.4, step, bottom - top + 0.8);
     }
   });
-  const apart = Number((spacing() / scale).toPrecision(2));
-  const text = ngettext("lines are %(count)s count apart", "lines are %(count)s counts apart", apart);
-  byId("scale").textContent = loaded.lines.length ? `· ${interpolate(text, { count: apart })}` : "";
+  const countsPerLine = Number((spacing() / scale).toPrecision(2));
+  const text = ngettext("lines are %(count)s count apart", "lines are %(count)s counts apart", countsPerLine);
+  byId("scale").textContent = loaded.lines.length ? `· ${interpolate(text, { count: countsPerLine })}` : "";
 }
 
 const marks = events.map(({ name, time_s, url }) =>
@@ -147,7 +154,8 @@ byId("marks").append(...marks);
 let resizing;
 new ResizeObserver(() => {
   events.forEach(({ time_s }, index) => {
-    const [row, seconds] = [Math.floor((time_s - start) / lineSeconds), (time_s - start) % lineSeconds];
+    const row = Math.floor((time_s - start) / lineSeconds);
+    const seconds = (time_s - start) % lineSeconds;
     Object.assign(marks[index].style, { left: `${xOf(seconds)}px`, top: `${yOf(row) - 2}px` });
   });
   clearTimeout(resizing);
@@ -173,14 +181,14 @@ function setGain(value) {
 
 /** The form stays as it is, so that it is still true if the reader comes back to this page. */
 function go(name, value) {
-  if (value) location.search = new URLSearchParams({ ...asked, gain, [name]: value });
+  if (value) location.search = new URLSearchParams({ ...requested, gain, [name]: value });
 }
 
 form.addEventListener("submit", (event) => event.preventDefault());
 form.addEventListener("change", ({ target }) => {
   if (target === fields.gain) return setGain(target.valueAsNumber);
   go(target.name, target.value);
-  target.value = asked[target.name];
+  target.value = requested[target.name];
 });
 for (const button of [byId("before"), byId("after")]) {
   button.addEventListener("click", () => go("day", button.dataset.day));

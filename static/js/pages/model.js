@@ -2,7 +2,7 @@
 
 import { byId } from "../dom.js";
 import { gettext } from "../i18n.js";
-import { plain, plot } from "../plots.js";
+import { escapeHtml, plot } from "../plots.js";
 import { phaseColour } from "../theme.js";
 
 const table = byId("layers");
@@ -27,16 +27,16 @@ function figure() {
   const bottom = Math.max(...depths, 0) + Math.max(5, 0.2 * Math.max(...depths, 0));
   const data = [];
   for (const station of new Set(all.map((row) => row.station))) {
-    const own = all.filter((row) => row.station === station).map((row) => row.values);
+    const layers = all.filter((row) => row.station === station).map((row) => row.values);
     for (const [column, phase] of [
       [1, "P"],
       [2, "S"],
     ]) {
-      if (!own.some((values) => values[column])) continue;
+      if (!layers.some((values) => values[column])) continue;
       data.push({
-        name: plain(`V${phase.toLowerCase()} ${station}`),
-        x: [...own, own.at(-1)].map((values) => values[column]),
-        y: [...own.map((values) => values[0]), bottom],
+        name: escapeHtml(`V${phase.toLowerCase()} ${station}`),
+        x: [...layers, layers.at(-1)].map((values) => values[column]),
+        y: [...layers.map((values) => values[0]), bottom],
         mode: "lines",
         line: {
           shape: gradient ? "linear" : "vh",

@@ -7,13 +7,13 @@ import { sameStation } from "./stations.js";
 const isPeak = (scale) => scale.kind !== "coda";
 
 export class Amplitudes {
-  /** The fields of catalog.records.AmplitudeRecord, of those that stand. */
+  /** The current amplitudes, each with the fields of catalog.records.AmplitudeRecord. */
   list;
-  /** What observatory.web.views.amplitudes.sizes gave, the chosen scale's first. */
+  /** The magnitudes that a commit would save, with that of the chosen scale first. */
   magnitudes = [];
-  /** Whether the zoomed traces are those that the scale reads. */
+  /** Whether the zoomed traces simulate the instrument of the scale. */
   simulating = false;
-  /** How many requests are on their way. */
+  /** How many requests are waiting or in progress. */
   pending = 0;
   /** How many of them are changes. */
   saving = 0;
@@ -22,19 +22,19 @@ export class Amplitudes {
   #queue = Promise.resolve();
   #views = new Map();
 
-  /** @param {import("./desk.js").Desk} desk */
-  constructor(desk, url) {
-    Object.assign(this, { desk, url, list: desk.state.amplitudes, scaleName: desk.state.scale });
+  /** @param {import("./state.js").PickerState} state */
+  constructor(state, url) {
+    Object.assign(this, { state, url, list: state.setup.amplitudes, scaleName: state.setup.scale });
     addEventListener("beforeunload", (event) => this.saving && event.preventDefault());
   }
 
   get scale() {
-    return this.desk.state.scales.find(({ name }) => name === this.scaleName);
+    return this.state.setup.scales.find(({ name }) => name === this.scaleName);
   }
 
   /** The chosen scale if it is of the kind wanted, or else the first that is. */
   #scaleFor(peak) {
-    return [this.scale, ...this.desk.state.scales].find((scale) => isPeak(scale) === peak);
+    return [this.scale, ...this.state.setup.scales].find((scale) => isPeak(scale) === peak);
   }
 
   get peakScale() {
@@ -47,15 +47,16 @@ export class Amplitudes {
 
   at(station, { location, channel }) {
     return this.list.filter(
-      (each) => sameStation(each, station) && each.channel === channel && [location, ""].includes(each.location),
+      (amplitude) =>
+        sameStation(amplitude, station) && amplitude.channel === channel && [location, ""].includes(amplitude.location),
     );
   }
 
-  /** The mark on the active trace that is nearest to the cursor. */
+  /** The amplitude on the active trace that is nearest to the cursor. */
   get nearest() {
-    const { station, activeTrace, cursor } = this.desk;
-    const away = (each) => Math.abs(each.time_s - cursor);
-    return activeTrace && this.at(station, activeTrace).sort((a, b) => away(a) - away(b))[0];
+    const { station, activeTrace, cursor } = this.state;
+    const distance = (amplitude) => Math.abs(amplitude.time_s - cursor);
+    return activeTrace && this.at(station, activeTrace).sort((a, b) => distance(a) - distance(b))[0];
   }
 
   choose(scaleName) {
@@ -63,28 +64,30 @@ export class Amplitudes {
     this.update();
   }
 
-  #asked(scale = this.scale) {
-    const { time_s, latitude, longitude, depth_km } = this.desk.live.result?.origin ?? {};
+  #query(scale = this.scale) {
+    const { time_s, latitude, longitude, depth_km } = this.state.live.result?.origin ?? {};
     return { scale: scale.name, ...(time_s ? { time_s, latitude, longitude, depth_km } : {}) };
   }
 
-  /** Requests go one at a time, and the last of a row fetches what stands. */
+  /** Requests go one at a time. The amplitudes and magnitudes are fetched after a change, and when the queue ends. */
   #enqueue(work) {
     this.pending++;
     this.#queue = this.#queue.then(async () => {
       await work?.();
       try {
         if (work || this.pending === 1) {
-          const answer = await (await request(`${this.url}/sizes?${new URLSearchParams(this.#asked())}`)).json();
+          const answer = await (await request(`${this.url}/sizes?${new URLSearchParams(this.#query())}`)).json();
           Object.assign(this, { list: answer.amplitudes, magnitudes: answer.magnitudes });
         }
       } catch (error) {
-        this.desk.notice ||= interpolate(gettext("The magnitudes did not load. %(reason)s"), { reason: error.message });
+        this.state.notice ||= interpolate(gettext("The magnitudes did not load. %(reason)s"), {
+          reason: error.message,
+        });
       }
       this.pending--;
-      this.desk.changed();
+      this.state.changed();
     });
-    this.desk.changed();
+    this.state.changed();
   }
 
   update() {
@@ -93,37 +96,37 @@ export class Amplitudes {
 
   /** Save a change, which the picks' history can undo. Its body is made when its turn comes. */
   #change(action, body) {
-    if (!this.desk.state.editable) return;
+    if (!this.state.setup.editable) return;
     let last;
-    const send = (to, made) => {
+    const send = (to, buildBody) => {
       this.saving++;
       this.#enqueue(async () => {
         try {
-          const sent = await made();
+          const sent = await buildBody();
           if (sent) last = await post(`${this.url}/amplitudes/${to}`, sent);
           this.failed = false;
         } catch (error) {
           this.failed = true;
-          this.desk.notice = interpolate(gettext("Not saved: %(reason)s"), { reason: error.message });
+          this.state.notice = interpolate(gettext("Not saved: %(reason)s"), { reason: error.message });
         }
         this.saving--;
       });
     };
     send(action, body);
-    this.desk.picks.remember(() => send("exchange", () => last && { added: last.withdrawn, withdrawn: last.added }));
+    this.state.picks.remember(() => send("exchange", () => last && { added: last.withdrawn, withdrawn: last.added }));
   }
 
-  /** Read the swing at the cursor, or mark the coda's end there. */
+  /** Read the peak amplitude at the cursor, or mark the end of the coda there. */
   readAtCursor(peak) {
-    const { desk } = this;
+    const { state } = this;
     const scale = this.#scaleFor(peak);
-    const { station, cursor } = desk;
-    if (!scale || !desk.activeTrace) return;
+    const { station, cursor } = state;
+    if (!scale || !state.activeTrace) return;
     this.simulating ||= peak;
-    const { location, channel } = desk.activeTrace;
-    const reach_s = Math.min(Math.max(desk.zoom.length / 100, 2 * desk.sampleInterval), 10);
+    const { location, channel } = state.activeTrace;
+    const reach_s = Math.min(Math.max(state.zoom.length / 100, 2 * state.sampleInterval), 10);
     this.#change("read", async () => {
-      await desk.picks.settled; // a coda counts from the saved P
+      await state.picks.settled; // a coda counts from the saved P
       return {
         scale: scale.name,
         network: station.network,
@@ -141,12 +144,12 @@ export class Amplitudes {
     const scale = this.#scaleFor(peak);
     if (!scale) return;
     this.simulating ||= peak;
-    const asked = async () => {
-      await this.desk.picks.settled;
-      if (!this.desk.live.current) await this.desk.live.update();
-      return this.#asked(scale);
+    const makeBody = async () => {
+      await this.state.picks.settled;
+      if (!this.state.live.current) await this.state.live.update();
+      return this.#query(scale);
     };
-    this.#change("measure", asked);
+    this.#change("measure", makeBody);
   }
 
   /** Leave an amplitude out, or use it again. */
@@ -159,35 +162,35 @@ export class Amplitudes {
   }
 
   /**
-   * A component as the scale reads it. Until that has loaded, or if it cannot be made, it is in counts and says why.
+   * A component as the scale's instrument would record it. Until that has loaded, or if it cannot be made, it is in counts and says why.
    * @param {import("./stations.js").Station} station @returns {import("./stations.js").Trace | undefined}
    */
   trace(station, index) {
     if (!station?.channels[index]) return undefined;
     const { code, location, segments, dip } = station.channels[index];
     const scale = this.peakScale;
-    const key = JSON.stringify([station.key, scale.name, this.desk.window]);
+    const key = JSON.stringify([station.key, scale.name, this.state.window]);
     if (!this.#views.has(key)) this.#load(key, station, scale);
     const view = this.#views.get(key);
-    const own = view.get(`${location}.${code}`);
-    const plain = {
+    const simulated = view.get(`${location}.${code}`);
+    const recorded = {
       name: dip > 60 ? interpolate(gettext("%(channel)s, positive down"), { channel: code }) : code,
       channel: code,
       location,
     };
-    const why = own?.note || (view.get("note") ?? gettext("no samples"));
-    return own?.segments.length
-      ? { ...plain, segments: own.segments, unit: scale.unit, kind: scale.kind }
-      : { ...plain, segments, note: interpolate(gettext("in counts: %(reason)s"), { reason: why }) };
+    const why = simulated?.note || (view.get("note") ?? gettext("no samples"));
+    return simulated?.segments.length
+      ? { ...recorded, segments: simulated.segments, unit: scale.unit, kind: scale.kind }
+      : { ...recorded, segments, note: interpolate(gettext("in counts: %(reason)s"), { reason: why }) };
   }
 
   async #load(key, { station }, scale) {
     const view = new Map([["note", gettext("removing the response")]]);
-    const [start_s, end_s] = this.desk.window;
+    const [start_s, end_s] = this.state.window;
     this.#views.set(key, view);
     try {
       const query = new URLSearchParams({ start_s, end_s, station, scale: scale.name });
-      const { header, next } = await fetchPacked(`${this.desk.state.base}_/simulated?${query}`);
+      const { header, next } = await fetchPacked(`${this.state.setup.base}_/simulated?${query}`);
       for (const { location, channel, start_s: start, sample_rate_hz: rate, count, note } of header) {
         const name = `${location}.${channel}`;
         if (!view.has(name)) view.set(name, { segments: [], note });
@@ -197,13 +200,13 @@ export class Amplitudes {
     } catch (error) {
       view.set("note", error.message);
     }
-    this.desk.changed();
+    this.state.changed();
   }
 }
 
-/** Rows for the table in commands.js. @param {import("./desk.js").Desk} desk */
-export function amplitudeCommands(desk) {
-  const { amplitudes } = desk;
+/** Rows for the table in commands.js. @param {import("./state.js").PickerState} state */
+export function amplitudeCommands(state) {
+  const { amplitudes } = state;
   return [
     [
       "simulate",
@@ -212,7 +215,7 @@ export function amplitudeCommands(desk) {
       gettext("Simulate the scale's instrument, such as Wood-Anderson"),
       () => {
         amplitudes.simulating = !amplitudes.simulating;
-        desk.changed();
+        state.changed();
       },
     ],
     [

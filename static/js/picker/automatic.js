@@ -24,65 +24,71 @@ function show({ classification, suggested, why, signal, first_station, choices }
       ? interpolate(gettext("%(name)s? V confirms"), { name: eventClassName(suggested) })
       : "";
   const measured = Object.keys(MEASURES).filter((name) => name in signal);
-  const said = [
+  const measurements = [
     ...measured.map((name) => MEASURES[name](signal[name])),
     first_station && interpolate(gettext("first arrival at %(station)s"), { station: first_station }),
   ];
-  byId("why").textContent = why ? `${eventClassName(suggested)}: ${why}` : said.filter(Boolean).join(", ");
-  byId("why").title = said.filter(Boolean).join(", ");
+  byId("why").textContent = why ? `${eventClassName(suggested)}: ${why}` : measurements.filter(Boolean).join(", ");
+  byId("why").title = measurements.filter(Boolean).join(", ");
 }
 
-/** Rows for the table of commands. @param {import("./desk.js").Desk} desk */
-export function automaticCommands(desk) {
+/** Rows for the table of commands. @param {import("./state.js").PickerState} state */
+export function automaticCommands(state) {
   if (!byId("classes")) return [];
   const { url, automatic } = byId("classes").dataset;
-  let state = pageData("class-state");
+  let classState = pageData("class-state");
   let busy = false;
 
-  async function ask(address, body) {
-    if (busy || !desk.state.editable) return null;
+  async function send(address, body) {
+    if (busy || !state.setup.editable) return null;
     busy = byId("classes").ariaBusy = true;
     try {
-      state = await post(address + location.search, body);
-      return state;
+      classState = await post(address + location.search, body);
+      return classState;
     } catch (error) {
-      if (error.status === 409) desk.state.event.version = error.body.version;
-      desk.changed({ notice: error.message });
+      if (error.status === 409) state.setup.event.version = error.body.version;
+      state.changed({ notice: error.message });
       return null;
     } finally {
       busy = byId("classes").ariaBusy = false;
-      show(state);
+      show(classState);
     }
   }
   async function setClass(classification, done = false) {
-    const answer = await ask(url, { version: desk.state.event.version, classification, done });
-    if (answer) desk.state.event.version = answer.version;
+    const answer = await send(url, { version: state.setup.event.version, classification, done });
+    if (answer) state.setup.event.version = answer.version;
     if (answer && done) location.assign(answer.next);
   }
-  async function work(picks) {
-    const answer = await ask(automatic, { model: Number(byId("settings").model?.value) || null, picks });
+  async function runAutomatic(picks) {
+    const answer = await send(automatic, { model: Number(byId("settings").model?.value) || null, picks });
     if (!answer || !picks) return;
-    if (!answer.picks) desk.changed({ notice: gettext("No further onset stands out from the noise.") });
-    await desk.live.update();
-    if (desk.live.failure) location.reload();
+    if (!answer.picks) state.changed({ notice: gettext("No further onset stands out from the noise.") });
+    await state.live.update();
+    if (state.live.failure) location.reload();
   }
-  const confirm = () => (state.suggested ? setClass(state.suggested) : work(false));
-  const next = () => setClass([...state.choices, ""][state.choices.indexOf(state.classification) + 1]);
-  const count = () => {
-    const name = state.classification || state.suggested;
-    return name ? setClass(name, true) : desk.changed({ notice: gettext("Give the event a class first.") });
+  const confirm = () => (classState.suggested ? setClass(classState.suggested) : runAutomatic(false));
+  const next = () => setClass([...classState.choices, ""][classState.choices.indexOf(classState.classification) + 1]);
+  const saveClassOnly = () => {
+    const name = classState.classification || classState.suggested;
+    return name ? setClass(name, true) : state.changed({ notice: gettext("Give the event a class first.") });
   };
 
-  show(state);
+  show(classState);
   byId("class").addEventListener("change", ({ target }) => {
     target.blur();
     setClass(target.value);
   });
-  desk.addEventListener("change", () => byId("count-only")?.toggleAttribute("hidden", !!desk.live.result?.origin));
+  state.addEventListener("change", () => byId("count-only")?.toggleAttribute("hidden", !!state.live.result?.origin));
   return [
-    ["autopick", ["t"], "T", gettext("Pick the remaining phases automatically"), () => work(true)],
+    ["autopick", ["t"], "T", gettext("Pick the remaining phases automatically"), () => runAutomatic(true)],
     ["confirmClass", ["v"], "V", gettext("Confirm the suggested class, or measure the signal to suggest one"), confirm],
     ["nextClass", ["Shift+v"], "Shift+V", gettext("Next class"), next],
-    ["countOnly", ["Shift+t"], "Shift+T", gettext("Save the event with only its class, and open the next"), count],
+    [
+      "countOnly",
+      ["Shift+t"],
+      "Shift+T",
+      gettext("Save the event with only its class, and open the next"),
+      saveClassOnly,
+    ],
   ];
 }

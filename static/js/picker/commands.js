@@ -1,11 +1,11 @@
 /** Everything that a key or a button does. The list of keys on screen is made from this table. */
 
-import { byId, element, facts } from "../dom.js";
+import { byId, definitionList, element } from "../dom.js";
 import { post } from "../http.js";
 import { gettext, pgettext } from "../i18n.js";
 import { amplitudeCommands } from "./amplitudes.js";
 import { automaticCommands } from "./automatic.js";
-import { PRESETS } from "./desk.js";
+import { PRESETS } from "./state.js";
 
 const TITLES = {
   Move: pgettext("group of keys", "Move"),
@@ -25,36 +25,40 @@ const KEY_CAPS = {
 };
 const withKeyCaps = (text) => text.replace(/\w+/g, (word) => KEY_CAPS[word] ?? word);
 
-const after = (list, value) => list[(list.indexOf(value) + 1) % list.length];
+const nextIn = (list, value) => list[(list.indexOf(value) + 1) % list.length];
 
-/** Each command is [its name, its keys, how the help shows them, what it does, the action, given the key's place]. */
-function table(desk, { commit, widen }) {
-  const { zoom, section } = desk;
-  const toggle = (name) => () => desk.changed({ [name]: !desk[name] });
-  const either = (name, values) => (key) =>
-    desk.edit({ [name]: desk.slot?.pick[name] === values[key] ? "" : values[key] });
+/**
+ * Each command is [name, keys, the keys as the help shows them, description, action].
+ * The action is given the index, in `keys`, of the key that was pressed.
+ */
+function commandTable(state, { commit, widen }) {
+  const { zoom, section } = state;
+  const toggle = (name) => () => state.changed({ [name]: !state[name] });
+  const toggleValue = (name, values) => (key) =>
+    state.edit({ [name]: state.slot?.pick[name] === values[key] ? "" : values[key] });
   const typeInto = (id) => () => byId(id)?.select();
   const nextUnpicked = () => {
-    const at = desk.stations.indexOf(desk.station);
-    const onward = [...desk.stations.slice(at + 1), ...desk.stations.slice(0, at)];
-    desk.choose(
+    const index = state.stations.indexOf(state.station);
+    const onward = [...state.stations.slice(index + 1), ...state.stations.slice(0, index)];
+    state.choose(
       onward.find(
-        (station) => station.channels.length && !desk.picks.at(station).some(({ about }) => about.phase === desk.phase),
+        (station) =>
+          station.channels.length && !state.picks.at(station).some(({ about }) => about.phase === state.phase),
       ),
     );
   };
   const nextPreset = () => {
-    const [low, high] = after(
+    const [low, high] = nextIn(
       PRESETS,
-      PRESETS.find(([one, other]) => one === desk.band.low && other === desk.band.high),
+      PRESETS.find(([one, other]) => one === state.band.low && other === state.band.high),
     );
-    desk.changed({ filtering: true, band: { ...desk.band, low, high } });
+    state.changed({ filtering: true, band: { ...state.band, low, high } });
   };
   const reset = () => {
-    zoom.zoom(8 / zoom.length, desk.cursor);
+    zoom.zoom(8 / zoom.length, state.cursor);
     zoom.gain = section.gain = 1;
-    desk.setAlignment("origin");
-    desk.choose(desk.station);
+    state.setAlignment("origin");
+    state.choose(state.station);
   };
   return {
     Move: [
@@ -63,7 +67,7 @@ function table(desk, { commit, widen }) {
         ["ArrowUp", "ArrowDown"],
         "↑ ↓",
         gettext("Previous or next station"),
-        (key) => desk.step(2 * key - 1),
+        (key) => state.step(2 * key - 1),
       ],
       ["unpicked", ["Enter"], "Enter", gettext("Next station that lacks this phase"), nextUnpicked],
       [
@@ -71,44 +75,50 @@ function table(desk, { commit, widen }) {
         ["ArrowLeft", "ArrowRight"],
         "← →",
         gettext("Move the cursor"),
-        (key) => desk.moveCursor(((2 * key - 1) * zoom.length) / 400),
+        (key) => state.moveCursor(((2 * key - 1) * zoom.length) / 400),
       ],
       [
         "leap",
         ["Shift+ArrowLeft", "Shift+ArrowRight"],
         "Shift+← →",
         gettext("Move the cursor in large steps"),
-        (key) => desk.moveCursor(((2 * key - 1) * zoom.length) / 20),
+        (key) => state.moveCursor(((2 * key - 1) * zoom.length) / 20),
       ],
-      ["component", ["c"], "C", gettext("Next component"), () => desk.changed({ component: (desk.component + 1) % 3 })],
+      [
+        "component",
+        ["c"],
+        "C",
+        gettext("Next component"),
+        () => state.changed({ component: (state.component + 1) % 3 }),
+      ],
       [
         "instrument",
         ["x"],
         "X",
         gettext("Next sensor of the station"),
         () =>
-          Object.assign(desk.station, {
-            instrument: after([...desk.station.instruments.keys()], desk.station.instrument),
+          Object.assign(state.station, {
+            instrument: nextIn([...state.station.instruments.keys()], state.station.instrument),
           }),
       ],
     ],
     Pick: [
-      ["phase", ["p", "s"], "P, S", gettext("Choose the phase, and go to it"), (key) => desk.choosePhase("PS"[key])],
+      ["phase", ["p", "s"], "P, S", gettext("Choose the phase, and go to it"), (key) => state.choosePhase("PS"[key])],
       ["name", ["n"], "N", gettext("Type another phase's name"), typeInto("phase")],
-      ["pick", [" "], "Space", gettext("Pick at the cursor (or double-click)"), () => desk.pickAtCursor()],
+      ["pick", [" "], "Space", gettext("Pick at the cursor (or double-click)"), () => state.pickAtCursor()],
       [
         "nudge",
         [",", "."],
         ", .",
         gettext("Nudge the pick by a sample (or drag it)"),
-        (key) => desk.nudge(2 * key - 1),
+        (key) => state.nudge(2 * key - 1),
       ],
       [
         "weight",
         ["0", "1", "2", "3", "4"],
         "0–4",
         gettext("Set the weight; a pick of weight 4 is not used"),
-        (key) => desk.edit({ weight_code: key, uncertainty_s: null }),
+        (key) => state.edit({ weight_code: key, uncertainty_s: null }),
       ],
       ["uncertainty", ["u"], "U", gettext("Type an uncertainty"), typeInto("uncertainty")],
       [
@@ -116,22 +126,28 @@ function table(desk, { commit, widen }) {
         ["Shift+ArrowUp", "Shift+ArrowDown"],
         "Shift+↑ ↓",
         gettext("Set the polarity; press again to clear it"),
-        either("polarity", ["positive", "negative"]),
+        toggleValue("polarity", ["positive", "negative"]),
       ],
-      ["onset", ["i", "e"], "I, E", gettext("Impulsive or emergent onset"), either("onset", ["impulsive", "emergent"])],
-      ["deletePick", ["Delete", "Backspace"], "Delete", gettext("Delete the pick"), () => desk.edit(null)],
-      ["undo", ["Ctrl+z"], "Ctrl+Z", gettext("Undo"), () => desk.focus(desk.picks.undo())],
-      ["redo", ["Ctrl+y", "Ctrl+Shift+z"], "Ctrl+Y", gettext("Redo"), () => desk.focus(desk.picks.redo())],
+      [
+        "onset",
+        ["i", "e"],
+        "I, E",
+        gettext("Impulsive or emergent onset"),
+        toggleValue("onset", ["impulsive", "emergent"]),
+      ],
+      ["deletePick", ["Delete", "Backspace"], "Delete", gettext("Delete the pick"), () => state.edit(null)],
+      ["undo", ["Ctrl+z"], "Ctrl+Z", gettext("Undo"), () => state.focus(state.picks.undo())],
+      ["redo", ["Ctrl+y", "Ctrl+Shift+z"], "Ctrl+Y", gettext("Redo"), () => state.focus(state.picks.redo())],
     ],
-    ...(desk.amplitudes && { Magnitude: amplitudeCommands(desk) }),
+    ...(state.amplitudes && { Magnitude: amplitudeCommands(state) }),
     View: [
-      ["zoom", ["-", "+", "="], "+ −", gettext("Zoom (or scroll)"), (key) => zoom.zoom(key ? 0.5 : 2, desk.cursor)],
+      ["zoom", ["-", "+", "="], "+ −", gettext("Zoom (or scroll)"), (key) => zoom.zoom(key ? 0.5 : 2, state.cursor)],
       [
         "zoomSection",
         ["[", "]"],
         "] [",
         gettext("Zoom the section"),
-        (key) => section.zoom(key ? 0.5 : 2, desk.station ? desk.cursor - desk.zeroOf(desk.station) : 0),
+        (key) => section.zoom(key ? 0.5 : 2, state.station ? state.cursor - state.zeroOf(state.station) : 0),
       ],
       [
         "gain",
@@ -147,38 +163,38 @@ function table(desk, { commit, widen }) {
         ["r"],
         "R",
         gettext("Rotate: as recorded, ZNE or ZRT"),
-        () => desk.changed({ rotation: after(["raw", "ZNE", "ZRT"], desk.rotation) }),
+        () => state.changed({ rotation: nextIn(["raw", "ZNE", "ZRT"], state.rotation) }),
       ],
       [
         "align",
         ["a"],
         "A",
         gettext("Align on the origin, P or S"),
-        () => desk.setAlignment(after(["origin", "P", "S"], desk.align)),
+        () => state.setAlignment(nextIn(["origin", "P", "S"], state.align)),
       ],
-      ["sort", ["o"], "O", gettext("Order by distance again"), () => desk.arrange()],
+      ["sort", ["o"], "O", gettext("Order by distance again"), () => state.arrange()],
       ["toggleSpectrum", ["d"], "D", gettext("Spectrum"), toggle("showSpectrum")],
       ["toggleSpectrogram", ["w"], "W", gettext("Spectrogram"), toggle("showSpectrogram")],
       ["widen", ["m"], "M", gettext("Load more time before and after"), widen],
       ["reset", ["Home"], "Home", gettext("Reset the view"), reset],
     ],
     Event: [
-      ...automaticCommands(desk),
-      ["locate", ["l"], "L", gettext("Locate again"), () => desk.live?.update()],
+      ...automaticCommands(state),
+      ["locate", ["l"], "L", gettext("Locate again"), () => state.live?.update()],
       ["commit", ["Ctrl+Enter"], "Ctrl+Enter", gettext("Commit, and open the next event"), commit],
       [
         "skip",
         ["j"],
         "J",
         gettext("Open the next event without committing"),
-        () => desk.state.next && location.assign(desk.state.next),
+        () => state.setup.next && location.assign(state.setup.next),
       ],
       [
         "back",
         ["k"],
         "K",
         gettext("Open the previous event"),
-        () => desk.state.previous && location.assign(desk.state.previous),
+        () => state.setup.previous && location.assign(state.setup.previous),
       ],
       ["help", ["?"], "?", gettext("Show this list"), () => byId("help").showModal()],
     ],
@@ -188,36 +204,38 @@ function table(desk, { commit, widen }) {
 /** Shift counts only where it does not itself make the character, so that every keyboard layout works. */
 function keyName({ key, shiftKey, ctrlKey, metaKey, altKey }) {
   const symbol = key.length === 1 && key.toLowerCase() === key.toUpperCase();
-  const control = (ctrlKey && !(symbol && altKey)) || metaKey;
-  return `${control ? "Ctrl+" : ""}${altKey && !symbol ? "Alt+" : ""}${shiftKey && !symbol ? "Shift+" : ""}${key.length === 1 ? key.toLowerCase() : key}`;
+  const modifiers = [
+    ((ctrlKey && !(symbol && altKey)) || metaKey) && "Ctrl",
+    altKey && !symbol && "Alt",
+    shiftKey && !symbol && "Shift",
+  ];
+  return [...modifiers.filter(Boolean), key.length === 1 ? key.toLowerCase() : key].join("+");
 }
 
-async function createEvent(desk) {
-  const [start_s, end_s] = [
-    Math.max(desk.zero + desk.section.start, desk.window[0]),
-    Math.min(desk.zero + desk.section.end, desk.window[1]),
-  ];
+async function createEvent(state) {
+  const start_s = Math.max(state.zero + state.section.start, state.window[0]);
+  const end_s = Math.min(state.zero + state.section.end, state.window[1]);
   try {
-    location.assign((await post(`${desk.state.base}_/events`, { start_s, end_s })).next);
+    location.assign((await post(`${state.setup.base}_/events`, { start_s, end_s })).next);
   } catch (error) {
-    desk.changed({ notice: error.message });
+    state.changed({ notice: error.message });
   }
 }
 
-/** @param {import("./desk.js").Desk} desk */
-export function installCommands(desk, actions) {
-  const groups = table(desk, actions);
+/** @param {import("./state.js").PickerState} state */
+export function installCommands(state, actions) {
+  const groups = commandTable(state, actions);
   const commands = Object.values(groups).flat();
   const named = {
-    createEvent: () => createEvent(desk),
-    ...Object.fromEntries(commands.map((each) => [each[0], each[4]])),
+    createEvent: () => createEvent(state),
+    ...Object.fromEntries(commands.map(([name, , , , action]) => [name, action])),
   };
   const help = Object.entries(groups).map(([group, list]) =>
     element(
       "section",
       {},
       element("h2", {}, TITLES[group]),
-      facts(list.map(([, , keys, description]) => [withKeyCaps(keys), description])),
+      definitionList(list.map(([, , keys, description]) => [withKeyCaps(keys), description])),
     ),
   );
   byId("help")
@@ -235,8 +253,9 @@ export function installCommands(desk, actions) {
     const command = commands.find(([, keys]) => keys.includes(keyName(event)));
     if (!command) return;
     event.preventDefault();
-    command[4](command[1].indexOf(keyName(event)));
-    desk.changed();
+    const [, keys, , , action] = command;
+    action(keys.indexOf(keyName(event)));
+    state.changed();
   });
   addEventListener("click", ({ target }) => {
     const button = target.closest("[data-command], summary, #theme, #trouble button");

@@ -3,7 +3,7 @@
 import { post } from "../http.js";
 
 export class LiveLocation extends EventTarget {
-  /** What observatory.methods.live.live_location gave. */
+  /** The latest result of the worker's `live_location`. */
   result = null;
   failure = "";
   doing = "";
@@ -11,12 +11,12 @@ export class LiveLocation extends EventTarget {
   arrivals = new Map();
   #revision = -1;
   #running = null;
-  #again = false;
+  #outdated = false;
 
-  /** @param {import("./picks.js").PickStore} picks @param {() => object} question the model and settings */
-  constructor(url, picks, question) {
+  /** @param {import("./picks.js").PickStore} picks @param {() => object} readSettings gives the model and settings */
+  constructor(url, picks, readSettings) {
     super();
-    Object.assign(this, { url, picks, question });
+    Object.assign(this, { url, picks, readSettings });
     picks.addEventListener("flushed", () => this.update());
   }
 
@@ -26,7 +26,7 @@ export class LiveLocation extends EventTarget {
   }
 
   update() {
-    this.#again = true;
+    this.#outdated = true;
     this.#running ??= this.#run().finally(() => {
       this.#running = null;
       this.dispatchEvent(new Event("change"));
@@ -35,13 +35,13 @@ export class LiveLocation extends EventTarget {
   }
 
   /** The first location in a 3D model may have to wait for its grids. */
-  async #ask() {
-    let answer = await post(this.url, this.question());
+  async #request() {
+    let answer = await post(this.url, this.readSettings());
     try {
       while (answer.waiting) {
         this.doing = answer.doing;
         this.dispatchEvent(new Event("change"));
-        answer = await post(this.url, { ...this.question(), job: answer.waiting });
+        answer = await post(this.url, { ...this.readSettings(), job: answer.waiting });
       }
     } finally {
       this.doing = "";
@@ -50,11 +50,11 @@ export class LiveLocation extends EventTarget {
   }
 
   async #run() {
-    while (this.#again && !this.picks.unsaved.length) {
-      this.#again = false;
+    while (this.#outdated && !this.picks.unsaved.length) {
+      this.#outdated = false;
       const { revision } = this.picks;
       try {
-        this.result = await this.#ask();
+        this.result = await this.#request();
         this.failure = "";
         this.#revision = revision;
         if (revision === this.picks.revision) this.picks.adopt(this.result.picks);

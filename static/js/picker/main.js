@@ -7,27 +7,27 @@ import { Surface } from "../surface.js";
 import { Amplitudes } from "./amplitudes.js";
 import { installCommands } from "./commands.js";
 import { Controls } from "./controls.js";
-import { Desk } from "./desk.js";
 import { LiveLocation } from "./live.js";
+import { MagnitudePanel } from "./magnitudes.js";
 import { PickStore } from "./picks.js";
 import { Section } from "./section.js";
-import { Side } from "./side.js";
-import { Sizes } from "./sizes.js";
+import { SidePanel } from "./side.js";
 import { drawSpectrum } from "./spectra.js";
+import { PickerState } from "./state.js";
 import { loadStations } from "./stations.js";
-import { Status } from "./status.js";
+import { SaveStatus } from "./status.js";
 import { Zoom } from "./zoom.js";
 
-const state = pageData("state");
-const url = `${state.base}_/events/${state.event?.key}`;
-const desk = new Desk(state, new PickStore(`${url}/picks`, state.picks));
-const section = new Section(byId("section").firstChild, desk);
-const zoom = new Zoom(byId("zoom").firstChild, desk);
-const spectrum = new Surface(byId("spectrum").firstChild, (pen) => drawSpectrum(pen, spectrum, desk));
-const panels = [section, new Controls(desk), new Status(desk)];
-byId("picker").parts = { desk, section, zoom };
+const setup = pageData("state");
+const url = `${setup.base}_/events/${setup.event?.key}`;
+const state = new PickerState(setup, new PickStore(`${url}/picks`, setup.picks));
+const section = new Section(byId("section").firstChild, state);
+const zoom = new Zoom(byId("zoom").firstChild, state);
+const spectrum = new Surface(byId("spectrum").firstChild, (context) => drawSpectrum(context, spectrum, state));
+const panels = [section, new Controls(state), new SaveStatus(state)];
+byId("picker").parts = { state, section, zoom };
 
-function question() {
+function readSettings() {
   const { model, ...settings } = Object.fromEntries([...new FormData(byId("settings"))].filter(([, value]) => value));
   return { model, settings };
 }
@@ -35,18 +35,18 @@ function question() {
 let committing = false;
 
 async function commit() {
-  if (!state.editable || committing) return;
+  if (!setup.editable || committing) return;
   committing = true;
   try {
     const status = byId("status").value;
-    if (desk.amplitudes.saving) {
-      await desk.amplitudes.settled;
-      if (desk.amplitudes.failed) throw new Error(desk.notice);
+    if (state.amplitudes.saving) {
+      await state.amplitudes.settled;
+      if (state.amplitudes.failed) throw new Error(state.notice);
     }
-    await desk.picks.settled;
-    if (desk.picks.unsaved.length) throw new Error(gettext("Some picks are not saved yet."));
-    if (!desk.live.current) await desk.live.update();
-    const { result, failure, current } = desk.live;
+    await state.picks.settled;
+    if (state.picks.unsaved.length) throw new Error(gettext("Some picks are not saved yet."));
+    if (!state.live.current) await state.live.update();
+    const { result, failure, current } = state.live;
     if (status !== "rejected" && !(current && result.origin))
       throw new Error(
         failure || interpolate(gettext("There is no location: %(reason)s."), { reason: result?.reason ?? "" }),
@@ -54,20 +54,20 @@ async function commit() {
     location.assign(
       (
         await post(`${url}/commit${location.search}`, {
-          version: state.event.version,
+          version: setup.event.version,
           job: result?.job ?? 0,
           status,
-          scale: desk.amplitudes.scaleName,
+          scale: state.amplitudes.scaleName,
         })
       ).next,
     );
   } catch (error) {
     committing = false;
     if (error.status === 409) {
-      state.event.version = error.body.version;
-      desk.live.update();
+      setup.event.version = error.body.version;
+      state.live.update();
     }
-    desk.changed({
+    state.changed({
       notice:
         error.status === 409
           ? interpolate(gettext("Not committed. %(reason)s Check the event, and commit again if it is still right."), {
@@ -80,14 +80,14 @@ async function commit() {
 
 async function load(window) {
   try {
-    const stations = await loadStations(state.base, window);
-    Object.assign(desk, {
+    const stations = await loadStations(setup.base, window);
+    Object.assign(state, {
       stations,
       window,
       emptyText: gettext("The archive has no waveforms for this time. Import them, and they will appear here."),
     });
   } catch (error) {
-    Object.assign(desk, {
+    Object.assign(state, {
       emptyText: "",
       notice: interpolate(gettext("The waveforms did not load. %(reason)s"), { reason: error.message }),
     });
@@ -95,64 +95,64 @@ async function load(window) {
 }
 
 async function widen() {
-  const [start, end] = desk.window;
+  const [start, end] = state.window;
   await load([start - (end - start) / 2, end + (end - start) / 2]);
-  desk.arrange();
-  Object.assign(desk.section, { start: desk.window[0] - desk.zero, end: desk.window[1] - desk.zero });
-  desk.align = "origin";
-  desk.choose(desk.stations.find(({ key }) => key === desk.station?.key) ?? desk.stations[0], desk.cursor);
+  state.arrange();
+  Object.assign(state.section, { start: state.window[0] - state.zero, end: state.window[1] - state.zero });
+  state.align = "origin";
+  state.choose(state.stations.find(({ key }) => key === state.station?.key) ?? state.stations[0], state.cursor);
 }
 
-function frame() {
-  if (!state.event) desk.align = "origin";
-  desk.showEvent();
-  desk.setAlignment(desk.align);
+function showInitialView() {
+  if (!setup.event) state.align = "origin";
+  state.showEvent();
+  state.setAlignment(state.align);
   const wanted = decodeURIComponent(location.hash.slice(1));
-  desk.choose(
-    desk.stations.find(({ station }) => station === wanted) ??
-      desk.stations.find(({ channels }) => channels.length) ??
-      desk.stations[0],
+  state.choose(
+    state.stations.find(({ station }) => station === wanted) ??
+      state.stations.find(({ channels }) => channels.length) ??
+      state.stations[0],
   );
 }
 
-if (state.event) {
-  let sizedAt = null;
-  desk.live = new LiveLocation(`${url}/live`, desk.picks, question);
-  desk.amplitudes = new Amplitudes(desk, url);
-  panels.push(new Side(desk), new Sizes(desk));
-  desk.live.addEventListener("change", () => {
-    const origin = desk.live.result?.source?.time_s ?? desk.zero;
-    if (desk.align === "origin") desk.section.shift(desk.zero - origin); // the axis moves, and the traces stay still
-    desk.zero = origin;
-    desk.arrange(false);
-    if (desk.live.result?.job !== sizedAt) desk.amplitudes.update();
-    sizedAt = desk.live.result?.job;
-    desk.changed();
+if (setup.event) {
+  let magnitudesJob = null;
+  state.live = new LiveLocation(`${url}/live`, state.picks, readSettings);
+  state.amplitudes = new Amplitudes(state, url);
+  panels.push(new SidePanel(state), new MagnitudePanel(state));
+  state.live.addEventListener("change", () => {
+    const origin = state.live.result?.source?.time_s ?? state.zero;
+    if (state.align === "origin") state.section.shift(state.zero - origin); // the axis moves, and the traces stay still
+    state.zero = origin;
+    state.arrange(false);
+    if (state.live.result?.job !== magnitudesJob) state.amplitudes.update();
+    magnitudesJob = state.live.result?.job;
+    state.changed();
   });
   byId("settings").addEventListener("change", ({ target }) => {
     target.blur();
-    desk.live.update();
+    state.live.update();
   });
   byId("settings").addEventListener("submit", (event) => event.preventDefault());
   byId("status")?.addEventListener("change", ({ target }) => target.blur());
 }
 
-desk.addEventListener("change", () => {
+state.addEventListener("change", () => {
   for (const panel of panels) panel.update();
   for (const surface of [zoom.surface, spectrum]) surface.invalidate();
 });
 
-let begun = false;
-const begin = () => {
-  begun = true;
+let userHasActed = false;
+const noteUserAction = () => {
+  userHasActed = true;
 };
-for (const type of ["keydown", "pointerdown", "wheel"]) addEventListener(type, begin, { once: true });
+for (const type of ["keydown", "pointerdown", "wheel"]) addEventListener(type, noteUserAction, { once: true });
 
-const located = desk.live?.update();
-await load(desk.window);
-desk.arrange();
-frame();
-located?.then(() => begun || frame());
-installCommands(desk, { commit, widen });
-desk.changed();
+const located = state.live?.update();
+await load(state.window);
+state.arrange();
+showInitialView();
+located?.then(() => userHasActed || showInitialView());
+installCommands(state, { commit, widen });
+state.changed();
 requestAnimationFrame(() => byId("picker").toggleAttribute("data-ready", true));

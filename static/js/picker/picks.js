@@ -11,7 +11,7 @@ const RETRY_MS = 3000;
  * @property {{network: string, station: string, phase: string}} about
  * @property {?Pick} pick what the analyst wants
  * @property {?Pick} stored what the server last confirmed; the same object as `pick` once saved
- * @property {{pick: ?Pick}} [sent] a save whose fate is unknown, which is repeated before any later one
+ * @property {{pick: ?Pick}} [sent] a save that has had no answer, which is repeated before any later one
  * @property {{message: string, theirs: ?Pick}} [conflict]
  */
 
@@ -21,8 +21,8 @@ export class PickStore extends EventTarget {
   slots = [];
   revision = 0;
   failure = "";
-  past = [];
-  future = [];
+  undoStack = [];
+  redoStack = [];
   #sending = false;
   #retry;
 
@@ -36,7 +36,7 @@ export class PickStore extends EventTarget {
     return this.slots.filter((slot) => slot.pick !== slot.stored || slot.sent);
   }
 
-  /** Resolves when the saves on their way have been answered. */
+  /** Resolves when the saves in progress have been answered. */
   get settled() {
     return this.#sending && new Promise((done) => this.addEventListener("flushed", done, { once: true }));
   }
@@ -72,23 +72,23 @@ export class PickStore extends EventTarget {
 
   /** @param {Slot} slot @param {?Pick} pick null deletes it */
   set(slot, pick) {
-    this.past.push({ slot, pick: slot.pick });
-    this.future = [];
+    this.undoStack.push({ slot, pick: slot.pick });
+    this.redoStack = [];
     this.#put(slot, pick);
   }
 
   /** Put another kind of change in the history. Calling `reverse` undoes it, and calling it again redoes it. */
   remember(reverse) {
-    this.past.push({ reverse });
-    this.future = [];
+    this.undoStack.push({ reverse });
+    this.redoStack = [];
   }
 
   undo() {
-    return this.#replay(this.past, this.future);
+    return this.#replay(this.undoStack, this.redoStack);
   }
 
   redo() {
-    return this.#replay(this.future, this.past);
+    return this.#replay(this.redoStack, this.undoStack);
   }
 
   #replay(from, to) {

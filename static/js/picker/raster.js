@@ -1,12 +1,13 @@
 /** Traces drawn straight into pixels, which stays fast however many there are. */
 
 import { clamp } from "../numbers.js";
-import { envelope, keptEnvelope } from "../signal/series.js";
+import { cachedEnvelope, envelope } from "../signal/series.js";
 import { colour } from "../theme.js";
 import { GUTTER } from "./timeline.js";
 
 export const packed = ([red, green, blue]) => 0xff000000 | (blue << 16) | (green << 8) | red;
-const named = (name) => packed([1, 3, 5].map((at) => Number.parseInt(colour(name).slice(at, at + 2), 16)));
+const packedColour = (name) =>
+  packed([1, 3, 5].map((index) => Number.parseInt(colour(name).slice(index, index + 2), 16)));
 
 /** @param {number} share of `over`, from 0 to 256 */
 function blended(under, over, share) {
@@ -20,7 +21,7 @@ export class Raster {
 
   /** @param {boolean} exact whether traces must sit to a fraction of a pixel */
   constructor(exact) {
-    this.#envelope = exact ? envelope : keptEnvelope;
+    this.#envelope = exact ? envelope : cachedEnvelope;
   }
 
   /** Start a frame. @param {import("../surface.js").Surface} surface */
@@ -31,11 +32,11 @@ export class Raster {
       this.image = new ImageData(this.width, this.height);
       this.pixels = new Int32Array(this.image.data.buffer);
     }
-    this.pixels.fill(named("card"));
+    this.pixels.fill(packedColour("card"));
   }
 
-  finish(pen) {
-    pen.putImageData(this.image, this.left, 0);
+  finish(context) {
+    context.putImageData(this.image, this.left, 0);
   }
 
   /** The first and last row of pixels of a band. */
@@ -45,17 +46,20 @@ export class Raster {
 
   band(top, height, name) {
     const [first, last] = this.rows(top, height);
-    this.pixels.fill(named(name), first * this.width, (last + 1) * this.width);
+    this.pixels.fill(packedColour(name), first * this.width, (last + 1) * this.width);
   }
 
   /**
    * Draw a trace in a band, scaled to what is in view, and shade the gaps within `window`.
-   * Returns the value at the middle of the band, the largest swing from it, and the pixels for each count.
+   * Returns the value at the middle of the band, the largest deviation from it, and the pixels for each count.
    */
   trace(segments, start, end, top, height, gain, window, ink = "trace") {
     const { pixels, width } = this;
     const { lows, highs } = this.#envelope(segments, start, end, width);
-    let [sum, count, low, high] = [0, 0, Infinity, -Infinity];
+    let sum = 0;
+    let count = 0;
+    let low = Infinity;
+    let high = -Infinity;
     for (let column = 0; column < width; column++) {
       if (lows[column] > highs[column]) continue;
       sum += lows[column] + highs[column];
@@ -67,8 +71,10 @@ export class Raster {
     const peak = count ? Math.max(high - middle, middle - low) : 0;
     const scale = peak ? (0.47 * height * gain) / peak : 0;
     const [first, last] = this.rows(top, height);
-    const [centre, factor] = [(first + last) / 2, scale * this.ratio];
-    const [stroke, shade] = [ink && named(ink), named("gap")];
+    const centre = (first + last) / 2;
+    const factor = scale * this.ratio;
+    const stroke = ink && packedColour(ink);
+    const shade = packedColour("gap");
     const [from, to] = window.map((time, side) => ((time + (side ? -0.1 : 0.1) - start) / (end - start)) * width);
     for (let column = 0; column < width; column++) {
       const gap = lows[column] > highs[column];
@@ -82,7 +88,7 @@ export class Raster {
       const lower = clamp(centre - (lows[column] - middle) * factor, first, last - 0.001) + 1;
       const head = (upper | 0) * width + column;
       const foot = (lower | 0) * width + column;
-      for (let at = head + width; at < foot; at += width) pixels[at] = stroke;
+      for (let index = head + width; index < foot; index += width) pixels[index] = stroke;
       pixels[foot] = blended(pixels[foot], stroke, (256 * (lower - (lower | 0))) | 0);
       pixels[head] = blended(pixels[head], stroke, 256 - ((256 * (upper - (upper | 0))) | 0));
     }

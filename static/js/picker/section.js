@@ -5,11 +5,11 @@ import { gettext, interpolate } from "../i18n.js";
 import { clamp } from "../numbers.js";
 import { gestures, label, line, Surface } from "../surface.js";
 import { colour } from "../theme.js";
-import { AXIS, crisp, drawAmplitudes, drawAxis, drawMarks } from "./marks.js";
+import { AXIS_HEIGHT, crisp, drawAmplitudes, drawAxis, drawMarks } from "./marks.js";
 import { Raster } from "./raster.js";
 import { GUTTER } from "./timeline.js";
 
-const LEAST_ROW = 12;
+const MIN_ROW_HEIGHT = 12;
 
 export class Section {
   #raster = new Raster(false);
@@ -18,12 +18,12 @@ export class Section {
   #drawn = "";
   #viewport = element("div", { className: "viewport" });
 
-  /** @param {import("./desk.js").Desk} desk */
-  constructor(canvas, desk) {
-    this.desk = desk;
-    this.surface = new Surface(canvas, (pen) => this.#paint(pen));
+  /** @param {import("./state.js").PickerState} state */
+  constructor(canvas, state) {
+    this.state = state;
+    this.surface = new Surface(canvas, (context) => this.#paint(context));
     canvas.after(this.#viewport);
-    const timeline = desk.section;
+    const timeline = state.section;
     gestures(canvas, {
       pan: (dx) => {
         timeline.shift(-dx * timeline.secondsPerPixel);
@@ -36,31 +36,39 @@ export class Section {
         this.surface.invalidate();
       },
       click: (x, y) => {
-        const station = desk.stations[this.#first + Math.floor(y / this.rowHeight)];
-        if (station) desk.choose(station, x < GUTTER ? undefined : desk.zeroOf(station) + timeline.toTime(x));
+        const station = state.stations[this.#first + Math.floor(y / this.rowHeight)];
+        if (station) state.choose(station, x < GUTTER ? undefined : state.zeroOf(station) + timeline.toTime(x));
       },
     });
   }
 
   /** Redraw only if something in the section has changed: most changes concern the zoomed view alone. */
   update() {
-    const { desk } = this;
-    const { picks, live, station } = desk;
-    const view = [desk.section, desk.window, desk.align, desk.component, desk.rotation, desk.filtering, desk.band];
+    const { state } = this;
+    const { picks, live, station } = state;
+    const view = [
+      state.section,
+      state.window,
+      state.align,
+      state.component,
+      state.rotation,
+      state.filtering,
+      state.band,
+    ];
     const marks = [
       picks.revision,
       picks.failure,
       picks.slots.some((slot) => slot.conflict),
       live?.result?.job,
-      desk.dragged?.time,
+      state.dragged?.time,
     ];
     const drawn = JSON.stringify([
       view,
       marks,
-      desk.stations.map(({ key }) => key),
+      state.stations.map(({ key }) => key),
       station?.key,
       station?.instrument,
-      desk.emptyText,
+      state.emptyText,
     ]);
     if (drawn === this.#drawn) this.#frameViewport();
     else this.surface.invalidate();
@@ -69,12 +77,12 @@ export class Section {
 
   /** Outline the part of the chosen station that the zoomed view shows. */
   #frameViewport() {
-    const { desk, rowHeight } = this;
-    const row = desk.stations.indexOf(desk.station) - this.#first;
+    const { state, rowHeight } = this;
+    const row = state.stations.indexOf(state.station) - this.#first;
     this.#viewport.hidden = row < 0 || row >= this.#rowCount;
     if (this.#viewport.hidden) return;
-    const toX = (time) => clamp(desk.section.toX(time - desk.zeroOf(desk.station)), GUTTER, this.surface.width);
-    const [left, right] = [desk.zoom.start, desk.zoom.end].map(toX);
+    const toX = (time) => clamp(state.section.toX(time - state.zeroOf(state.station)), GUTTER, this.surface.width);
+    const [left, right] = [state.zoom.start, state.zoom.end].map(toX);
     Object.assign(this.#viewport.style, {
       left: `${left}px`,
       top: `${row * rowHeight}px`,
@@ -84,15 +92,19 @@ export class Section {
   }
 
   get #rowCount() {
-    return clamp(Math.floor((this.surface.height - AXIS) / LEAST_ROW), 1, Math.max(this.desk.stations.length, 1));
+    return clamp(
+      Math.floor((this.surface.height - AXIS_HEIGHT) / MIN_ROW_HEIGHT),
+      1,
+      Math.max(this.state.stations.length, 1),
+    );
   }
 
   get rowHeight() {
-    return (this.surface.height - AXIS) / this.#rowCount;
+    return (this.surface.height - AXIS_HEIGHT) / this.#rowCount;
   }
 
   #visible() {
-    const { stations, station } = this.desk;
+    const { stations, station } = this.state;
     if (station !== this.#followed)
       this.#first = clamp(this.#first, stations.indexOf(station) - this.#rowCount + 1, stations.indexOf(station));
     this.#followed = station;
@@ -100,17 +112,17 @@ export class Section {
     return stations.slice(this.#first, this.#first + this.#rowCount);
   }
 
-  #paint(pen) {
-    const { desk, rowHeight } = this;
+  #paint(context) {
+    const { state, rowHeight } = this;
     const { width, height } = this.surface;
-    const timeline = Object.assign(desk.section, { width });
+    const timeline = Object.assign(state.section, { width });
     const rows = this.#visible().map((station, index) => {
-      const trace = desk.trace(station, Math.min(desk.component, station.channels.length - 1));
-      return { station, trace, top: index * rowHeight, zero: desk.zeroOf(station) };
+      const trace = state.trace(station, Math.min(state.component, station.channels.length - 1));
+      return { station, trace, top: index * rowHeight, zero: state.zeroOf(station) };
     });
     this.#raster.begin(this.surface);
     for (const { station, trace, top, zero } of rows) {
-      if (station === desk.station) this.#raster.band(top, rowHeight, "chosen");
+      if (station === state.station) this.#raster.band(top, rowHeight, "chosen");
       if (trace)
         this.#raster.trace(
           trace.segments,
@@ -119,55 +131,67 @@ export class Section {
           top,
           rowHeight,
           timeline.gain,
-          desk.window,
+          state.window,
         );
     }
-    this.#raster.finish(pen);
-    for (const row of rows) this.#annotate(pen, row);
+    this.#raster.finish(context);
+    for (const row of rows) this.#annotate(context, row);
     this.#frameViewport();
     if (!rows.length)
-      label(pen, desk.emptyText ?? gettext("Loading the waveforms"), width / 2, height / 2, colour("muted"), "center");
-    if (rows.length < desk.stations.length) {
-      const each = (height - AXIS) / desk.stations.length;
-      Object.assign(pen, { fillStyle: colour("muted") }).fillRect(0, this.#first * each, 3, rows.length * each);
+      label(
+        context,
+        state.emptyText ?? gettext("Loading the waveforms"),
+        width / 2,
+        height / 2,
+        colour("muted"),
+        "center",
+      );
+    if (rows.length < state.stations.length) {
+      const pixelsPerStation = (height - AXIS_HEIGHT) / state.stations.length;
+      Object.assign(context, { fillStyle: colour("muted") }).fillRect(
+        0,
+        this.#first * pixelsPerStation,
+        3,
+        rows.length * pixelsPerStation,
+      );
     }
-    for (const { name, time_s } of desk.state.known ?? []) {
-      const x = crisp(timeline.toX(time_s - desk.zero));
+    for (const { name, time_s } of state.setup.known ?? []) {
+      const x = crisp(timeline.toX(time_s - state.zero));
       if (x < GUTTER) continue;
-      line(pen, x, 0, x, height - AXIS, colour("accent"), [5, 3]);
-      label(pen, interpolate(gettext("event %(name)s"), { name }), x + 4, 8, colour("accent"));
+      line(context, x, 0, x, height - AXIS_HEIGHT, colour("accent"), [5, 3]);
+      label(context, interpolate(gettext("event %(name)s"), { name }), x + 4, 8, colour("accent"));
     }
-    const located = desk.live?.result?.source;
-    const clockTime = desk.align === "origin" && !located;
+    const located = state.live?.result?.source;
+    const clockTime = state.align === "origin" && !located;
     const elapsed =
-      desk.align === "origin"
+      state.align === "origin"
         ? gettext("s after origin")
-        : interpolate(gettext("s after %(phase)s"), { phase: desk.align });
-    drawAxis(pen, timeline, height - AXIS, clockTime ? "UTC" : elapsed, clockTime ? desk.zero : null);
+        : interpolate(gettext("s after %(phase)s"), { phase: state.align });
+    drawAxis(context, timeline, height - AXIS_HEIGHT, clockTime ? "UTC" : elapsed, clockTime ? state.zero : null);
   }
 
-  #annotate(pen, { station, trace, top, zero }) {
-    const { desk, rowHeight } = this;
+  #annotate(context, { station, trace, top, zero }) {
+    const { state, rowHeight } = this;
     const middle = top + rowHeight / 2;
-    if (station === desk.station) {
-      Object.assign(pen, { fillStyle: colour("chosen") }).fillRect(0, top, GUTTER, rowHeight);
+    if (station === state.station) {
+      Object.assign(context, { fillStyle: colour("chosen") }).fillRect(0, top, GUTTER, rowHeight);
     }
     const distance = station.predicted?.distance_km;
-    label(pen, station.station, 7, middle, colour(trace ? "ink" : "muted"));
-    const aside =
+    label(context, station.station, 7, middle, colour(trace ? "ink" : "muted"));
+    const detail =
       distance === undefined
         ? station.place
           ? (trace?.name ?? "")
           : gettext("no position")
         : `${distance.toFixed(distance < 100 ? 1 : 0)} km`;
-    label(pen, aside, GUTTER - 6, middle, colour("muted"), "right");
+    label(context, detail, GUTTER - 6, middle, colour("muted"), "right");
     if (!trace) {
-      line(pen, GUTTER, crisp(middle), this.surface.width, crisp(middle), colour("line"));
-      label(pen, gettext("no waveform"), this.surface.width - 6, middle - 5, colour("muted"), "right");
+      line(context, GUTTER, crisp(middle), this.surface.width, crisp(middle), colour("line"));
+      label(context, gettext("no waveform"), this.surface.width - 6, middle - 5, colour("muted"), "right");
     }
     if (trace && distance !== undefined && rowHeight > 18)
-      label(pen, trace.name, this.surface.width - 4, top + 7, colour("muted"), "right");
-    if (trace) drawAmplitudes(pen, desk, station, trace, desk.section, zero, top, rowHeight);
-    drawMarks(pen, desk, station, desk.section, zero, top, rowHeight, false);
+      label(context, trace.name, this.surface.width - 4, top + 7, colour("muted"), "right");
+    if (trace) drawAmplitudes(context, state, station, trace, state.section, zero, top, rowHeight);
+    drawMarks(context, state, station, state.section, zero, top, rowHeight, false);
   }
 }

@@ -1,17 +1,17 @@
 /** The panel beside the traces: the hypocentre, its map and the residuals. */
 
 import { CloudView } from "../cloud.js";
-import { byId, element, facts } from "../dom.js";
+import { byId, definitionList, element } from "../dom.js";
 import { gettext, interpolate, ngettext, pgettext } from "../i18n.js";
 import { originLayer, stationLayer } from "../map/layers.js";
-import { EQUATOR_KM, RADIANS, wrapped } from "../map/projection.js";
+import { EQUATOR_KM, RADIANS, wrapLongitude } from "../map/projection.js";
 import { MapView } from "../map/view.js";
 import { clamp, signed, utc } from "../numbers.js";
 import { phaseColour } from "../theme.js";
 import { Wadati } from "./wadati.js";
 
 function shift(from, to) {
-  const east = wrapped(to.longitude - from.longitude) * Math.cos(to.latitude * RADIANS);
+  const east = wrapLongitude(to.longitude - from.longitude) * Math.cos(to.latitude * RADIANS);
   const km = (Math.hypot(east, to.latitude - from.latitude) * EQUATOR_KM) / 360;
   if (from.depth_km === null) return `${km.toFixed(2)} km`;
   return interpolate(gettext("%(distance)s km, depth %(depth)s km"), {
@@ -37,7 +37,7 @@ function solution({ result, failure, doing }, stored) {
   const count = origin.phase_count;
   const phases = interpolate(ngettext("%(count)s phase", "%(count)s phases", count), { count });
   return [
-    facts([
+    definitionList([
       [gettext("Origin time"), `${utc(origin.time_s, 2)} UTC`],
       [gettext("Epicentre"), `${origin.latitude.toFixed(4)}°, ${origin.longitude.toFixed(4)}°`],
       [gettext("Depth"), `${origin.depth_km.toFixed(2)} ± ${origin.depth_error_km.toFixed(2)} km`],
@@ -54,70 +54,72 @@ function solution({ result, failure, doing }, stored) {
   ];
 }
 
-export class Side {
-  #located;
+export class SidePanel {
+  #fingerprint;
   #station;
   #slot;
   #rows = new Map();
 
-  /** @param {import("./desk.js").Desk} desk */
-  constructor(desk) {
-    this.desk = desk;
+  /** @param {import("./state.js").PickerState} state */
+  constructor(state) {
+    this.state = state;
     this.map = new MapView(byId("map"));
     this.cloud = new CloudView(byId("cloud"));
-    this.wadati = new Wadati(byId("wadati").firstChild, desk);
+    this.wadati = new Wadati(byId("wadati").firstChild, state);
   }
 
   /** Cheap when nothing that it shows has changed, since it is called on every move of the mouse. */
   update() {
-    const { live, picks, station, slot, stations } = this.desk;
+    const { live, picks, station, slot, stations } = this.state;
     byId("solution").classList.toggle("stale", !live.current);
-    const located = [
+    const fingerprint = [
       live.result?.job,
       live.failure,
       live.doing,
       stations.length,
       picks.slots.filter(({ pick }) => pick).length,
     ].join();
-    if (located === this.#located && station === this.#station && slot === this.#slot) return;
+    if (fingerprint === this.#fingerprint && station === this.#station && slot === this.#slot) return;
     this.#rows.get(this.#slot)?.classList.remove("chosen");
-    if (located !== this.#located) {
-      byId("solution").replaceChildren(...solution(live, this.desk.state.stored));
+    if (fingerprint !== this.#fingerprint) {
+      byId("solution").replaceChildren(...solution(live, this.state.setup.stored));
       byId("solution").dataset.job = live.result?.job ?? "";
       this.cloud.show(live.result?.origin?.cloud_km);
       this.#listResiduals();
     }
     this.#rows.get(slot)?.classList.add("chosen");
     if (slot !== this.#slot) this.#rows.get(slot)?.scrollIntoView({ block: "nearest" });
-    [this.#located, this.#station, this.#slot] = [located, station, slot];
+    this.#fingerprint = fingerprint;
+    this.#station = station;
+    this.#slot = slot;
     this.#drawMap();
     this.wadati.surface.invalidate();
   }
 
   #listResiduals() {
-    const { desk } = this;
-    const slots = desk.stations.flatMap((station) =>
-      desk.picks.at(station).sort((a, b) => a.pick.time_s - b.pick.time_s),
+    const { state } = this;
+    const slots = state.stations.flatMap((station) =>
+      state.picks.at(station).sort((a, b) => a.pick.time_s - b.pick.time_s),
     );
-    const widest = Math.max(0.1, 3 * (desk.live.result?.origin?.rms_s ?? 0));
-    this.#rows = new Map(slots.map((slot) => [slot, this.#row(slot, widest)]));
+    const fullScale = Math.max(0.1, 3 * (state.live.result?.origin?.rms_s ?? 0));
+    this.#rows = new Map(slots.map((slot) => [slot, this.#row(slot, fullScale)]));
     byId("residuals").tBodies[0].replaceChildren(...this.#rows.values());
   }
 
-  #row(slot, widest) {
-    const { residual, weight, distance, azimuth, note } = this.desk.arrivalOf(slot) ?? {};
+  #row(slot, fullScale) {
+    const { residual, weight, distance, azimuth, note } = this.state.arrivalOf(slot) ?? {};
     const cell = (text, className = "") => element("td", { className }, text ?? "");
     const row = element("tr", {
       className: note ? "muted" : "",
       title: note ?? "",
-      onclick: () => this.desk.focus(slot),
+      onclick: () => this.state.focus(slot),
     });
     row.append(cell(slot.about.station), cell(slot.about.phase, `phase-${slot.about.phase[0]}`));
     if (!Number.isFinite(residual)) {
       row.append(element("td", { colSpan: 5 }, note ?? ""));
       return row;
     }
-    const share = 50 * clamp(residual / widest, -1, 1);
+    const share = 50 * clamp(residual / fullScale, -1, 1);
     const bar = element("i");
     Object.assign(bar.style, {
       color: phaseColour(slot.about.phase),
@@ -141,20 +143,21 @@ export class Side {
   }
 
   #drawMap() {
-    const { desk, map } = this;
-    const { origin, ellipse, source } = desk.live.result ?? {};
-    const placed = desk.stations.filter((station) => station.place);
-    const picked = placed.filter((station) => desk.picks.at(station).length);
-    const choose = (place) => desk.choose(placed.find((station) => station.place === place));
-    const options = { used: new Set(picked.map((each) => each.station)), chosen: desk.station?.station, choose };
+    const { state, map } = this;
+    const { origin, ellipse, source } = state.live.result ?? {};
+    const placed = state.stations.filter((station) => station.place);
+    const picked = placed.filter((station) => state.picks.at(station).length);
+    const choose = (place) => state.choose(placed.find((station) => station.place === place));
+    const options = { used: new Set(picked.map((station) => station.station)), chosen: state.station?.station, choose };
     map.layers = [
       stationLayer(
-        placed.map((each) => each.place),
+        placed.map((station) => station.place),
         options,
       ),
-      originLayer(origin ? { ...origin, ellipse } : source, desk.state.stored ? [desk.state.stored] : []),
+      originLayer(origin ? { ...origin, ellipse } : source, state.setup.stored ? [state.setup.stored] : []),
     ];
     if (map.moved) map.redraw();
-    else map.fit([...(source ? [source] : []), ...(picked.length > 3 ? picked : placed).map((each) => each.place)]);
+    else
+      map.fit([...(source ? [source] : []), ...(picked.length > 3 ? picked : placed).map((station) => station.place)]);
   }
 }

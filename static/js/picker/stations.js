@@ -17,7 +17,7 @@ export class Station {
   /** The channels of each sensor, by location and the first letters of their codes. */
   instruments = new Map();
   instrument = "";
-  #made = new Map();
+  #cache = new Map();
   #onset;
 
   constructor(network, station) {
@@ -37,7 +37,7 @@ export class Station {
     const name = `${location}.${code.slice(0, -1)}`;
     if (!this.instruments.has(name)) this.instruments.set(name, []);
     const channels = this.instruments.get(name);
-    if (!channels.some((each) => each.code === code)) {
+    if (!channels.some((channel) => channel.code === code)) {
       const usual = ORIENTATIONS[code.at(-1)] ?? [null, null];
       const dip = dip_deg ?? usual[1];
       channels.push({
@@ -48,17 +48,19 @@ export class Station {
         azimuth: azimuth_deg ?? (Math.abs(dip) === 90 ? 0 : usual[0]),
         segments: [],
       });
-      const rank = (each) => (Math.abs(each.dip) > 60 ? -1 : ORDER.indexOf(each.code.at(-1)));
+      const rank = (channel) => (Math.abs(channel.dip) > 60 ? -1 : ORDER.indexOf(channel.code.at(-1)));
       channels.sort((a, b) => rank(a) - rank(b));
     }
-    channels.find((each) => each.code === code).segments.push({ start: start_s, rate: sample_rate_hz, samples, mean });
+    channels
+      .find((channel) => channel.code === code)
+      .segments.push({ start: start_s, rate: sample_rate_hz, samples, mean });
   }
 
   /** Prefer a seismometer to an accelerometer, then three components, then the higher rate. */
   chooseInstrument() {
-    const merit = ([name, channels]) =>
+    const preference = ([name, channels]) =>
       (/\..[HLP]$/.test(name) ? 1e7 : 0) + 1e6 * Math.min(channels.length, 3) + channels[0].segments[0].rate;
-    this.instrument = [...this.instruments].sort((a, b) => merit(b) - merit(a))[0]?.[0] ?? "";
+    this.instrument = [...this.instruments].sort((a, b) => preference(b) - preference(a))[0]?.[0] ?? "";
   }
 
   /**
@@ -68,19 +70,19 @@ export class Station {
    */
   trace(index, rotation, band) {
     if (!this.channels[index]) return undefined;
-    const turn = rotation === "ZRT" && index ? Math.round(this.backAzimuth ?? -1) : 0;
-    const recipe = JSON.stringify([this.instrument, rotation, turn, band]);
-    if (this.#made.get(index)?.recipe !== recipe) {
-      const trace = this.#rotated(index, rotation, turn);
+    const backAzimuth = rotation === "ZRT" && index ? Math.round(this.backAzimuth ?? -1) : 0;
+    const cacheKey = JSON.stringify([this.instrument, rotation, backAzimuth, band]);
+    if (this.#cache.get(index)?.cacheKey !== cacheKey) {
+      const trace = this.#rotated(index, rotation, backAzimuth);
       if (band)
         trace.segments = trace.segments.map(({ start, rate, samples }) => ({
           start,
           rate,
           samples: filtered(samples, rate, band),
         }));
-      this.#made.set(index, { recipe, trace });
+      this.#cache.set(index, { cacheKey, trace });
     }
-    return this.#made.get(index).trace;
+    return this.#cache.get(index).trace;
   }
 
   #rotated(index, rotation, backAzimuth) {

@@ -7,30 +7,30 @@ import { onsetName, polarityName } from "../vocabulary.js";
 
 const button = (text, onclick) => element("button", { onclick }, text);
 
-function described(pick) {
+function describePick(pick) {
   if (!pick) return gettext("deleted");
   const weight =
     Number.isInteger(pick.weight_code) && interpolate(gettext("weight %(weight)s"), { weight: pick.weight_code });
   return [clock(pick.time_s, 3), weight, onsetName(pick.onset), polarityName(pick.polarity)].filter(Boolean).join(", ");
 }
 
-export class Status {
+export class SaveStatus {
   #shown = "";
 
-  /** @param {import("./desk.js").Desk} desk */
-  constructor(desk) {
-    this.desk = desk;
-    addEventListener("beforeunload", (event) => desk.picks.unsaved.length && event.preventDefault());
+  /** @param {import("./state.js").PickerState} state */
+  constructor(state) {
+    this.state = state;
+    addEventListener("beforeunload", (event) => state.picks.unsaved.length && event.preventDefault());
   }
 
   update() {
-    const { picks, notice } = this.desk;
+    const { picks, notice } = this.state;
     const unsaved = picks.unsaved.length;
-    const clash = picks.slots.find((slot) => slot.conflict);
-    const shown = JSON.stringify([unsaved, picks.failure, clash?.conflict, clash?.pick, notice]);
+    const conflicted = picks.slots.find((slot) => slot.conflict);
+    const shown = JSON.stringify([unsaved, picks.failure, conflicted?.conflict, conflicted?.pick, notice]);
     if (shown === this.#shown) return;
     this.#shown = shown;
-    const failed = unsaved && (picks.failure || clash);
+    const failed = unsaved && (picks.failure || conflicted);
     const [className, textContent] = failed
       ? [
           "tag failed",
@@ -40,23 +40,23 @@ export class Status {
         ? ["tag warn", gettext("saving")]
         : ["tag done", gettext("all picks saved")];
     Object.assign(byId("saved") ?? {}, { className, textContent });
-    const parts = this.#trouble(clash, unsaved);
+    const parts = this.#problem(conflicted, unsaved);
     byId("trouble").replaceChildren(...parts);
     byId("trouble").hidden = !parts.length;
   }
 
-  #trouble(clash, unsaved) {
-    const { picks, notice } = this.desk;
-    if (clash) {
+  #problem(conflicted, unsaved) {
+    const { picks, notice } = this.state;
+    if (conflicted) {
       const text = interpolate(gettext("%(message)s Theirs: %(theirs)s. Yours: %(yours)s."), {
-        message: clash.conflict.message,
-        theirs: described(clash.conflict.theirs),
-        yours: described(clash.pick),
+        message: conflicted.conflict.message,
+        theirs: describePick(conflicted.conflict.theirs),
+        yours: describePick(conflicted.pick),
       });
       return [
         text,
-        button(gettext("Keep mine"), () => picks.resolve(clash, true)),
-        button(gettext("Take theirs"), () => picks.resolve(clash, false)),
+        button(gettext("Keep mine"), () => picks.resolve(conflicted, true)),
+        button(gettext("Take theirs"), () => picks.resolve(conflicted, false)),
       ];
     }
     if (picks.failure && unsaved) {
@@ -69,6 +69,6 @@ export class Status {
     }
     if (picks.failure)
       return [interpolate(gettext("The change was refused and undone: %(reason)s"), { reason: picks.failure })];
-    return notice ? [notice, button(gettext("Close"), () => this.desk.changed({ notice: "" }))] : [];
+    return notice ? [notice, button(gettext("Close"), () => this.state.changed({ notice: "" }))] : [];
   }
 }

@@ -2,7 +2,7 @@ import { byId, pageData } from "../dom.js";
 import { gettext, interpolate } from "../i18n.js";
 import { stationLayer } from "../map/layers.js";
 import { MapView } from "../map/view.js";
-import { axis, plain, plot } from "../plots.js";
+import { axis, escapeHtml, plot } from "../plots.js";
 import { colour, phaseColour } from "../theme.js";
 import { end, ShiftLayer } from "./shifts.js";
 
@@ -17,7 +17,8 @@ const TITLES = {
 };
 
 function drawMap() {
-  const [map, layer] = [new MapView(byId("shifts")), new ShiftLayer(shifts, addressOf)];
+  const map = new MapView(byId("shifts"));
+  const layer = new ShiftLayer(shifts, addressOf);
   map.layers = [stationLayer(stations), layer];
   map.fit(shifts.flatMap((shift) => [end(shift, "a"), end(shift, "b")]));
   byId("gain").addEventListener("change", ({ target }) => {
@@ -27,8 +28,11 @@ function drawMap() {
 }
 
 function drawHistogram(name) {
-  const [{ centres, counts }, own] = [histograms[name], figures[name]];
-  const text = own ? `${own.mean.toFixed(3)} ± ${own.spread.toFixed(3)}, n = ${own.count}` : "";
+  const { centres, counts } = histograms[name];
+  const statistics = figures[name];
+  const text = statistics
+    ? `${statistics.mean.toFixed(3)} ± ${statistics.spread.toFixed(3)}, n = ${statistics.count}`
+    : "";
   const dtick = Math.max(...counts) < 6 ? 1 : undefined;
   plot(byId(name), () => ({
     data: [{ type: "bar", x: centres, y: counts, marker: { color: colour("accent") } }],
@@ -58,7 +62,7 @@ function drawTradeOff() {
         mode: "markers",
         x,
         y: known.map((shift) => shift.time_s),
-        text: known.map((shift) => plain(shift.name)),
+        text: known.map((shift) => escapeHtml(shift.name)),
         hoverinfo: "text+x+y",
         marker: { color: colour("accent"), size: known.length > 500 ? 3 : 6, opacity: 0.8 },
       },
@@ -72,13 +76,14 @@ function drawTradeOff() {
 }
 
 function drawResiduals(phase) {
-  const [target, rows] = [byId(`residuals-${phase}`), residuals.filter((row) => row.phase === phase)];
+  const target = byId(`residuals-${phase}`);
+  const rows = residuals.filter((row) => row.phase === phase);
   if (!rows.length) return target?.remove();
   const series = (side, color, symbol) => ({
     name: side.toUpperCase(),
     mode: "markers",
     offsetgroup: side,
-    x: rows.map((row) => plain(row.station)),
+    x: rows.map((row) => escapeHtml(row.station)),
     y: rows.map((row) => row[side]?.mean_s ?? null),
     error_y: { array: rows.map((row) => row[side]?.spread_s ?? 0), color, thickness: 1, width: 2 },
     marker: { color, symbol, size: 7 },

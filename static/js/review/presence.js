@@ -4,12 +4,12 @@ import { byId } from "../dom.js";
 import { post, request } from "../http.js";
 import { gettext, interpolate } from "../i18n.js";
 
-const EVERY_MS = 10000;
+const INTERVAL_MS = 10000;
 const tag = byId("presence");
 const { url } = tag.dataset;
 const announces = "announce" in tag.dataset;
 
-async function ask() {
+async function refresh() {
   try {
     const { others } = await (announces ? post(url, {}) : (await request(url)).json());
     const text = others.length ? interpolate(gettext("Also viewing: %(names)s"), { names: others.join(", ") }) : "";
@@ -24,7 +24,7 @@ function leave() {
   navigator.sendBeacon(url, new URLSearchParams({ leaving: "yes", csrfmiddlewaretoken: token }));
 }
 
-ask();
-setInterval(ask, EVERY_MS);
-addEventListener("focus", ask);
+refresh();
+setInterval(refresh, INTERVAL_MS);
+addEventListener("focus", refresh);
 if (announces) addEventListener("pagehide", leave);

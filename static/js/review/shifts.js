@@ -20,19 +20,19 @@ export class ShiftLayer {
     return [x, y, x + this.gain * (toX - x), y + this.gain * (toY - y)];
   }
 
-  draw(pen, map) {
+  draw(context, map) {
     const ends = this.shifts.map((shift) => this.#ends(shift, map));
-    pen.beginPath();
+    context.beginPath();
     for (const [x, y, toX, toY] of ends) {
-      pen.moveTo(x, y);
-      pen.lineTo(toX, toY);
+      context.moveTo(x, y);
+      context.lineTo(toX, toY);
     }
-    Object.assign(pen, { lineWidth: 1, strokeStyle: colour("muted") }).stroke();
-    for (const [, , x, y] of ends) disc(pen, x, y, ends.length > 500 ? 1.5 : 2.5, colour("accent"), "");
+    Object.assign(context, { lineWidth: 1, strokeStyle: colour("muted") }).stroke();
+    for (const [, , x, y] of ends) disc(context, x, y, ends.length > 500 ? 1.5 : 2.5, colour("accent"), "");
     if (this.gain > 1) {
       const { width, height } = map.surface;
       label(
-        pen,
+        context,
         interpolate(gettext("Shifts are exaggerated ×%(factor)s"), { factor: this.gain }),
         width - 8,
         height - 24,
@@ -43,8 +43,8 @@ export class ShiftLayer {
   }
 
   hit(x, y, map) {
-    const shift = this.shifts.find((each) => {
-      const [, , toX, toY] = this.#ends(each, map);
+    const shift = this.shifts.find((candidate) => {
+      const [, , toX, toY] = this.#ends(candidate, map);
       return Math.hypot(toX - x, toY - y) < 5;
     });
     if (!shift) return undefined;

@@ -8,11 +8,12 @@ const summaries = new WeakMap();
 
 export const endOf = (segment) => segment.start + (segment.samples.length - 1) / segment.rate;
 
-/** The least and greatest of each block of samples, so that a long window costs little more than a short one. */
+/** The minimum and maximum of each block of samples, so that a long window costs little more than a short one. */
 function summary(samples) {
   if (!summaries.has(samples)) {
     const count = Math.floor(samples.length / BLOCK);
-    const [lows, highs] = [new Float32Array(count).fill(Infinity), new Float32Array(count).fill(-Infinity)];
+    const lows = new Float32Array(count).fill(Infinity);
+    const highs = new Float32Array(count).fill(-Infinity);
     for (let index = 0; index < count * BLOCK; index++) {
       const block = (index / BLOCK) | 0;
       if (samples[index] < lows[block]) lows[block] = samples[index];
@@ -31,12 +32,13 @@ export function valueAt(samples, place) {
 }
 
 /**
- * The least and greatest value of the trace within each of `count` columns. Every sample counts, so no spike vanishes.
+ * The minimum and maximum value of the trace within each of `count` columns. Every sample counts, so no spike vanishes.
  * In a column with no data, low is above high.
  * @param {Segment[]} segments
  */
 export function envelope(segments, start, end, count) {
-  const [lows, highs] = [new Float32Array(count).fill(Infinity), new Float32Array(count).fill(-Infinity)];
+  const lows = new Float32Array(count).fill(Infinity);
+  const highs = new Float32Array(count).fill(-Infinity);
   for (const { samples, rate, start: first } of segments) {
     const perColumn = ((end - start) * rate) / count;
     const offset = (start - first) * rate;
@@ -74,8 +76,8 @@ export function envelope(segments, start, end, count) {
 
 const envelopes = new WeakMap();
 
-/** As `envelope`, to the nearest column. It is kept for a screen on either side, so panning costs almost nothing. */
-export function keptEnvelope(segments, start, end, count) {
+/** As `envelope`, to the nearest column. It is cached for a screen on either side, so panning costs almost nothing. */
+export function cachedEnvelope(segments, start, end, count) {
   const step = (end - start) / count;
   let kept = envelopes.get(segments);
   let first = Math.round((start - kept?.start) / step);

@@ -1,7 +1,7 @@
 /** A 3D model in the browser. Its axes are depth, latitude and longitude. */
 
 import { fetchPacked } from "../http.js";
-import { wrapped } from "../map/projection.js";
+import { wrapLongitude } from "../map/projection.js";
 import { clamp } from "../numbers.js";
 
 /** The cell of an axis that holds a value, and the share of the way across it. */
@@ -30,20 +30,20 @@ export class Grid {
         longitude: grid.near(flat[3 * row + 2]),
       }));
     }
-    grid.stations = header.stations.map((each) => ({
-      ...each,
-      longitude: grid.near(each.longitude),
-      depth: -each.elevation_m / 1000,
+    grid.stations = header.stations.map((station) => ({
+      ...station,
+      longitude: grid.near(station.longitude),
+      depth: -station.elevation_m / 1000,
     }));
     return grid;
   }
 
   /** A longitude on the model's side of the date line. */
   near(longitude) {
-    return this.volume.west + wrapped(longitude - this.volume.west - 90) + 90;
+    return this.volume.west + wrapLongitude(longitude - this.volume.west - 90) + 90;
   }
 
-  /** What is worth showing: where sources may lie, and of a tomography, a node beyond those that it resolves. */
+  /** The volume in which events may lie. For a tomography, it is cut to two nodes beyond the resolved ones. */
   get extent() {
     const { south, north, west, east, top_km, bottom_km } = this.volume;
     const whole = [
@@ -55,22 +55,25 @@ export class Grid {
     const resolved = [...(this.fields.vp_resolved ?? []).keys()].filter((node) => this.fields.vp_resolved[node]);
     if (!resolved.length) return whole;
     const indices = [(node) => node / rows / columns, (node) => (node / columns) % rows, (node) => node % columns];
-    return this.axes.map((axis, way) => {
-      const seen = [...new Set(resolved.map((node) => Math.floor(indices[way](node))))];
+    return this.axes.map((axis, dimension) => {
+      const seen = [...new Set(resolved.map((node) => Math.floor(indices[dimension](node))))];
       const ends = [Math.min(...seen) - 2, Math.max(...seen) + 2];
-      return ends.map((index) => clamp(axis[clamp(index, 0, axis.length - 1)], ...whole[way]));
+      return ends.map((index) => clamp(axis[clamp(index, 0, axis.length - 1)], ...whole[dimension]));
     });
   }
 
   /** A field in percent from its mean at each depth, over the resolved nodes where there are any. */
   percent(name) {
-    const [field, resolved] = [this.fields[name], this.fields[`${name}_resolved`]];
+    const field = this.fields[name];
+    const resolved = this.fields[`${name}_resolved`];
     const size = this.axes[1].length * this.axes[2].length;
     const means = this.axes[0].map((_, level) => {
-      let [sum, total] = [0, 0];
+      let sum = 0;
+      let total = 0;
       for (let node = level * size; node < (level + 1) * size; node++) {
         const weight = (resolved?.[node] ?? 0) + 1e-9;
-        [sum, total] = [sum + weight * field[node], total + weight];
+        sum += weight * field[node];
+        total += weight;
       }
       return sum / total;
     });
@@ -87,12 +90,14 @@ export class Grid {
     return depths.map((depth) => {
       const [k, w] = place(this.axes[0], depth, this.blocks);
       return cells.map(([j, v, i, u]) => {
-        const at = (dj, di) => {
+        const corner = (dj, di) => {
           const index = (k * rows + j + dj) * columns + i + di;
           return (1 - w) * field[index] + w * field[index + rows * columns];
         };
         // Unrounded, a uniform layer would be striped by the colours of its rounding errors.
-        return Math.fround((1 - v) * ((1 - u) * at(0, 0) + u * at(0, 1)) + v * ((1 - u) * at(1, 0) + u * at(1, 1)));
+        return Math.fround(
+          (1 - v) * ((1 - u) * corner(0, 0) + u * corner(0, 1)) + v * ((1 - u) * corner(1, 0) + u * corner(1, 1)),
+        );
       });
     });
   }

@@ -1,4 +1,4 @@
-/** What can be drawn of a model's Vp, Vs or Vp/Vs: its values, and whatever its tomography says of them. */
+/** What can be drawn of a model's Vp, Vs or Vp/Vs: its values, and a tomography's measures of their quality. */
 
 import { gettext, interpolate } from "../i18n.js";
 import { SLOW_TO_FAST } from "../plots.js";
@@ -7,10 +7,12 @@ const NAMES = { vp: "Vp", vs: "Vs", vp_vs: "Vp/Vs" };
 
 /** @returns {Record<string, {text: string, values: () => Float32Array, unit: string, kind: string}>} */
 export function choices(grid, field) {
-  const [unit, wave] = [field === "vp_vs" ? "" : "km/s", field === "vp" ? "p" : "s"];
+  const unit = field === "vp_vs" ? "" : "km/s";
+  const wave = field === "vp" ? "p" : "s";
   const stored = (name, text, unit, kind) => grid.fields[name] && { text, values: () => grid.fields[name], unit, kind };
   const boards = grid.checkerboards.flatMap(({ width_km }, index) => {
-    const [name, width] = [`${field}_checker_${index + 1}`, width_km.toPrecision(2)];
+    const name = `${field}_checker_${index + 1}`;
+    const width = width_km.toPrecision(2);
     return [
       [
         `checker ${index + 1}`,
@@ -44,7 +46,8 @@ export class Layer {
   constructor(grid, field, choice, masked) {
     Object.assign(this, { grid, field, ...choice, values: choice.values() });
     const crossed = grid.fields[field === "vp" ? "p_hits" : "s_hits"]?.map((hits) => hits > 0);
-    this.resolved = this.kind === "checker" ? crossed : grid.fields[`${field}_resolved`]; // the test must speak for itself
+    // A checkerboard is the test of resolution, so it is masked only where no ray passes.
+    this.resolved = this.kind === "checker" ? crossed : grid.fields[`${field}_resolved`];
     this.masked = masked && this.resolved && ["speed", "anomaly", "checker"].includes(this.kind);
     const shown = this.values.filter((_, node) => !this.masked || this.resolved[node]).map(Math.abs);
     const reach = shown.sort()[Math.floor(0.995 * shown.length)] || 1;
@@ -62,13 +65,14 @@ export class Layer {
 
   /** The colours of a heat map. Percentages share one scale in every view. */
   get colours() {
-    const [counted, signed] = [this.kind === "count", ["anomaly", "checker"].includes(this.kind)];
-    const plain = counted || this.kind === "amount";
-    const text = `${plain ? this.text : NAMES[this.field]}${this.unit && ` (${this.unit})`}`;
+    const counted = this.kind === "count";
+    const signed = ["anomaly", "checker"].includes(this.kind);
+    const sequential = counted || this.kind === "amount";
+    const text = `${sequential ? this.text : NAMES[this.field]}${this.unit && ` (${this.unit})`}`;
     const powers = [0, 1, 2, 3, 4, 5];
     return {
-      colorscale: plain ? "Viridis" : SLOW_TO_FAST,
-      reversescale: !plain && this.field === "vp_vs", // a high ratio goes with slow S
+      colorscale: sequential ? "Viridis" : SLOW_TO_FAST,
+      reversescale: !sequential && this.field === "vp_vs", // a high ratio goes with slow S
       ...(this.kind !== "speed" && {
         zmin: signed ? -this.reach : 0,
         zmax: counted ? Math.log10(this.reach) : this.reach,

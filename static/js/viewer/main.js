@@ -3,14 +3,14 @@
 import { byId, element } from "../dom.js";
 import { coastlines } from "../map/basemap.js";
 import { loadMechanisms } from "../map/mechanisms.js";
-import { wrapped } from "../map/projection.js";
+import { wrapLongitude } from "../map/projection.js";
 import { plot } from "../plots.js";
-import { section, slice } from "./cuts.js";
 import { Grid } from "./grid.js";
 import { choices, Layer } from "./layers.js";
-import { solid } from "./solid.js";
+import { section, slice } from "./slices.js";
+import { view3d } from "./view3d.js";
 
-const MOST_SLICES = 24;
+const MAX_SLICES = 24;
 
 const grid = await Grid.load(byId("viewer").dataset.values);
 const { extent } = grid;
@@ -21,10 +21,10 @@ const inside = grid.axes[0].filter((depth) => top <= depth && depth <= bottom);
 const levels = inside.length ? inside : [top];
 
 const mechanisms = await loadMechanisms(byId("viewer").dataset.mechanisms);
-for (const each of mechanisms) each.longitude = grid.near(each.longitude);
+for (const mechanism of mechanisms) mechanism.longitude = grid.near(mechanism.longitude);
 form.mechanisms.parentNode.hidden = !mechanisms.length;
 
-const written = (latitude, longitude) => `${latitude.toFixed(3)}, ${wrapped(longitude).toFixed(3)}`;
+const written = (latitude, longitude) => `${latitude.toFixed(3)}, ${wrapLongitude(longitude).toFixed(3)}`;
 form.a.value = form.a.defaultValue = written((south + north) / 2, west);
 form.b.value = form.b.defaultValue = written((south + north) / 2, east);
 Object.assign(form.level, { max: levels.length - 1, value: Math.floor(levels.length / 3) });
@@ -39,8 +39,8 @@ function end(input) {
 
 const cut = (figure) => () => figure(scene, levels[form.level.value], [end(form.a), end(form.b)]);
 
-/** For each mode, what makes its plots. They are made when first shown, since a hidden plot has no size. */
-const makers = {
+/** The function that makes the plots of each mode. They are made when first shown, since a hidden plot has no size. */
+const plotMakers = {
   cuts() {
     const redraws = [plot(byId("slice"), cut(slice)), plot(byId("cut"), cut(section))];
     let clicks = 0;
@@ -51,17 +51,18 @@ const makers = {
     return redraws;
   },
   slices() {
-    const depths = levels.filter((_, index) => index % Math.ceil(levels.length / MOST_SLICES) === 0);
+    const depths = levels.filter((_, index) => index % Math.ceil(levels.length / MAX_SLICES) === 0);
     byId("slices").append(...depths.map(() => element("div", { className: "plot" })));
     return depths.map((depth, index) => plot(byId("slices").children[index], () => slice(scene, depth)));
   },
-  solid: () => [plot(byId("solid"), () => solid(scene, Number(form.threshold.value)))],
+  solid: () => [plot(byId("solid"), () => view3d(scene, Number(form.threshold.value)))],
 };
-const made = {};
+const redrawsByMode = {};
 
-/** @param {string} [wanted] what to show the field as, if it can be shown so */
+/** @param {string} [wanted] the way to show the field, which is used if this mode offers it */
 function update(wanted = form.scale.value) {
-  const [mode, field] = [form.mode.value, form.field.value];
+  const mode = form.mode.value;
+  const field = form.field.value;
   const offered = Object.entries(choices(grid, field)).filter(([, { unit }]) => mode !== "solid" || unit === "%");
   const [key, choice] = offered.find(([key]) => key === wanted) ?? offered[0];
   form.scale.replaceChildren(...offered.map(([value, { text }]) => new Option(text, value, false, value === key)));
@@ -71,10 +72,10 @@ function update(wanted = form.scale.value) {
   scene.layer = new Layer(grid, field, choice, form.mask.checked);
   if (scene.layer.reach !== before?.reach) form.threshold.value = Number((scene.layer.reach / 2.5).toPrecision(1));
   Object.assign(scene, { events: form.events.checked ? grid.events : [], rays: form.rays.checked ? grid.rays : [] });
-  scene.mechanisms = form.mechanisms.checked ? mechanisms.filter((each) => each.depth !== null) : [];
+  scene.mechanisms = form.mechanisms.checked ? mechanisms.filter((mechanism) => mechanism.depth !== null) : [];
   for (const part of byId("viewer").querySelectorAll("[data-modes]")) part.hidden = part.dataset.modes !== mode;
-  if (made[mode]) for (const redraw of made[mode]) redraw();
-  else made[mode] = makers[mode]();
+  if (redrawsByMode[mode]) for (const redraw of redrawsByMode[mode]) redraw();
+  else redrawsByMode[mode] = plotMakers[mode]();
 }
 
 byId("view").addEventListener("input", () => update());

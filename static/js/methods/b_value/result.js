@@ -7,14 +7,14 @@ import { colour } from "../../theme.js";
 
 const { mc, a, b } = pageData("figures");
 const { bins, with_time: withTime, with_depth: withDepth, energy } = pageData("details");
-const likeliest = bins.find((row) => row[0] === mc)[3];
+const maxLikelihoodB = bins.find((row) => row[0] === mc)[3];
 
 const column = (rows, index) => rows.map((row) => row[index]);
-const moment = (seconds) => new Date(1000 * seconds).toISOString().slice(0, -1);
+const isoTime = (seconds) => new Date(1000 * seconds).toISOString().slice(0, -1);
 const legend = { orientation: "h", y: 1.1 };
 
 /** A dashed line across a plot. @param {"x" | "y"} along the axis on which it has one value */
-function rule(along, value, text = "") {
+function dashedLine(along, value, text = "") {
   const across = along === "x" ? "y" : "x";
   return {
     type: "line",
@@ -53,7 +53,7 @@ draw("frequencies", () => {
     layout: {
       xaxis: axis(gettext("Magnitude"), { zeroline: false }),
       yaxis: axis(gettext("Events"), { type: "log", dtick: 1, range: [-0.3, Math.log10(bins[0][2]) + 0.3] }),
-      shapes: [rule("x", mc, " Mc")],
+      shapes: [dashedLine("x", mc, " Mc")],
       legend,
     },
   };
@@ -78,7 +78,7 @@ draw("stability", () => {
     layout: {
       xaxis: axis(gettext("Minimum magnitude"), { zeroline: false }),
       yaxis: axis(gettext("b by maximum likelihood")),
-      shapes: [rule("x", mc, " Mc")],
+      shapes: [dashedLine("x", mc, " Mc")],
     },
   };
 });
@@ -106,12 +106,12 @@ function trend(rows, along, place, unit) {
     text: rows.map((row) => `b ${row[3].toFixed(2)} ± ${row[4].toFixed(2)}<br>${unit(row[0])} – ${unit(row[2])}`),
     hoverinfo: "text",
   };
-  const layout = { [`${across}axis`]: axis("b"), shapes: [rule(across, likeliest)], showlegend: false };
+  const layout = { [`${across}axis`]: axis("b"), shapes: [dashedLine(across, maxLikelihoodB)], showlegend: false };
   return { data: [band, windows], layout };
 }
 
 draw("with-time", () => {
-  const { data, layout } = trend(withTime, "x", moment, (seconds) => moment(seconds).slice(0, 16).replace("T", " "));
+  const { data, layout } = trend(withTime, "x", isoTime, (seconds) => isoTime(seconds).slice(0, 16).replace("T", " "));
   return { data, layout: { ...layout, xaxis: axis(gettext("Median time of the window (UTC)")) } };
 });
 
@@ -122,7 +122,7 @@ draw("with-depth", () => {
 });
 
 draw("energy", () => {
-  const x = column(energy, 0).map(moment);
+  const x = column(energy, 0).map(isoTime);
   const steps = (name, index, ink) => ({
     name,
     x,

@@ -3,8 +3,8 @@
 import { plotConvergence } from "../../convergence.js";
 import { byId, pageData } from "../../dom.js";
 import { gettext, interpolate } from "../../i18n.js";
-import { RADIANS, wrapped } from "../../map/projection.js";
-import { axis, plain, plot, SLOW_TO_FAST } from "../../plots.js";
+import { RADIANS, wrapLongitude } from "../../map/projection.js";
+import { axis, escapeHtml, plot, SLOW_TO_FAST } from "../../plots.js";
 import { colour } from "../../theme.js";
 
 const { starts, family, event_depths, stations } = pageData("details");
@@ -25,21 +25,23 @@ const steps = (speeds, more) => ({
 
 plot(byId("family"), () => {
   const waves = ["p", "s"].flatMap((wave, index) => {
-    const [ink, key, first] = [colour(wave), `v${wave}`, index === 0];
+    const ink = colour(wave);
+    const key = `v${wave}`;
+    const first = index === 0;
     const grouped = (name, shown) => ({ name, legendgroup: name, showlegend: first && shown });
     return [
-      ...starts.map((each, at) =>
-        steps(each[index], {
-          ...grouped(gettext("starting models"), at === 0),
-          line: { color: `${colour("muted")}${at ? "50" : ""}`, width: 1, dash: "dot" },
+      ...starts.map((start, number) =>
+        steps(start[index], {
+          ...grouped(gettext("starting models"), number === 0),
+          line: { color: `${colour("muted")}${number ? "50" : ""}`, width: 1, dash: "dot" },
           hoverinfo: "x",
         }),
       ),
-      ...family.map((each, at) =>
-        steps(each.speeds[index], {
-          ...grouped(gettext("family of solutions"), at === 0),
+      ...family.map((member, number) =>
+        steps(member.speeds[index], {
+          ...grouped(gettext("family of solutions"), number === 0),
           line: { color: `${ink}48`, width: 1 },
-          hovertemplate: `%{x:.2f} km/s: ${memberName(each)}<extra></extra>`,
+          hovertemplate: `%{x:.2f} km/s: ${memberName(member)}<extra></extra>`,
         }),
       ),
       steps(
@@ -69,7 +71,7 @@ plot(byId("family"), () => {
 
 plotConvergence(
   byId("convergence"),
-  family.map((each) => ({ name: memberName(each), rms_s: each.rms_s })),
+  family.map((member) => ({ name: memberName(member), rms_s: member.rms_s })),
 );
 
 plot(byId("terms"), () => {
@@ -86,8 +88,9 @@ plot(byId("terms"), () => {
     },
     colorbar: { title: { text: gettext("Delay (s)"), side: "right" }, thickness: 12 },
   };
-  const [x, y] = [stations.map((row) => meridian + wrapped(row[2] - meridian)), stations.map((row) => row[1])];
-  const text = stations.map((row) => `${plain(row[0])}: ${row[3].toFixed(2)} s`);
+  const x = stations.map((row) => meridian + wrapLongitude(row[2] - meridian));
+  const y = stations.map((row) => row[1]);
+  const text = stations.map((row) => `${escapeHtml(row[0])}: ${row[3].toFixed(2)} s`);
   return {
     data: [{ x, y, text, marker, mode: "markers", hoverinfo: "text" }],
     layout: {

@@ -1,8 +1,8 @@
 /** A page's beachballs, and its focal sphere with the form that goes with it. */
 
 import { svgBall } from "../../beachball.js";
-import { auxiliary, axesOf, trendOf } from "../../couples.js";
-import { byId, facts, pageData } from "../../dom.js";
+import { byId, definitionList, pageData } from "../../dom.js";
+import { auxiliary, axesOf, trendOf } from "../../double-couple.js";
 import { gettext, interpolate } from "../../i18n.js";
 import { Sphere } from "./sphere.js";
 
@@ -24,7 +24,7 @@ function connect(form, data) {
     const misfits = sphere.show(plane);
     const [P, T, B] = Object.values(axesOf(plane)).map((axis) => trendOf(axis).map(Math.round).join("/"));
     byId("fit").replaceChildren(
-      facts([
+      definitionList([
         [gettext("P, T and B axes (°)"), `${P}, ${T}, ${B}`],
         [
           gettext("Misfits"),

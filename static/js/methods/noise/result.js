@@ -13,7 +13,9 @@ const { spectrum: address, helicorder } = byId("noise").dataset;
 const SCALE = [0, 0.25, 0.5, 0.75, 1].map((share) => [share, `rgb(${viridis(share)})`]);
 // Plotly fills in the two values.
 const LEVEL_AT_PERIOD = interpolate(gettext("%(level)s dB at %(period)s s"), { level: "%{y:.0f}", period: "%{x:.3g}" });
-let [chosen, shown, redraw] = [0, null, null];
+let chosen = 0;
+let shown = null;
+let redraw = null;
 
 function figure() {
   const { channel, spectrum } = shown;
@@ -29,9 +31,9 @@ function figure() {
   const half = 2 ** (1 / 16);
   const density = {
     type: "heatmap",
-    x: [...periods.map((each) => each / half), periods.at(-1) * half],
+    x: [...periods.map((period) => period / half), periods.at(-1) * half],
     y: levels,
-    z: percent.map((row) => row.map((each) => each || null)),
+    z: percent.map((row) => row.map((share) => share || null)),
     zmin: 0,
     zmax: 30,
     colorscale: SCALE,
@@ -40,9 +42,10 @@ function figure() {
     hovertemplate: `%{z:.0f}%: ${LEVEL_AT_PERIOD}<extra></extra>`,
   };
   const data = [density, curve(gettext("median"), periods, percentiles[50], "bad")];
-  const [shortest, longest] = [periods[0] / 1.2, Math.max(1.2 * periods.at(-1), channel.compared ? 10 : 0)];
+  const shortest = periods[0] / 1.2;
+  const longest = Math.max(1.2 * periods.at(-1), channel.compared ? 10 : 0);
   if (channel.compared) {
-    const inView = (values) => values.filter((_, at) => peterson.period_s[at] < 1.1 * longest);
+    const inView = (values) => values.filter((_, index) => peterson.period_s[index] < 1.1 * longest);
     data.push(
       curve(gettext("Peterson high"), inView(peterson.period_s), inView(peterson.high_db), "ink", { dash: "dash" }),
       curve(gettext("Peterson low"), inView(peterson.period_s), inView(peterson.low_db), "ink", { dash: "dot" }),
@@ -78,21 +81,21 @@ function describe(channel, spectrum) {
   return sentences.join(" ");
 }
 
-async function choose(place) {
-  chosen = place;
-  const channel = channels[place];
-  for (const row of rows) row.classList.toggle("chosen", row === rows[place]);
+async function choose(position) {
+  chosen = position;
+  const channel = channels[position];
+  for (const row of rows) row.classList.toggle("chosen", row === rows[position]);
   history.replaceState(null, "", `#${encodeURIComponent(channel.stream)}`);
-  let [spectrum, problem] = [
-    null,
-    channel.windows ? "" : interpolate(gettext("There is no spectrum: %(reason)s."), { reason: channel.reason ?? "" }),
-  ];
+  let spectrum = null;
+  let problem = channel.windows
+    ? ""
+    : interpolate(gettext("There is no spectrum: %(reason)s."), { reason: channel.reason ?? "" });
   try {
     if (!problem) spectrum = await (await request(`${address}?channel=${channel.index}`)).json();
   } catch (error) {
     problem = error.message;
   }
-  if (place !== chosen) return;
+  if (position !== chosen) return;
   byId("about").textContent = problem || describe(channel, spectrum);
   byId("shown").textContent = channel.stream;
   byId("to-helicorder").href = `${helicorder}?${new URLSearchParams({ channel: channel.stream })}`;
@@ -103,13 +106,13 @@ async function choose(place) {
   else redraw = plot(byId("density"), figure);
 }
 
-for (const [place, row] of rows.entries()) row.addEventListener("click", () => choose(place));
+for (const [position, row] of rows.entries()) row.addEventListener("click", () => choose(position));
 byId("channels").addEventListener("keydown", (event) => {
-  const place = chosen + { ArrowUp: -1, ArrowDown: 1 }[event.key];
-  if (!rows[place]) return;
+  const position = chosen + { ArrowUp: -1, ArrowDown: 1 }[event.key];
+  if (!rows[position]) return;
   event.preventDefault();
-  rows[place].querySelector("button").focus();
-  choose(place);
+  rows[position].querySelector("button").focus();
+  choose(position);
 });
 
 const named = channels.findIndex(({ stream }) => `#${encodeURIComponent(stream)}` === location.hash);

@@ -3,11 +3,11 @@
 import { byId, pageData } from "../../dom.js";
 import { post, request } from "../../http.js";
 import { gettext, pgettext } from "../../i18n.js";
-import { EQUATOR_KM, RADIANS, wrapped } from "../../map/projection.js";
-import { plain, plot } from "../../plots.js";
+import { EQUATOR_KM, RADIANS, wrapLongitude } from "../../map/projection.js";
+import { escapeHtml, plot } from "../../plots.js";
 import { colour } from "../../theme.js";
 
-const MOST_WITH_BARS = 5000;
+const MAX_WITH_ERROR_BARS = 5000;
 const AFTER = gettext("after");
 const { points, fit, base } = byId("relocation").dataset;
 const { events } = await (await request(points)).json();
@@ -33,7 +33,7 @@ function figure(name) {
   const shown = events.filter(([, , cluster]) => [0, cluster].includes(Number(form.cluster.value)));
   const { latitude = shown[0][4][0], longitude = shown[0][4][1] } = plane();
   const km = ([lat, lon, depth]) => [
-    (wrapped(lon - longitude) * Math.cos(latitude * RADIANS) * EQUATOR_KM) / 360,
+    (wrapLongitude(lon - longitude) * Math.cos(latitude * RADIANS) * EQUATOR_KM) / 360,
     ((lat - latitude) * EQUATOR_KM) / 360,
     depth,
   ];
@@ -41,7 +41,7 @@ function figure(name) {
   const position = (column, [, unit]) =>
     shown.map((event) => km(event[column]).reduce((sum, value, index) => sum + value * unit[index], 0));
   const bars = ([, [e, n, z]]) => ({
-    visible: form.errors.checked && shown.length <= MOST_WITH_BARS,
+    visible: form.errors.checked && shown.length <= MAX_WITH_ERROR_BARS,
     array: shown.map(([, , , , , [ee, en, , nn, , zz]]) =>
       Math.sqrt(e * e * ee + 2 * e * n * en + n * n * nn + z * z * zz),
     ),
@@ -51,12 +51,12 @@ function figure(name) {
   });
   const dots = (title, column, fill) => ({
     name: title,
-    type: shown.length > MOST_WITH_BARS ? "scattergl" : "scatter",
+    type: shown.length > MAX_WITH_ERROR_BARS ? "scattergl" : "scatter",
     mode: "markers",
     x: position(column, across),
     y: position(column, down),
     marker: { size: 3.5, color: fill },
-    text: shown.map((event) => plain(event[1])),
+    text: shown.map((event) => escapeHtml(event[1])),
     customdata: shown.map((event) => event[0]),
     hoverinfo: "text",
   });
@@ -117,11 +117,11 @@ plot(byId("convergence"), () => {
     [gettext("median step (m)"), "median_step_km", "muted"],
   ];
   const data = series
-    .filter(([, key]) => iterations.some((each) => each[key]))
+    .filter(([, key]) => iterations.some((iteration) => iteration[key]))
     .map(([name, key, ink]) => ({
       name,
       x0: 1,
-      y: iterations.map((each) => each[key] && 1000 * each[key]),
+      y: iterations.map((iteration) => iteration[key] && 1000 * iteration[key]),
       line: { color: colour(ink), dash: ink === "muted" ? "dot" : "solid" },
     }));
   return {

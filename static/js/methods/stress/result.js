@@ -1,8 +1,8 @@
 /** The stereonet of a stress estimate, and its resampled shape ratios. */
 
 import { project } from "../../beachball.js";
-import { cross, direction, lower, mixed, unit } from "../../couples.js";
 import { byId, pageData } from "../../dom.js";
+import { cross, direction, lower, mixed, unit } from "../../double-couple.js";
 import { gettext } from "../../i18n.js";
 import { RADIANS } from "../../map/projection.js";
 import { axis, plot } from "../../plots.js";
@@ -16,10 +16,10 @@ const STRESSES = [
   ["σ3", "s", "triangle-up"],
 ];
 
-const along = ([trend, plunge]) => direction(trend, 90 - plunge);
-const xy = (points) => ({ x: points.map((each) => each?.[0] ?? null), y: points.map((each) => each?.[1] ?? null) });
+const vectorOf = ([trend, plunge]) => direction(trend, 90 - plunge);
+const xy = (points) => ({ x: points.map((point) => point?.[0] ?? null), y: points.map((point) => point?.[1] ?? null) });
 const marks = (rows, first, marker, more) => ({
-  ...xy(rows.map((row) => project(along(row.slice(first))))),
+  ...xy(rows.map((row) => project(vectorOf(row.slice(first))))),
   mode: "markers",
   marker,
   hoverinfo: "skip",
@@ -27,14 +27,14 @@ const marks = (rows, first, marker, more) => ({
 });
 
 /** A cone's trace, broken where it crosses the rim. */
-function ring(centre, radius) {
+function coneOutline(centre, radius) {
   const first = unit(cross(centre, Math.abs(centre[2]) < 0.9 ? [0, 0, 1] : [1, 0, 0]));
   const points = Array.from({ length: 361 }, (_, turn) => {
     const outward = mixed(first, Math.cos(turn * RADIANS), cross(centre, first), Math.sin(turn * RADIANS));
     return mixed(centre, Math.cos(radius * RADIANS), outward, Math.sin(radius * RADIANS));
   });
   return xy(
-    points.flatMap((each, index) => [...(each[2] * points[index - 1]?.[2] < 0 ? [null] : []), project(lower(each))]),
+    points.flatMap((point, index) => [...(point[2] * points[index - 1]?.[2] < 0 ? [null] : []), project(lower(point))]),
   );
 }
 
@@ -43,7 +43,7 @@ function dihedra() {
   return {
     type: "heatmap",
     x: steps,
-    y: steps.map((each) => -each),
+    y: steps.map((step) => -step),
     z: net.map((row, j) => row.map((value, i) => (Math.hypot(steps[i], steps[j]) <= 1 ? value : null))),
     zmin: 0,
     zmax: 100,
@@ -67,8 +67,15 @@ plot(byId("stereonet"), () => {
     marks(axes, 0, { color: colour("ink"), size: 5 }, group(gettext("P axes"), 0, few)),
     marks(axes, 2, { color: colour("ink"), size: 6, symbol: "circle-open" }, group(gettext("T axes"), 0, few)),
     ...STRESSES.flatMap(([name, ink, symbol], index) => {
-      const [color, best] = [colour(ink), summary[`sigma${index + 1}`]];
-      const told = { name, hoverinfo: "text", hovertext: `${name} ${best.join("/")}`, zorder: 1, legendrank: index };
+      const color = colour(ink);
+      const best = summary[`sigma${index + 1}`];
+      const labelling = {
+        name,
+        hoverinfo: "text",
+        hovertext: `${name} ${best.join("/")}`,
+        zorder: 1,
+        legendrank: index,
+      };
       return [
         marks(
           resampled,
@@ -78,13 +85,13 @@ plot(byId("stereonet"), () => {
         ),
         marks(without_each, 2 * index + 1, { color, size: 7, symbol: "x" }, group(gettext("one left out"), index, few)),
         {
-          ...ring(along(best), summary.confidence_deg[index]),
+          ...coneOutline(vectorOf(best), summary.confidence_deg[index]),
           mode: "lines",
           line: { color, width: 1.2 },
           hoverinfo: "skip",
           ...group(gettext("confidence cones"), index, true),
         },
-        marks([best], 0, { color, size: 14, symbol, line: { color: colour("ink"), width: 1.5 } }, told),
+        marks([best], 0, { color, size: 14, symbol, line: { color: colour("ink"), width: 1.5 } }, labelling),
       ];
     }),
   ];

@@ -11,9 +11,9 @@ const curve = pageData("curve");
 plot(byId("trade-off"), () => ({
   data: [
     {
-      x: curve.map((each) => each.model_variance_km2_s2),
-      y: curve.map((each) => each.data_variance_s2),
-      text: curve.map((each) => Number(each.damping.toPrecision(3))),
+      x: curve.map((trial) => trial.model_variance_km2_s2),
+      y: curve.map((trial) => trial.data_variance_s2),
+      text: curve.map((trial) => Number(trial.damping.toPrecision(3))),
       mode: "lines+markers+text",
       textposition: "top right",
       cliponaxis: false,

@@ -2,7 +2,7 @@
 
 import { byId, pageData } from "../../dom.js";
 import { gettext } from "../../i18n.js";
-import { axis, plain, plot } from "../../plots.js";
+import { axis, escapeHtml, plot } from "../../plots.js";
 import { colour } from "../../theme.js";
 
 const { base, ratio } = byId("wadati").dataset;
@@ -14,7 +14,7 @@ const cloud = (name, rows, ink) => ({
   mode: "markers",
   x: rows.map((row) => row[2]),
   y: rows.map((row) => row[3]),
-  text: rows.map((row) => plain(row[1])),
+  text: rows.map((row) => escapeHtml(row[1])),
   customdata: rows,
   hovertemplate: "%{text}: %{customdata[4]:+.2f} s<extra></extra>",
   marker: { size: points.length > 300 ? 4 : 8, color: colour(ink), opacity: 0.6 },

@@ -2,19 +2,19 @@
 
 import { gettext } from "../i18n.js";
 import { EQUATOR_KM } from "../map/projection.js";
-import { axis, plain, SLOW_TO_FAST } from "../plots.js";
+import { axis, escapeHtml, SLOW_TO_FAST } from "../plots.js";
 import { colour } from "../theme.js";
-import { spaced, squeeze } from "./cuts.js";
+import { cosLatitude, linspace } from "./slices.js";
 
 /** @param {number} threshold the anomaly, in percent, at which the surfaces are drawn */
-export function solid(scene, threshold) {
-  const [depths, latitudes, longitudes] = scene.extent.map((ends) => spaced(...ends, 36));
+export function view3d(scene, threshold) {
+  const [depths, latitudes, longitudes] = scene.extent.map((ends) => linspace(...ends, 36));
   const places = latitudes.flatMap((latitude) => longitudes.map((longitude) => [latitude, longitude]));
   const value = scene.layer
     .sample(depths, places)
     .flat()
-    .map((each) => each ?? 0);
-  const [x, y] = [1, 0].map((part) => depths.flatMap(() => places.map((each) => each[part])));
+    .map((anomaly) => anomaly ?? 0);
+  const [x, y] = [1, 0].map((part) => depths.flatMap(() => places.map((place) => place[part])));
   const z = depths.flatMap((depth) => places.map(() => depth));
   const surface = (sign) => {
     const slow = sign < 0 !== (scene.layer.field === "vp_vs");
@@ -22,7 +22,7 @@ export function solid(scene, threshold) {
     return {
       type: "isosurface",
       name: `${sign < 0 ? "−" : "+"}${threshold}%`,
-      ...{ x, y, z, value: value.map((each) => sign * each), isomin: threshold, isomax: 1000 },
+      ...{ x, y, z, value: value.map((anomaly) => sign * anomaly), isomin: threshold, isomax: 1000 },
       surface: { count: 2 }, // at both limits, of which the upper is never reached
       caps: { x: { show: false }, y: { show: false }, z: { show: false } },
       colorscale: [0, 1].map((end) => [end, ink]),
@@ -32,9 +32,9 @@ export function solid(scene, threshold) {
   const points = (name, list, style) => ({
     type: "scatter3d",
     name,
-    x: list.map((each) => each.longitude),
-    y: list.map((each) => each.latitude),
-    z: list.map((each) => each.depth),
+    x: list.map((point) => point.longitude),
+    y: list.map((point) => point.latitude),
+    z: list.map((point) => point.depth),
     hoverinfo: "skip",
     ...style,
   });
@@ -47,12 +47,12 @@ export function solid(scene, threshold) {
     points(gettext("stations"), stations, {
       mode: "markers",
       marker: { size: 3, symbol: "diamond", color: colour("accent") },
-      text: stations.map(({ code }) => plain(code)),
+      text: stations.map(({ code }) => escapeHtml(code)),
       hoverinfo: "text",
     }),
   ];
   const [down, north, east] = scene.extent.map(([low, high]) => high - low);
-  const sizes = { x: east * squeeze(scene), y: north, z: (down * 360) / EQUATOR_KM };
+  const sizes = { x: east * cosLatitude(scene), y: north, z: (down * 360) / EQUATOR_KM };
   const largest = Math.max(...Object.values(sizes)) / 1.4;
   const view = {
     xaxis: axis(gettext("Longitude (°)"), { range: scene.extent[2] }),

@@ -18,11 +18,14 @@ export const PRESETS = [
   [null, 5],
 ];
 
-/** What carries over from one event to the next. */
-const KEPT = ["align", "rotation", "filtering", "band", "showSpectrum", "showSpectrogram"];
+/** The settings that carry over from one event to the next. */
+const REMEMBERED_SETTINGS = ["align", "rotation", "filtering", "band", "showSpectrum", "showSpectrogram"];
+
+/** Sorts a station with no distance or arrival after all the others. */
+const UNRANKED = 1e12;
 
 /** Fires "change" when anything on screen may differ. */
-export class Desk extends EventTarget {
+export class PickerState extends EventTarget {
   /** @type {Station[]} */
   stations = [];
   /** @type {Station | undefined} */
@@ -35,7 +38,7 @@ export class Desk extends EventTarget {
   band = { low: 1, high: 10, zeroPhase: false };
   showSpectrum = false;
   showSpectrogram = false;
-  /** A pick on its way under the mouse: {slot, time}. */
+  /** The pick that is being dragged, as {slot, time}. */
   dragged = null;
   /** @type {import("./live.js").LiveLocation | undefined} */
   live;
@@ -43,11 +46,11 @@ export class Desk extends EventTarget {
   amplitudes;
   #chosen;
 
-  /** @param {import("./picks.js").PickStore} picks */
-  constructor(state, picks) {
+  /** @param {object} setup what the server put in the page @param {import("./picks.js").PickStore} picks */
+  constructor(setup, picks) {
     super();
-    Object.assign(this, { state, picks, window: state.window_s });
-    this.zero = state.event?.time_s ?? this.window[0];
+    Object.assign(this, { setup, picks, window: setup.window_s });
+    this.zero = setup.event?.time_s ?? this.window[0];
     this.section = new Timeline(this.window[0] - this.zero, this.window[1] - this.zero);
     this.zoom = new Timeline(0, Math.min(8, this.window[1] - this.window[0]));
     this.cursor = this.zero;
@@ -55,7 +58,10 @@ export class Desk extends EventTarget {
     picks.addEventListener("change", () => this.changed());
     Object.assign(this, JSON.parse(sessionStorage.getItem("nido-picker")));
     addEventListener("pagehide", () =>
-      sessionStorage.setItem("nido-picker", JSON.stringify(Object.fromEntries(KEPT.map((name) => [name, this[name]])))),
+      sessionStorage.setItem(
+        "nido-picker",
+        JSON.stringify(Object.fromEntries(REMEMBERED_SETTINGS.map((name) => [name, this[name]]))),
+      ),
     );
   }
 
@@ -75,7 +81,7 @@ export class Desk extends EventTarget {
     }
     const { source, predicted } = this.live?.result ?? {};
     for (const station of this.stations) {
-      station.place ??= this.state.stations.find(({ network, code }) =>
+      station.place ??= this.setup.stations.find(({ network, code }) =>
         sameStation(station, { network, station: code }),
       );
       station.predicted = station.place && predicted?.[`${station.place.network}.${station.place.code}`];
@@ -83,9 +89,9 @@ export class Desk extends EventTarget {
     }
     if (!sort) return;
     const rank = new Map(
-      this.stations.map((each) => [
-        each,
-        (source ? each.predicted?.distance_km : this.state.event && this.timeOf(each, "P")) ?? 1e12,
+      this.stations.map((station) => [
+        station,
+        (source ? station.predicted?.distance_km : this.setup.event && this.timeOf(station, "P")) ?? UNRANKED,
       ]),
     );
     this.stations.sort((a, b) => rank.get(a) - rank.get(b) || a.key.localeCompare(b.key));
@@ -95,7 +101,7 @@ export class Desk extends EventTarget {
     return station?.trace(index, this.rotation, this.filtering ? this.band : null);
   }
 
-  /** A component of the chosen station. One that a scale reads is neither rotated nor filtered. */
+  /** A component of the chosen station. A trace simulated for a magnitude scale is neither rotated nor filtered. */
   zoomedTrace(index) {
     return (this.amplitudes?.simulating ? this.amplitudes : this).trace(this.station, index);
   }
@@ -128,7 +134,7 @@ export class Desk extends EventTarget {
     return picked?.pick.time_s ?? station.predicted?.[phase[0]] ?? (phase === "P" ? station.onset : null);
   }
 
-  /** The time that stands at zero in the section. */
+  /** The time that is drawn at zero in the record section. */
   zeroOf(station) {
     return this.align === "origin"
       ? this.zero
@@ -207,7 +213,7 @@ export class Desk extends EventTarget {
   /** Pick the chosen phase at the cursor, or move its pick there. */
   pickAtCursor() {
     const trace = this.activeTrace;
-    if (!this.state.editable || !trace) return;
+    if (!this.setup.editable || !trace) return;
     const slot = this.slot ?? this.picks.slotFor(this.station, this.phase);
     const { network, station, phase } = slot.about;
     const fresh = { network, station, phase, weight_code: phase[0] === "P" ? 0 : 1, onset: "", polarity: "" };
@@ -222,13 +228,13 @@ export class Desk extends EventTarget {
   /** Change the chosen pick; null deletes it. */
   edit(changes) {
     const { slot } = this;
-    if (!this.state.editable || !slot) return;
+    if (!this.setup.editable || !slot) return;
     if (changes && Object.entries(changes).every(([name, value]) => slot.pick[name] === value)) return;
     this.picks.set(slot, changes && { ...slot.pick, ...changes });
   }
 
   nudge(samples) {
-    if (!this.slot || !this.state.editable) return this.moveCursor(samples * this.sampleInterval);
+    if (!this.slot || !this.setup.editable) return this.moveCursor(samples * this.sampleInterval);
     this.cursor = this.slot.pick.time_s;
     this.moveCursor(samples * this.sampleInterval);
     this.edit({ time_s: this.cursor });
@@ -245,6 +251,6 @@ export class Desk extends EventTarget {
   }
 
   uncertaintyOf(pick) {
-    return pick.uncertainty_s ?? this.state.weight_table_s[pick.weight_code] ?? null;
+    return pick.uncertainty_s ?? this.setup.weight_table_s[pick.weight_code] ?? null;
   }
 }

@@ -1,4 +1,4 @@
-/** The live magnitudes beside the traces, and each channel's part in that of the chosen scale. */
+/** The live magnitudes beside the traces, and the station magnitudes that they are made from. */
 
 import { byId, element } from "../dom.js";
 import { gettext, interpolate, ngettext } from "../i18n.js";
@@ -22,24 +22,24 @@ function summary({ scale, type, value, uncertainty, station_count, reason }, fir
   return [element(first ? "strong" : "span", { title }, `${type} ${value.toFixed(2)}${spread}`), " "];
 }
 
-export class Sizes {
+export class MagnitudePanel {
   #shown = [];
   #listed = false;
 
-  /** @param {import("./desk.js").Desk} desk */
-  constructor(desk) {
-    this.desk = desk;
+  /** @param {import("./state.js").PickerState} state */
+  constructor(state) {
+    this.state = state;
     byId("scale").addEventListener("change", ({ target }) => {
       target.blur();
-      desk.amplitudes.choose(target.value);
+      state.amplitudes.choose(target.value);
     });
     const onClick = (id, action) =>
       byId(id)?.addEventListener("click", ({ target }) => {
         target.blur();
         action();
-        desk.changed();
+        state.changed();
       });
-    onClick("measure", () => desk.amplitudes.measureAll());
+    onClick("measure", () => state.amplitudes.measureAll());
     onClick("list-channels", () => {
       this.#listed = !this.#listed;
     });
@@ -47,46 +47,50 @@ export class Sizes {
 
   /** Cheap when nothing that it shows has changed, since it is called on every move of the mouse. */
   update() {
-    const { amplitudes, station, live } = this.desk;
+    const { amplitudes, station, live } = this.state;
     byId("size-values").classList.toggle("stale", amplitudes.pending > 0 || !live.current);
     byId("simulate").ariaPressed = String(amplitudes.simulating);
     const shown = [amplitudes.magnitudes, station, this.#listed];
-    if (shown.every((each, at) => each === this.#shown[at])) return;
+    if (shown.every((part, index) => part === this.#shown[index])) return;
     this.#shown = shown;
     const { kind } = amplitudes.peakScale;
     byId("simulate").textContent =
       { "wood-anderson": "Wood-Anderson", velocity: gettext("Velocity"), displacement: gettext("Displacement") }[
         kind
       ] ?? gettext("Counts");
-    byId("size-values").replaceChildren(...amplitudes.magnitudes.flatMap((each, at) => summary(each, !at)));
+    byId("size-values").replaceChildren(
+      ...amplitudes.magnitudes.flatMap((magnitude, index) => summary(magnitude, !index)),
+    );
     byId("list-channels").ariaPressed = String(this.#listed);
     byId("channels").hidden = !this.#listed;
     byId("residuals").hidden = this.#listed;
     if (this.#listed)
-      byId("channels").tBodies[0].replaceChildren(...amplitudes.magnitudes.flatMap((each) => this.#rows(each)));
+      byId("channels").tBodies[0].replaceChildren(
+        ...amplitudes.magnitudes.flatMap((magnitude) => this.#rows(magnitude)),
+      );
   }
 
   #rows({ scale, value, stations }) {
     const rows = stations.flatMap((part) => this.#row(part, value));
-    const several = this.desk.amplitudes.magnitudes.length > 1 && rows.length;
+    const several = this.state.amplitudes.magnitudes.length > 1 && rows.length;
     return several ? [element("tr", {}, element("td", { colSpan: 6 }, element("strong", {}, scale))), ...rows] : rows;
   }
 
   #row({ station, channel, amplitude_id, value, distance_km, note }, network) {
-    const { desk } = this;
-    const amplitude = desk.amplitudes.list.find(({ id }) => id === amplitude_id);
+    const { state } = this;
+    const amplitude = state.amplitudes.list.find(({ id }) => id === amplitude_id);
     const onclick = () => this.#show(amplitude ?? { station, channel });
-    const className = `${note ? "muted" : ""} ${station === desk.station?.station ? "chosen" : ""}`;
+    const className = `${note ? "muted" : ""} ${station === state.station?.station ? "chosen" : ""}`;
     const use = element("input", {
       type: "checkbox",
       checked: !amplitude?.note,
-      disabled: !desk.state.editable,
+      disabled: !state.setup.editable,
       ariaLabel: interpolate(gettext("Use %(station)s %(channel)s"), { station, channel }),
     });
     use.addEventListener("click", (event) => {
       event.stopPropagation();
       use.blur();
-      desk.amplitudes.toggle(amplitude);
+      state.amplitudes.toggle(amplitude);
     });
     const residual = value === null || network === undefined ? "" : signed(value - network, 2);
     const cells = [
@@ -97,20 +101,22 @@ export class Sizes {
       residual,
       amplitude ? use : "",
     ];
-    const row = element("tr", { className, onclick }, ...cells.map((each) => element("td", {}, each)));
+    const row = element("tr", { className, onclick }, ...cells.map((cell) => element("td", {}, cell)));
     return note
       ? [row, element("tr", { className: `reason ${className}`, onclick }, element("td", { colSpan: 6 }, note))]
       : [row];
   }
 
   #show(amplitude) {
-    const { desk } = this;
-    const station = desk.stations.find((each) => sameStation(each, amplitude));
+    const { state } = this;
+    const station = state.stations.find((candidate) => sameStation(candidate, amplitude));
     for (const [name, channels] of station?.instruments ?? []) {
       const index = channels.findIndex(({ code }) => code === amplitude.channel);
-      if (index >= 0) [station.instrument, desk.component] = [name, index];
+      if (index < 0) continue;
+      station.instrument = name;
+      state.component = index;
     }
-    desk.amplitudes.simulating ||= Boolean(amplitude.kind) && amplitude.kind !== "coda";
-    desk.choose(station, amplitude.time_s);
+    state.amplitudes.simulating ||= Boolean(amplitude.kind) && amplitude.kind !== "coda";
+    state.choose(station, amplitude.time_s);
   }
 }

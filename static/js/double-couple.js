@@ -8,20 +8,25 @@ import { RADIANS } from "./map/projection.js";
 
 export const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 export const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
-export const scaled = (a, factor) => a.map((each) => each * factor);
-export const mixed = (a, ofA, b, ofB) => a.map((each, index) => each * ofA + b[index] * ofB);
+export const scaled = (a, factor) => a.map((component) => component * factor);
+export const mixed = (a, ofA, b, ofB) => a.map((component, index) => component * ofA + b[index] * ofB);
 export const unit = (a) => scaled(a, 1 / (Math.hypot(...a) || 1));
 export const lower = (a) => (a[2] < 0 ? scaled(a, -1) : a);
 
 /** @param {number} azimuth @param {number} takeoff from straight down @returns {Vector} */
 export function direction(azimuth, takeoff) {
-  const level = Math.sin(takeoff * RADIANS);
-  return [level * Math.cos(azimuth * RADIANS), level * Math.sin(azimuth * RADIANS), Math.cos(takeoff * RADIANS)];
+  const horizontal = Math.sin(takeoff * RADIANS);
+  return [
+    horizontal * Math.cos(azimuth * RADIANS),
+    horizontal * Math.sin(azimuth * RADIANS),
+    Math.cos(takeoff * RADIANS),
+  ];
 }
 
 /** @param {Plane} plane @returns {Vector[]} the normal, and the slip */
 export function coupleOf([strike, dip, rake]) {
-  const [along, normal] = [direction(strike, 90), direction(strike + 90, 180 - dip)];
+  const along = direction(strike, 90);
+  const normal = direction(strike + 90, 180 - dip);
   return [normal, mixed(along, Math.cos(rake * RADIANS), cross(normal, along), Math.sin(rake * RADIANS))];
 }
 

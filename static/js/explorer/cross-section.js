@@ -1,24 +1,30 @@
 /** A vertical section along a great circle, as catalog/regions.py defines its swath. */
 
-import { cross, dot, mixed, unit } from "../couples.js";
+import { cross, dot, mixed, unit } from "../double-couple.js";
 import { bearing, RADIANS } from "../map/projection.js";
 import { clamp } from "../numbers.js";
 
 const RADIUS_KM = 6371;
-export const KM_A_DEGREE = RADIUS_KM * RADIANS;
+export const KM_PER_DEGREE = RADIUS_KM * RADIANS;
 
 function direction(longitude, latitude) {
-  const level = Math.cos(latitude * RADIANS);
-  return [level * Math.cos(longitude * RADIANS), level * Math.sin(longitude * RADIANS), Math.sin(latitude * RADIANS)];
+  const horizontal = Math.cos(latitude * RADIANS);
+  return [
+    horizontal * Math.cos(longitude * RADIANS),
+    horizontal * Math.sin(longitude * RADIANS),
+    Math.sin(latitude * RADIANS),
+  ];
 }
 
-export class Cut {
-  /** Those of "lon,lat,lon,lat lon,lat,lon,lat" that are sections. Without a width, each takes a fifth of its length. */
+export class CrossSection {
+  /** The valid sections in "lon,lat,lon,lat lon,lat,lon,lat". The default width is a fifth of a section's length. */
   static all(text, widthKm) {
     return (text.replace(/\s*,\s*/g, ",").match(/\S+/g) ?? [])
-      .map((each) => each.split(",").map(Number))
-      .filter((ends) => ends.length === 4 && ends.every((each, at) => Math.abs(each) <= (at % 2 ? 90 : 360)))
-      .map((ends, at) => new Cut(ends, widthKm, String.fromCharCode(65 + at)))
+      .map((written) => written.split(",").map(Number))
+      .filter(
+        (ends) => ends.length === 4 && ends.every((degrees, index) => Math.abs(degrees) <= (index % 2 ? 90 : 360)),
+      )
+      .map((ends, index) => new CrossSection(ends, widthKm, String.fromCharCode(65 + index)))
       .filter((cut) => cut.lengthKm > 0.01 && cut.lengthKm < 20000);
   }
 
@@ -33,9 +39,9 @@ export class Cut {
 
   /** Kilometres along the line, and to its left. */
   locate(longitude, latitude) {
-    const there = direction(longitude, latitude);
-    const along = Math.atan2(dot(there, this.onward), dot(there, this.start));
-    return [RADIUS_KM * along, RADIUS_KM * Math.asin(clamp(dot(there, this.pole), -1, 1))];
+    const point = direction(longitude, latitude);
+    const along = Math.atan2(dot(point, this.onward), dot(point, this.start));
+    return [RADIUS_KM * along, RADIUS_KM * Math.asin(clamp(dot(point, this.pole), -1, 1))];
   }
 
   /** Kilometres along the line, or NaN outside the swath. */
@@ -58,7 +64,7 @@ export class Cut {
 
   /** The range, for a selection, of the swath between two distances. */
   range(fromKm, toKm) {
-    const ends = [fromKm, toKm].map((each) => clamp(each, 0, this.lengthKm).toFixed(4));
+    const ends = [fromKm, toKm].map((km) => clamp(km, 0, this.lengthKm).toFixed(4));
     return ["swath", ...this.ends, this.widthKm, ...ends].join(":");
   }
 }

@@ -1,20 +1,20 @@
 /** The frames of the sections, of the depth slices and of the time plot. */
 
 import { gettext, interpolate } from "../i18n.js";
-import { span, usualSpan } from "../map/events.js";
+import { span, trimmedSpan } from "../map/events.js";
 import { stationLayer } from "../map/layers.js";
 import { MechanismLayer } from "../map/mechanisms.js";
-import { RADIANS, wrapped } from "../map/projection.js";
+import { RADIANS, wrapLongitude } from "../map/projection.js";
 import { roundStep } from "../numbers.js";
 import { label } from "../surface.js";
 import { colour } from "../theme.js";
 import { rangeOf } from "./brush.js";
-import { KM_A_DEGREE } from "./cut.js";
+import { KM_PER_DEGREE } from "./cross-section.js";
 import { Frame, padded } from "./frame.js";
 import { drawOverlays, drawOverlaysInSection } from "./overlays.js";
 
-const MOST_SLICES = 12;
-const [EAST, NORTH, DOWN] = [0, 1, 2].map((axis) => [0, 1, 2].map((each) => Number(each === axis)));
+const MAX_SLICES = 12;
+const [EAST, NORTH, DOWN] = [0, 1, 2].map((axis) => [0, 1, 2].map((component) => Number(component === axis)));
 
 const axisOf = (scene, name, more) => ({
   name,
@@ -24,13 +24,15 @@ const axisOf = (scene, name, more) => ({
 });
 
 export const stationsOf = (scene) =>
-  scene.get("stations") ? scene.events.stations.map((each) => ({ ...each, depth: -each.elevation_m / 1000 })) : [];
+  scene.get("stations")
+    ? scene.events.stations.map((station) => ({ ...station, depth: -station.elevation_m / 1000 }))
+    : [];
 
-/** The middle of the epicentres, the km in a degree of longitude there, and what brings a longitude near it. */
+/** The middle of the epicentres, the km in a degree of longitude there, and a function that unwraps a longitude to it. */
 export function middleOf(scene) {
   const { longitude = 0, latitude = 0 } = scene.events.corners()[0] ?? {};
-  const near = (other) => longitude + wrapped(other - longitude);
-  return { longitude, latitude, near, km: KM_A_DEGREE * Math.max(Math.cos(latitude * RADIANS), 0.01) };
+  const near = (other) => longitude + wrapLongitude(other - longitude);
+  return { longitude, latitude, near, km: KM_PER_DEGREE * Math.max(Math.cos(latitude * RADIANS), 0.01) };
 }
 
 function layersOf(scene, azimuth, mechanisms = scene.mechanisms) {
@@ -42,16 +44,16 @@ function layersOf(scene, azimuth, mechanisms = scene.mechanisms) {
 function depthAxis(scene, along) {
   const [low, high] = span(
     scene.events.columns.depth_km,
-    along?.map((each) => each >= 0),
+    along?.map((km) => km >= 0),
   );
-  const top = stationsOf(scene).reduce((least, each) => Math.min(least, each.depth), Math.min(low, 0));
+  const top = stationsOf(scene).reduce((highest, station) => Math.min(highest, station.depth), Math.min(low, 0));
   return axisOf(scene, "depth_km", { km: 1, ends: padded([top, Math.max(high, top + 1)]) });
 }
 
 function drawnSection(scene, cut) {
   const { longitude, latitude } = scene.events.columns;
-  const values = longitude.map((each, at) => cut.along(each, latitude[at]));
-  const count = values.reduce((sum, each) => sum + (each >= 0), 0);
+  const values = longitude.map((eastward, index) => cut.along(eastward, latitude[index]));
+  const count = values.reduce((sum, km) => sum + (km >= 0), 0);
   const { letter, widthKm, lengthKm, azimuth } = cut;
   const range = (from, to) => cut.range(from, to);
   return {
@@ -65,32 +67,33 @@ function drawnSection(scene, cut) {
     x: { name: "along", title: gettext("Distance (km)"), values, km: 1, ends: [0, lengthKm], range },
     y: depthAxis(scene, values),
     axes: [[Math.sin(azimuth * RADIANS), Math.cos(azimuth * RADIANS), 0], DOWN],
-    place: (each) => [cut.along(each.longitude, each.latitude), each.depth],
+    place: (place) => [cut.along(place.longitude, place.latitude), place.depth],
     layers: layersOf(scene, azimuth),
-    over(pen, frame) {
-      drawOverlaysInSection(pen, scene, cut, frame);
+    drawOver(context, frame) {
+      drawOverlaysInSection(context, scene, cut, frame);
       const y = frame.box[1] + frame.box[3] - 8;
-      label(pen, letter, frame.toX(0) + 3, y, colour("ink"));
-      label(pen, `${letter}′`, frame.toX(lengthKm) - 3, y, colour("ink"), "right");
+      label(context, letter, frame.toX(0) + 3, y, colour("ink"));
+      label(context, `${letter}′`, frame.toX(lengthKm) - 3, y, colour("ink"), "right");
     },
   };
 }
 
 /** All the events, seen from the south or from the east. Overlays are cut through the middle. */
 function sideView(scene, name) {
-  const [middle, eastward] = [middleOf(scene), name === "longitude"];
+  const middle = middleOf(scene);
+  const eastward = name === "longitude";
   const locate = (longitude, latitude) =>
     eastward
       ? [middle.near(longitude), latitude - middle.latitude]
       : [latitude, middle.near(longitude) - middle.longitude];
   return {
     id: `zoom_${name}`,
-    x: axisOf(scene, name, { km: eastward ? middle.km : KM_A_DEGREE }),
+    x: axisOf(scene, name, { km: eastward ? middle.km : KM_PER_DEGREE }),
     y: depthAxis(scene),
     axes: [eastward ? EAST : NORTH, DOWN],
-    place: (each) => [locate(each.longitude, each.latitude)[0], each.depth],
+    place: (place) => [locate(place.longitude, place.latitude)[0], place.depth],
     layers: layersOf(scene, eastward ? 90 : 0),
-    over: (pen, frame) => drawOverlaysInSection(pen, scene, { locate, widthKm: Infinity }, frame),
+    drawOver: (context, frame) => drawOverlaysInSection(context, scene, { locate, widthKm: Infinity }, frame),
   };
 }
 
@@ -103,48 +106,50 @@ export function sections(scene) {
 
 /** The top of the first slice and their thickness, as set or else so that about six hold nearly all the events. */
 export function slicing(scene) {
-  const [low, high] = usualSpan(scene.events.columns.depth_km).map((each) => (Number.isFinite(each) ? each : 0));
-  const asked = Number(scene.get("slice_km"));
-  const stepKm = asked >= 0.01 && asked < 1e4 ? asked : roundStep(Math.max(high - low, 0.5) / 8);
+  const [low, high] = trimmedSpan(scene.events.columns.depth_km).map((depth) => (Number.isFinite(depth) ? depth : 0));
+  const requested = Number(scene.get("slice_km"));
+  const stepKm = requested >= 0.01 && requested < 1e4 ? requested : roundStep(Math.max(high - low, 0.5) / 8);
   return { stepKm, topKm: scene.numbers("slice_top", 1)?.[0] ?? +(stepKm * Math.floor(low / stepKm)).toFixed(3) };
 }
 
 export function slices(scene, figure) {
   const { longitude, latitude, depth_km } = scene.events.columns;
-  const [middle, { topKm, stepKm }] = [middleOf(scene), slicing(scene)];
-  const count = Math.min(MOST_SLICES, Math.max(1, Math.floor((span(depth_km)[1] - topKm) / stepKm) + 1));
+  const middle = middleOf(scene);
+  const { topKm, stepKm } = slicing(scene);
+  const count = Math.min(MAX_SLICES, Math.max(1, Math.floor((span(depth_km)[1] - topKm) / stepKm) + 1));
   const edge = (index) => +(topKm + index * stepKm).toFixed(3);
-  const [across, up] = [longitude, latitude].map((each) => padded(span(each)));
+  const [across, up] = [longitude, latitude].map((column) => padded(span(column)));
   let outside = scene.events.count;
   const frames = Array.from({ length: count }, (_, index) => {
     const [top, bottom] = [edge(index), edge(index + 1)];
     const within = (depth) => depth >= Math.fround(top) && depth < Math.fround(bottom);
-    const values = longitude.map((each, at) => (within(depth_km[at]) ? each : Number.NaN));
+    const values = longitude.map((eastward, index) => (within(depth_km[index]) ? eastward : Number.NaN));
     outside -= depth_km.filter(within).length;
     return new Frame(scene, {
       id: "zoom_slices",
       title: interpolate(gettext("%(top)s to %(bottom)s km"), { top, bottom }),
       x: axisOf(scene, "longitude", { values, km: middle.km, ends: across }),
-      y: axisOf(scene, "latitude", { km: KM_A_DEGREE, ends: up }),
+      y: axisOf(scene, "latitude", { km: KM_PER_DEGREE, ends: up }),
       equal: true,
       axes: [EAST, NORTH],
-      also: [rangeOf("depth_km", top, bottom - 1e-4)],
-      place: (each) => [middle.near(each.longitude), each.latitude],
+      extraRanges: [rangeOf("depth_km", top, bottom - 1e-4)],
+      place: (place) => [middle.near(place.longitude), place.latitude],
       layers: layersOf(
         scene,
         undefined,
         scene.mechanisms.filter(({ depth }) => within(Math.fround(depth ?? Number.NaN))),
       ),
-      over: (pen, frame) => drawOverlays(pen, scene, frame, (places) => tracePlaces(pen, frame, places)),
+      drawOver: (context, frame) =>
+        drawOverlays(context, scene, frame, (places) => tracePlaces(context, frame, places)),
     });
   });
   figure.notes = outside ? [interpolate(gettext("Events outside the slices: %(count)s"), { count: outside })] : [];
   return frames;
 }
 
-export function tracePlaces(pen, view, places) {
-  pen.beginPath();
-  for (const place of places) pen.lineTo(...view.project(place));
+export function tracePlaces(context, view, places) {
+  context.beginPath();
+  for (const place of places) context.lineTo(...view.project(place));
 }
 
 export function timeline(scene, figure) {
