@@ -25,8 +25,8 @@ _PICK_TO_SCREEN = """() => new Promise((done) => {
 })"""
 
 _PAN = """(view) => new Promise((done) => {
-    const {desk} = document.getElementById("picker").parts;
-    Object.assign(desk.section, {start: -20, end: 100});
+    const {state} = document.getElementById("picker").parts;
+    Object.assign(state.section, {start: -20, end: 100});
     const canvas = document.querySelector(`#${view} canvas`);
     const frames = [];
     const pan = (now) => {

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from catalog.records.contents import Contents
 from catalog.waveforms import archive
 from observatory.demo import unterhaching
-from tests.support.pages import desk, press, settle, start_job
+from tests.support.pages import picker_state, press, settle, start_job
 from tests.support.projects import fill
 
 
@@ -21,16 +21,16 @@ def test_unterhaching_goes_from_continuous_data_to_a_queue_of_located_events(pag
     for origin in (events[name].preferred_origin for name in ("24:31", "27:29")):
         assert abs(origin.latitude - 48.047) < 0.02  # where NonLinLoc put the first
         assert abs(origin.longitude - 11.646) < 0.03
-    assert desk(page, "desk.live.result.origin.station_count") == 4
-    assert desk(page, "desk.picks.slots.every(({ pick }) => pick.automatic)")
+    assert picker_state(page, "state.live.result.origin.station_count") == 4
+    assert picker_state(page, "state.picks.slots.every(({ pick }) => pick.automatic)")
 
     press(page, "Delete")
     settle(page)
-    count = "desk.picks.slots.filter(({ pick }) => pick).length"
-    fewer = desk(page, count)
+    count = "state.picks.slots.filter(({ pick }) => pick).length"
+    fewer = picker_state(page, count)
     press(page, "t")
     page.wait_for_function(
-        f"() => {{ const {{ desk }} = document.getElementById('picker').parts; return {count} > {fewer}; }}"
+        f"() => {{ const {{ state }} = document.getElementById('picker').parts; return {count} > {fewer}; }}"
     )
     expect(page.locator("#suggestion")).to_contain_text("V confirms")
     press(page, "v")

@@ -5,13 +5,13 @@ from catalog.store.amplitudes import current_amplitudes
 from catalog.waveforms import archive
 from tests.support.data import data
 from tests.support.magnitudes import large_sources, simulated
-from tests.support.pages import desk, go_to_station, open_picker, press, settle, until
+from tests.support.pages import go_to_station, open_picker, picker_state, press, settle, until
 from tests.support.projects import fill
 
 
 def keys(page, *names):
     press(page, *names)
-    until(page, "!desk.amplitudes.pending")
+    until(page, "!state.amplitudes.pending")
 
 
 @pytest.mark.slow
@@ -28,10 +28,10 @@ def test_an_analyst_measures_commits_pins_and_edits_the_scale(page, project):
     open_picker(page, f"{base}/events/{event.pk}/pick/#CH0")
     settle(page)
     keys(page, "s", "Shift+H")
-    until(page, "desk.activeTrace.unit === 'nm'")
-    assert desk(page, "desk.amplitudes.magnitudes[0].value") == pytest.approx(sources[0].magnitude, abs=0.1)
+    until(page, "state.activeTrace.unit === 'nm'")
+    assert picker_state(page, "state.amplitudes.magnitudes[0].value") == pytest.approx(sources[0].magnitude, abs=0.1)
     automatic = standing("CH0", "EHN")
-    desk(page, f"desk.choose(desk.station, {automatic.time_s})")
+    picker_state(page, f"state.choose(state.station, {automatic.time_s})")
     keys(page, "h")
     own = standing("CH0", "EHN")
     assert (own.author, own.value) == ("admin", pytest.approx(automatic.value, rel=0.02))

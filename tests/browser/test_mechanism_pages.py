@@ -58,7 +58,7 @@ def test_an_analyst_finds_a_reversal_adjusts_a_mechanism_and_estimates_stress(pa
     expect(page.locator("#reversals")).to_contain_text("S04")
 
     page.goto(f"{base}events/{event.pk}/")
-    page.wait_for_function("() => document.getElementById('map').view?.layers.some((each) => each.balls?.length)")
+    page.wait_for_function("() => document.getElementById('map').view?.layers.some((layer) => layer.balls?.length)")
     page.get_by_role("link", name="Open the focal sphere").click()
     expect(page.locator("#sphere .motion")).to_have_count(36)
     expect(page.get_by_text("polarities have changed since")).to_be_visible()

@@ -6,7 +6,7 @@ from catalog.edits import journal
 from catalog.records import TraceRecord
 from catalog.store.events import current_picks
 from catalog.waveforms import archive
-from tests.support.pages import desk, go_to_station, open_picker, press, settle, until, zoom_point
+from tests.support.pages import go_to_station, open_picker, picker_state, press, settle, until, zoom_point
 from tests.support.projects import fill
 from tests.support.synthetic import ORIGIN_S, catalogue
 
@@ -107,7 +107,7 @@ def test_a_clash_shows_both_versions_and_loses_neither(page, sign_in, event):
     ]
     press(colleague, "Control+Enter")
     expect(colleague.locator("#trouble")).to_contain_text("Someone has changed the picks")
-    until(colleague, "desk.slot.pick.polarity === 'negative'")
+    until(colleague, "state.slot.pick.polarity === 'negative'")
 
 
 def test_a_commit_over_anothers_change_must_be_repeated(page, event, analyst):
@@ -128,15 +128,15 @@ def test_every_view_key_changes_what_is_drawn(page, event):
     def picture():
         page.evaluate("() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
         return page.evaluate(
-            "() => [...document.querySelectorAll('.traces canvas')].map((each) => each.toDataURL()).join()"
+            "() => [...document.querySelectorAll('.traces canvas')].map((canvas) => canvas.toDataURL()).join()"
         )
 
     for key in ("f", "Shift+F", "r", "a", "a", "g", "+", "]", "c", "d", "w", "Home"):
         before = picture()
         press(page, key)
         assert picture() != before, key
-    assert desk(page, "desk.activeTrace.name") == "HHR"
+    assert picker_state(page, "state.activeTrace.name") == "HHR"
     press(page, *["+"] * 12)
-    assert desk(page, "desk.zoom.length") < 1 / 50
+    assert picker_state(page, "state.zoom.length") < 1 / 50
     press(page, "?")
     expect(page.get_by_role("dialog")).to_contain_text("Pick at the cursor")

@@ -9,7 +9,16 @@ from catalog.records.times import parse_iso
 from locator.statistics import fit_wadati
 from observatory.demo import chacana
 from tests.support.data import data, rows
-from tests.support.pages import click_on_map, desk, go_to_station, open_picker, press, settle, steer_to, zoom_point
+from tests.support.pages import (
+    click_on_map,
+    go_to_station,
+    open_picker,
+    picker_state,
+    press,
+    settle,
+    steer_to,
+    zoom_point,
+)
 from tests.support.synthetic import error_km, miss_km
 
 
@@ -27,7 +36,7 @@ def pick_all(page, readings):
 
 
 def commit_and_find_on_the_map(page, event):
-    shown = desk(page, "desk.live.result")
+    shown = picker_state(page, "state.live.result")
     assert event.project.jobs.get(pk=shown["job"]).attempts == 1  # a worker claimed it
     with page.expect_navigation():
         press(page, "Control+Enter")
@@ -70,7 +79,7 @@ def test_corinth_from_upload_to_the_map(page):
         with page.expect_navigation():
             page.get_by_role("button", name="Make an event of this view").click()
     page.wait_for_selector("#picker[data-ready]")
-    assert desk(page, "desk.stations.length") == 17
+    assert picker_state(page, "state.stations.length") == 17
 
     wanted = [row for row in rows(folder / "picks.csv") if row["event"] == "20100120" and row["has_waveform"] == "1"]
     pick_all(
@@ -106,9 +115,9 @@ def test_an_unpicked_event_of_the_demo(page):
     pick_all(page, readings)
     expect(page.locator("#residuals tbody tr")).to_have_count(15)
     true_line = fit_wadati([each.p_time_s for each in rays[::2]], [each.s_time_s for each in rays[::2]])
-    assert abs(desk(page, "desk.live.result.wadati.vp_vs") - true_line.vp_vs) < 0.05
+    assert abs(picker_state(page, "state.live.result.wadati.vp_vs") - true_line.vp_vs) < 0.05
     expect(page.locator("#cloud")).to_be_visible()
     press(page, "o")
-    distances = desk(page, "desk.stations.map((each) => each.predicted.distance_km)")
+    distances = picker_state(page, "state.stations.map((station) => station.predicted.distance_km)")
     assert distances == sorted(distances)
     assert miss_km(commit_and_find_on_the_map(page, event), truth) < 0.5

@@ -2,16 +2,16 @@
 
 from playwright.sync_api import expect
 
-DESK = "document.getElementById('picker').parts.desk"
+PICKER_STATE = "document.getElementById('picker').parts.state"
 expect.set_options(timeout=60_000)
 
 
-def desk(page, expression):
-    return page.evaluate(f"() => {{ const desk = {DESK}; return {expression}; }}")
+def picker_state(page, expression):
+    return page.evaluate(f"() => {{ const state = {PICKER_STATE}; return {expression}; }}")
 
 
 def until(page, expression):
-    page.wait_for_function(f"() => {{ const desk = {DESK}; return {expression}; }}")
+    page.wait_for_function(f"() => {{ const state = {PICKER_STATE}; return {expression}; }}")
 
 
 def open_picker(page, url):
@@ -21,7 +21,7 @@ def open_picker(page, url):
 
 def settle(page):
     """Wait until the picks are saved and located."""
-    until(page, "!desk.picks.unsaved.length && desk.live.current")
+    until(page, "!state.picks.unsaved.length && state.live.current")
 
 
 def press(page, *keys):
@@ -30,8 +30,8 @@ def press(page, *keys):
 
 
 def go_to_station(page, code):
-    rows = desk(
-        page, f"desk.stations.findIndex((each) => each.station === '{code}') - desk.stations.indexOf(desk.station)"
+    rows = picker_state(
+        page, f"state.stations.findIndex(({{station}}) => station === '{code}') - state.stations.indexOf(state.station)"
     )
     press(page, *["ArrowDown" if rows > 0 else "ArrowUp"] * abs(rows))
 
@@ -39,15 +39,15 @@ def go_to_station(page, code):
 def steer_to(page, time_s):
     """Bring the cursor to a time with the arrow keys alone."""
     for key, share in (("Shift+Arrow", 20), ("Arrow", 400)):
-        step_s = desk(page, f"Math.max(desk.zoom.length / {share}, desk.sampleInterval)")
-        while abs(away_s := time_s - desk(page, "desk.cursor")) > 0.7 * step_s:
+        step_s = picker_state(page, f"Math.max(state.zoom.length / {share}, state.sampleInterval)")
+        while abs(away_s := time_s - picker_state(page, "state.cursor")) > 0.7 * step_s:
             press(page, key + ("Right" if away_s > 0 else "Left"))
 
 
 def zoom_point(page, time_s):
     """Where a time is on screen, in the first trace of the zoomed view."""
     box = page.locator("#zoom canvas").bounding_box()
-    return box["x"] + desk(page, f"desk.zoom.toX({time_s})"), box["y"] + 40
+    return box["x"] + picker_state(page, f"state.zoom.toX({time_s})"), box["y"] + 40
 
 
 def click_on_map(page, origin):
