@@ -23,7 +23,10 @@ def private_folder(name: str) -> Path:
 
 
 def socket_folder(name: str) -> Path:
-    """Where a service's Unix socket goes. Their paths hold about 100 bytes, so a deep home's go under /tmp."""
+    """Where a service's Unix socket goes.
+
+    A socket's path may be only about 100 bytes long, so the folder is under /tmp if the path of NIDO_HOME is long.
+    """
     folder = home() / f"{name}-socket"
     if len(os.fsencode(folder)) < 85:
         return folder
@@ -41,7 +44,7 @@ def secret(name: str, length: int = 48) -> str:
         draft.touch(mode=0o600)
         draft.write_text(secrets.token_urlsafe(length).replace("-", "x").replace("_", "y"))
         try:
-            os.link(draft, path)  # fails if another process was first, whose secret then stands
+            os.link(draft, path)  # fails if another process was first, whose secret is then used
         except FileExistsError:
             pass
         finally:
@@ -65,7 +68,8 @@ def prepare_numerics() -> None:
     gc.set_threshold(100_000)
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(name, "1")
-    spec, digest = find_spec("locator"), hashlib.sha256()
+    spec = find_spec("locator")
+    digest = hashlib.sha256()
     for path in sorted(Path(str(spec and spec.origin)).parent.rglob("*.py")):
         source = path.read_bytes()
         digest.update(source if b"@kernel" in source or b"@inner" in source or path.name == "_jit.py" else b"")

@@ -4,7 +4,7 @@ import json
 import logging
 from datetime import UTC, datetime
 
-_USUAL = {*vars(logging.makeLogRecord({})), "message", "asctime", "data", "request"}
+_STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "data", "request"}
 
 
 class JsonFormatter(logging.Formatter):
@@ -16,7 +16,7 @@ class JsonFormatter(logging.Formatter):
             "logger": record.name,
             "process": record.process,
             "message": record.getMessage(),
-            **{name: value for name, value in vars(record).items() if name not in _USUAL},
+            **{name: value for name, value in vars(record).items() if name not in _STANDARD_FIELDS},
             **({"traceback": self.formatException(record.exc_info)} if record.exc_info else {}),
         }
         return json.dumps(entry, default=str)

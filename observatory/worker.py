@@ -47,6 +47,7 @@ def run_job(job_id: int) -> None:
 
 @app.task(name=HELP_JOB)
 def help_job(job_id: int) -> None:
+    """Compute one piece of a job that another worker holds."""
     from observatory.jobs import parts, runs
 
     parts.work_on_one_part(job_id, runs.worker_for)

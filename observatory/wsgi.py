@@ -1,3 +1,5 @@
+"""The WSGI application that gunicorn serves."""
+
 import gc
 import os
 import sys
@@ -9,7 +11,7 @@ from django.core.wsgi import get_wsgi_application
 os.environ["DJANGO_SETTINGS_MODULE"] = "observatory.settings"
 application = get_wsgi_application()
 
-# Now, and not during the analyst's first request.
+# Load these at start-up, so that an analyst's first request does not wait for them.
 import_module(settings.ROOT_URLCONF)
 import_module("observatory.services.basemap").preload()
 import_module("catalog.formats.waveforms.read").preload()

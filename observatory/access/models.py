@@ -3,20 +3,24 @@ from django.db import models
 from django.db.models.functions import Now
 
 from catalog.models import Project, Role
+from locator.messages import Message
 
 
 class Scope(models.TextChoices):
-    READ = "read", "read"
-    WRITE = "write", "read and write"
-    ADMIN = "admin", "read, write and administer"
-    FDSN = "fdsn", "FDSN password, for queryauth"
+    READ = "read", Message("read")
+    WRITE = "write", Message("read and write")
+    ADMIN = "admin", Message("read, write and administer")
+    FDSN = "fdsn", Message("FDSN password, for queryauth")
 
 
 HIGHEST_ROLES = {Scope.READ: Role.VIEWER, Scope.WRITE: Role.ANALYST, Scope.ADMIN: Role.ADMIN, Scope.FDSN: Role.VIEWER}
 
 
 class Token(models.Model):
-    """A secret that acts for a user, within a scope and perhaps one project. Only its hash is kept."""
+    """A secret with which a program acts as a user, within a scope and optionally one project.
+
+    Only a hash of the secret is stored.
+    """
 
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
     name = models.CharField(max_length=100)
@@ -33,7 +37,7 @@ class Token(models.Model):
 
 
 class LoginFailure(models.Model):
-    """A wrong password. Too many in a while make a name, or an address, wait."""
+    """One wrong password. After too many in a short time, that user name or address must wait."""
 
     name = models.TextField()
     address = models.TextField()

@@ -14,6 +14,7 @@ from pydantic import BaseModel, Field
 
 from catalog.edits import journal
 from catalog.models import Project
+from locator.messages import Message
 from observatory.access.models import Scope, Token
 
 REALM = "FDSN"
@@ -27,7 +28,7 @@ class TokenRequest(BaseModel):
 
 
 def md5(*parts: str) -> str:
-    """As HTTP Digest joins and hashes them."""
+    """The MD5 of the parts joined by colons, as HTTP Digest computes it."""
     return hashlib.md5(":".join(parts).encode(errors="replace"), usedforsecurity=False).hexdigest()
 
 
@@ -36,13 +37,12 @@ def _sha256(secret: str) -> str:
 
 
 def issue(user: User, name: str, scope: str, project: Project | None, days: int | None) -> tuple[Token, str]:
-    """The token and its secret, which cannot be had again."""
+    """Make a token, and return it with its secret. The secret is not stored, so it cannot be shown again."""
     secret = f"nido_{secrets.token_hex(20)}"
     digest = md5(user.username, REALM, secret) if scope == Scope.FDSN else _sha256(secret)
     expires = timezone.now() + timedelta(days=days) if days else None
-    return Token.objects.create(
-        user=user, name=name, scope=scope, project=project, digest=digest, expires=expires
-    ), secret
+    token = Token.objects.create(user=user, name=name, scope=scope, project=project, digest=digest, expires=expires)
+    return token, secret
 
 
 def valid() -> QuerySet[Token]:
@@ -61,15 +61,15 @@ def note_use(token: Token) -> None:
 
 
 def overseen_by(user: User) -> QuerySet[Token]:
-    """A user's own, and for a site administrator everyone's."""
+    """The tokens that a user may list and revoke: their own or, for a site administrator, everyone's."""
     return (Token.objects if user.is_superuser else user.tokens).select_related("user", "project")
 
 
 @transaction.atomic
 def revoke(tokens: QuerySet[Token], user: User | None = None) -> int:
-    """The journal of a token's project tells who revoked it."""
-    live = tokens.filter(revoked=None)
-    for token in live.select_related("user", "project"):
+    """Revoke tokens and count them. For a token that is limited to a project, its journal records who did so."""
+    unrevoked = tokens.filter(revoked=None)
+    for token in unrevoked.select_related("user", "project"):
         if token.project:
-            journal.record(token.project, user, "token revoked", f"{token.user}: {token.name}")
-    return live.update(revoked=Now())
+            journal.record(token.project, user, Message("token revoked"), f"{token.user}: {token.name}")
+    return unrevoked.update(revoked=Now())

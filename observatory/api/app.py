@@ -44,8 +44,9 @@ from observatory.fields import problems
 
 logger = logging.getLogger(__name__)
 
-_ABOUT = """Send a token as `Authorization: Bearer SECRET`; you make one under **Tokens** in Nido. Without one, you
-see the stations and published events of public projects. Times are UTC, depths km below sea level, and elevations m."""
+_DESCRIPTION = """Send a token as `Authorization: Bearer SECRET`; you make one under **Tokens** in Nido. Without
+one, you see the stations and published events of public projects. Times are UTC, depths are in km below sea level, and
+elevations are in m."""
 
 
 class BearerToken(HttpBearer):
@@ -54,7 +55,7 @@ class BearerToken(HttpBearer):
         try:
             return (caller := identify(request))
         finally:
-            rates.count(request, caller)  # a wrong token counts against its address
+            rates.enforce_limit(request, caller)  # a wrong token counts against its address
 
     def authenticate(self, request: HttpRequest, token: str) -> Caller:
         return self(request)
@@ -71,20 +72,20 @@ class _Parser(Parser):
 
 class _Encoder(NinjaJSONEncoder):
     def default(self, o: Any) -> Any:
-        """Django's would cut times to milliseconds."""
+        """Write times to the microsecond. Django's encoder would cut them to milliseconds."""
         return (
             o.isoformat(timespec="microseconds").replace("+00:00", "Z") if hasattr(o, "tzinfo") else super().default(o)
         )
 
 
 class _Api(NinjaAPI):
-    @cache  # noqa: B019 - there is one, and it lasts
-    def _described(self, prefix: str) -> Any:
+    @cache  # noqa: B019 - the only instance lives as long as the process
+    def _cached_schema(self, prefix: str) -> Any:
         return super().get_openapi_schema(path_prefix=prefix)
 
     def get_openapi_schema(self, **_: Any) -> Any:
-        """It takes seconds to make, and anyone may ask for it."""
-        return self._described(self.get_root_path({}))
+        """The schema is cached, because it takes seconds to make and anyone may ask for it."""
+        return self._cached_schema(self.get_root_path({}))
 
 
 class _Renderer(JSONRenderer):
@@ -94,7 +95,7 @@ class _Renderer(JSONRenderer):
 api = _Api(
     title="Nido",
     version="1",
-    description=_ABOUT,
+    description=_DESCRIPTION,
     urls_namespace="api",
     auth=BearerToken(),
     parser=_Parser(),
@@ -123,8 +124,8 @@ for module in (
     api.add_router("", module.routes, tags=[module.__name__.rpartition(".")[2]])
 
 
-def _place(parts: tuple[Any, ...]) -> str:
-    """A body's begins with the name of the view's argument, which callers never see."""
+def _field_path(parts: tuple[Any, ...]) -> str:
+    """A field's dotted path. In a body, pydantic's path begins with the view's argument, which callers never see."""
     return ".".join(map(str, parts[2 if parts[0] == "body" else 1 :]))
 
 
@@ -134,13 +135,13 @@ def _invalid(fields: dict[str, str]) -> HttpResponse:
     )
 
 
-def _answer(request: HttpRequest, error: Any) -> HttpResponse:
+def _handle_error(request: HttpRequest, error: Any) -> HttpResponse:
     match error:
         case RefusalError():
-            return error_response(error.status, str(error), error.headers, **error.more)
+            return error_response(error.status, str(error), error.headers, **error.details)
         case ValidationError():
             return _invalid(
-                {_place(fault["loc"]): fault["msg"].removeprefix("Value error, ") for fault in error.errors}
+                {_field_path(fault["loc"]): fault["msg"].removeprefix("Value error, ") for fault in error.errors}
             )
         case pydantic.ValidationError() if not error.title.startswith("NinjaResponse"):
             return _invalid(problems(error))
@@ -163,4 +164,4 @@ def _answer(request: HttpRequest, error: Any) -> HttpResponse:
 
 
 for kind in (Exception, Http404, HttpError, ValidationError):
-    api.add_exception_handler(kind, _answer)
+    api.add_exception_handler(kind, _handle_error)

@@ -27,7 +27,7 @@ _NEEDS_TOKEN = {"WWW-Authenticate": "Bearer"}
 
 
 class ApiRequest(HttpRequest):
-    """A request that has been identified."""
+    """A request whose caller has been identified."""
 
     auth: Caller
 
@@ -36,17 +36,17 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     def changes(self) -> dict[str, Any]:
-        """The fields that were sent, but for the version."""
+        """The fields that were sent, other than the version."""
         return {name: getattr(self, name) for name in self.model_fields_set - {"version"}}
 
 
 def optional(**bounds: Any) -> Any:
-    """A field of a change, which may be left out but may not be null."""
+    """A field of a PATCH body, which may be left out but may not be null."""
     return Field(default_factory=lambda: None, **bounds)
 
 
 class Paging(BaseModel):
-    after: Key = Field(0, description="The `next` of the page before.")
+    after: Key = Field(0, description="The `next` of the previous page.")
     limit: int = Field(100, ge=1, le=1000)
 
 
@@ -84,13 +84,14 @@ def returns_file(*kinds: str, response: Any = None) -> dict[str, Any]:
 
 
 def access_to(request: ApiRequest, slug: str) -> ProjectAccess:
-    """A project that is not public does not exist for those outside it."""
+    """What the caller may see of a project. A private project answers 404 to those who are not its members."""
     if not (access := project_access(request.auth, Project.objects.filter(slug=slug).first())):
         raise RefusalError(404, "There is no such project, or you may not see it.")
     return access
 
 
 def require_role(request: ApiRequest, slug: str, role: Role = Role.VIEWER) -> Project:
+    """The project, if the caller has at least this role in it."""
     access = access_to(request, slug)
     if (access.role or 0) < role:
         if not request.auth.token and (role > Role.VIEWER or not request.auth.user):
@@ -106,8 +107,9 @@ def require_user(request: ApiRequest) -> User:
 
 
 def require_account_token(request: ApiRequest, site_admin: bool = False) -> User:
-    """For what concerns no one project."""
-    user, token = require_user(request), request.auth.token
+    """The user, if their token has the scope admin for all projects. Operations outside any project need that."""
+    user = require_user(request)
+    token = request.auth.token
     if not token or token.scope != "admin" or token.project_id or (site_admin and not user.is_superuser):
         whose = "a site administrator's" if site_admin else "a"
         raise RefusalError(403, f"This needs {whose} token of the scope admin, for all projects.")

@@ -1,4 +1,4 @@
-"""What holds for every request to the services, whichever view answers it."""
+"""Upload limits, CORS headers and the format of errors for REST and FDSN, whichever view answers."""
 
 from collections.abc import Callable
 from http import HTTPStatus
@@ -10,7 +10,7 @@ from observatory.api.errors import error_response
 
 View = Callable[[HttpRequest], HttpResponseBase]
 
-# No credentials are allowed across sites, so a page elsewhere can read only what its own token opens.
+# No credentials are allowed across sites, so a page elsewhere can read only what its own token allows.
 _CORS = {
     "Access-Control-Allow-Origin": "*",
     "Access-Control-Allow-Headers": "Authorization, Content-Type",
@@ -22,24 +22,30 @@ _CORS = {
 
 def services(get_response: View) -> View:
     def answer(request: HttpRequest) -> HttpResponseBase:
-        rest = request.path.startswith("/api/v1/")
-        shared = rest or ("fdsnws" in request.path.split("/", 3)[1:3] and not request.path.startswith("/p/fdsnws/"))
+        is_rest = request.path.startswith("/api/v1/")
+        is_service = is_rest or (
+            "fdsnws" in request.path.split("/", 3)[1:3] and not request.path.startswith("/p/fdsnws/")
+        )
         response: HttpResponseBase
         length = request.headers.get("Content-Length", "")
         if length.isascii() and length.isdigit() and (len(length) > 15 or int(length) > limits.UPLOAD_BYTES):
             response = error_response(
                 413, f"An upload may be {limits.gib(limits.UPLOAD_BYTES)}. Use `nido import` for more."
             )
-        elif shared and request.method == "OPTIONS":
+        elif is_service and request.method == "OPTIONS":
             response = HttpResponse(status=204)
-        elif rest and ("\0" in request.path or "%00" in request.META.get("QUERY_STRING", "")):
+        elif is_rest and ("\0" in request.path or "%00" in request.META.get("QUERY_STRING", "")):
             response = error_response(400, "The address holds a NUL character.")
         else:
             response = get_response(request)
-        if rest and response.status_code >= 400 and not response.get("Content-Type", "").startswith("application/json"):
+        if (
+            is_rest
+            and response.status_code >= 400
+            and not response.get("Content-Type", "").startswith("application/json")
+        ):
             allowed = {"Allow": response["Allow"]} if response.has_header("Allow") else None
             response = error_response(response.status_code, f"{HTTPStatus(response.status_code).description}.", allowed)
-        for name, value in _CORS.items() if shared else ():
+        for name, value in _CORS.items() if is_service else ():
             response[name] = value
         return response
 

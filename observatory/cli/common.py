@@ -1,3 +1,5 @@
+"""What the commands share: flags made from pydantic models, notes, and the progress bar."""
+
 import argparse
 import io
 import sys
@@ -60,7 +62,7 @@ def show_notes(notes: Iterable[str]) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator["Progress"]:
-    """Drawn on a terminal only."""
+    """A progress bar on standard error. It is drawn only on a terminal."""
     if not sys.stderr.isatty():
         yield lambda share, message="", curves=(): None
         return

@@ -13,54 +13,63 @@ from observatory.cli.common import Commands, add_reading_flags, reading_options,
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add_parser("convert", help="write what files hold to standard output")
+    parser = commands.add_parser("convert", help="convert files to another format, on standard output")
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
     parser.add_argument("--to", type=str.lower, choices=FORMATS, required=True)
-    parser.add_argument("--table", choices=TABLES, help="where the files hold several")
+    parser.add_argument("--table", choices=TABLES, help="which table to write, if the files hold several")
     add_reading_flags(parser)
     parser.set_defaults(handler=_convert)
 
 
 def _tables_in(contents: Contents) -> list[str]:
-    """Those that the files hold, the most telling first."""
+    """The tables that the files hold, in the order in which one is chosen by default."""
     events = contents.events
     present = {
         "events": any(
-            e.origins or e.magnitudes or not (e.picks or e.amplitudes or e.mechanisms or e.motions) for e in events
+            event.origins
+            or event.magnitudes
+            or not (event.picks or event.amplitudes or event.mechanisms or event.motions)
+            for event in events
         ),
         "picks": any(event.picks for event in events),
         "stations": contents.stations,
         "model": contents.models,
         "amplitudes": any(event.amplitudes for event in events),
         "mechanisms": any(event.mechanisms for event in events),
-        "polarities": any(event.motions or any(each.motions for each in event.mechanisms[:1]) for event in events),
+        "polarities": any(
+            event.motions or any(mechanism.motions for mechanism in event.mechanisms[:1]) for event in events
+        ),
         "reversals": contents.reversals,
         "calibration": contents.calibration,
         "frequencies": contents.frequencies,
     }
-    of_mechanisms = not present["picks"] and 2 * sum(bool(event.mechanisms) for event in events) > len(events)
+    mostly_mechanisms = not present["picks"] and 2 * sum(bool(event.mechanisms) for event in events) > len(events)
     return sorted(
-        (table for table in TABLES if present[table]), key=lambda table: not (of_mechanisms and table == "mechanisms")
+        (table for table in TABLES if present[table]),
+        key=lambda table: not (mostly_mechanisms and table == "mechanisms"),
     )
 
 
 def _convert(options: argparse.Namespace) -> None:
-    contents, names = read_all(options.files, reading_options(options)), ", ".join(map(str, options.files))
+    contents = read_all(options.files, reading_options(options))
+    names = ", ".join(map(str, options.files))
     show_notes(contents.notes)
-    held = _tables_in(contents)
-    if not held and contents.delays_s and options.to == "csv" and not options.table:
+    tables = _tables_in(contents)
+    if not tables and contents.delays_s and options.to == "csv" and not options.table:
         return write_delays(utf8_output(), contents.delays_s)
-    wanted = options.table or next((table for table in held if options.to in WRITERS[table]), (*held, "table")[0])
-    if wanted not in held and not (wanted == "events" and contents.events):
-        held += [name for name in ("responses", "traces", "differences") if getattr(contents, name)]
-        raise InputError(f"it holds no {wanted}" + (f", only {' and '.join(held)}" if held else ""), file=names)
+    wanted = options.table or next((table for table in tables if options.to in WRITERS[table]), (*tables, "table")[0])
+    if wanted not in tables and not (wanted == "events" and contents.events):
+        tables += [name for name in ("responses", "traces", "differences") if getattr(contents, name)]
+        raise InputError(f"it holds no {wanted}" + (f", only {' and '.join(tables)}" if tables else ""), file=names)
     if (
         options.to in ("hypodd", "velest")
         and wanted in ("events", "picks")
-        and not any(e.origins for e in contents.events)
+        and not any(event.origins for event in contents.events)
     ):
         raise InputError(f"a {options.to} phase file needs located events, and this holds none", file=names)
-    model = next((replace(each, delays_s={**each.delays_s, **contents.delays_s}) for each in contents.models), None)
+    model = next(
+        (replace(record, delays_s={**record.delays_s, **contents.delays_s}) for record in contents.models), None
+    )
     holdings = Holdings(
         contents.events,
         contents.stations,
@@ -70,6 +79,6 @@ def _convert(options: argparse.Namespace) -> None:
         calibration=contents.calibration,
         frequencies=contents.frequencies,
     )
-    if options.to == "csv" and not options.table and held[1:]:
-        show_notes([f"this is the table of {wanted}; --table gives the others: {', '.join(held[1:])}"])
+    if options.to == "csv" and not options.table and tables[1:]:
+        show_notes([f"this is the table of {wanted}; --table gives the others: {', '.join(tables[1:])}"])
     show_notes(writer_for(wanted, options.to)(utf8_output(), holdings))

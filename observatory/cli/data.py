@@ -13,9 +13,9 @@ from observatory.cli.common import Commands, add_reading_flags, progress_bar, re
 def register(commands: Commands) -> None:
     importer = commands.add_parser("import", help="import files or folders into a project")
     importer.add_argument("paths", nargs="+", type=Path, metavar="PATH")
-    importer.add_argument("--project", required=True, help="its name; it is created if need be")
+    importer.add_argument("--project", required=True, help="its name; it is created if it does not exist")
     importer.add_argument("--publish", action="store_true", help="mark the project public and these events published")
-    importer.add_argument("--share-waveforms", action="store_true", help="open a public project's waveforms too")
+    importer.add_argument("--share-waveforms", action="store_true", help="make a public project's waveforms public too")
     importer.add_argument("--preview", action="store_true", help="say what would be imported, and store nothing")
     add_reading_flags(importer)
     importer.set_defaults(handler=_import)
@@ -39,7 +39,7 @@ def _import(options: argparse.Namespace) -> None:
         from catalog.edits.projects import find_or_create
         from catalog.importing import Candidate, read_batch, store_batch
 
-        gc.freeze()  # records hold no cycles, and walking all that has been loaded took a fifth of the time
+        gc.freeze()  # otherwise the collector spends a fifth of the time on loaded objects that it cannot free
         files = [Candidate(path, str(path), named) for path, named in walk(options.paths)]
         with progress_bar() as progress:
             batch = read_batch(files, reading_options(options), progress, preview=options.preview)
@@ -49,10 +49,10 @@ def _import(options: argparse.Namespace) -> None:
             if options.share_waveforms:
                 journal.update(project, None, project, None, {"waveforms_public": True})
             transaction.set_rollback(options.preview)
-        for each in report.files if options.preview else ():
-            counts = ", ".join(f"{count:,} {name}" for name, count in each["counts"].items())
-            print(f"{each['name']}: {each['format']}{counts and f', with {counts}'}")
-            for heading, name, unit in each["columns"]:
+        for file in report.files if options.preview else ():
+            counts = ", ".join(f"{count:,} {name}" for name, count in file["counts"].items())
+            print(f"{file['name']}: {file['format']}{counts and f', with {counts}'}")
+            for heading, name, unit in file["columns"]:
                 print(f"  {heading} -> {name or 'ignored'} {unit}".rstrip())
         show_notes(report.notes)
         print(f"{project.slug}: {report.preview_summary if options.preview else report.summary}.")

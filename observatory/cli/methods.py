@@ -21,9 +21,12 @@ from observatory.cli.common import (
     reading_options,
     show_notes,
 )
-from observatory.methods.base import NO_MODEL, AnyMethod, Inputs, run_method
+from observatory.methods.base import NO_MODEL, AnyMethod, Inputs, Results, run_method
 from observatory.methods.registry import METHODS
 from observatory.methods.warm import warm
+
+# Any method may put these in its summary, as counts by reason. A command reports them as notes.
+_LEFT_OUT = {"picks_left_out": "picks", "times_left_out": "differential times"}
 
 
 def register(commands: Commands) -> None:
@@ -50,23 +53,21 @@ def register(commands: Commands) -> None:
         parser.set_defaults(handler=_run, chosen=method)
 
 
-def _flagged(options: argparse.Namespace) -> list[Path]:
+def _paths_from_flags(options: argparse.Namespace) -> list[Path]:
     return [path for flag in options.chosen.file_flags for path in getattr(options, flag.name)]
 
 
 def _read(options: argparse.Namespace, spool: Spooled) -> Contents:
-    """A control file given with no events brings in the files that it names."""
-    paths = [*options.inputs, *_flagged(options)]
+    """Read the inputs. If they hold a control file and no data, the files that it names are read too."""
+    paths = [*options.inputs, *_paths_from_flags(options)]
     contents = read_all(paths, reading_options(options), spool)
     for flag in options.chosen.file_flags:
         if (given := getattr(options, flag.name)) and not flag.is_there(contents):
             raise InputError(f"--{flag.name} takes {flag.help}, and this is something else", file=str(given[0]))
     named = [path.parent / name for path in paths for name in contents.named_files if (path.parent / name).is_file()]
-    return (
-        read_all(dict.fromkeys([*paths, *named]), reading_options(options))
-        if named and not contents.events and not spool.entries
-        else contents
-    )
+    if named and not contents.events and not spool.entries:
+        return read_all(dict.fromkeys([*paths, *named]), reading_options(options))
+    return contents
 
 
 def _inputs(method: AnyMethod, contents: Contents, spool: Spooled, options: argparse.Namespace) -> Inputs:
@@ -103,15 +104,23 @@ def _inputs(method: AnyMethod, contents: Contents, spool: Spooled, options: argp
 
 def _run(options: argparse.Namespace) -> None:
     method: AnyMethod = options.chosen
-    from_flags(method.settings, options)  # a bad flag is told before any file is read
-    contents = _read(options, spool := Spooled())
-    controlled = {name: value for name, value in contents.settings.items() if name in method.settings.model_fields}
-    settings, inputs = from_flags(method.settings, options, **controlled), _inputs(method, contents, spool, options)
+    from_flags(method.settings, options)  # so that a bad flag is reported before any file is read
+    spool = Spooled()
+    contents = _read(options, spool)
+    from_control_file = {
+        name: value for name, value in contents.settings.items() if name in method.settings.model_fields
+    }
+    settings = from_flags(method.settings, options, **from_control_file)
+    inputs = _inputs(method, contents, spool, options)
     try:
         options.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make this folder: {error.strerror}", file=str(options.out)) from None
-    given = {path.resolve() for path in (*options.inputs, options.stations, options.model, *_flagged(options)) if path}
+    given = {
+        path.resolve()
+        for path in (*options.inputs, options.stations, options.model, *_paths_from_flags(options))
+        if path
+    }
     for name in method.files:
         if (options.out / name).resolve() in given:
             raise InputError(
@@ -122,18 +131,21 @@ def _run(options: argparse.Namespace) -> None:
         warm(method, inputs, settings)
         results = run_method(method, inputs, settings, progress)
     method.write(options.out, inputs, results)
-    about = {"command": method.name, "version": observatory.__version__, "settings": settings.model_dump(mode="json")}
-    (options.out / "summary.json").write_text(json.dumps(about | results.summary, indent=2) + "\n")
+    header = {"command": method.name, "version": observatory.__version__, "settings": settings.model_dump(mode="json")}
+    (options.out / "summary.json").write_text(json.dumps(header | results.summary, indent=2) + "\n")
+    _report(method, inputs, results, options.out)
+
+
+def _report(method: AnyMethod, inputs: Inputs, results: Results, folder: Path) -> None:
+    """Print notes on what was left out, and one line on what was done."""
     reasons = Counter(outcome for outcome in results.outcomes if isinstance(outcome, str))
     show_notes(f"{count} left out: {reason}" for reason, count in reasons.most_common(3))
-    show_notes(each for each in results.summary.get("warnings", ()) if each not in results.headline)
-    strays = results.summary.get("picks_left_out", {})
-    show_notes(f"{count:,} picks left out: {reason}" for reason, count in strays.items())
-    unused = results.summary.get("times_left_out", {})
-    show_notes(f"{count:,} differential times left out: {reason}" for reason, count in unused.items())
+    show_notes(warning for warning in results.summary.get("warnings", ()) if warning not in results.headline)
+    for key, subject in _LEFT_OUT.items():
+        show_notes(f"{count:,} {subject} left out: {reason}" for reason, count in results.summary.get(key, {}).items())
     verb = "located" if method.locates else "used"
     done = (
         results.headline
         or f"{len(inputs.events) - results.summary['left_out']:,} of {len(inputs.events):,} events {verb}"
     )
-    print(f"{done}. The results are in {options.out}")
+    print(f"{done}. The results are in {folder}")

@@ -9,7 +9,7 @@ from observatory.stack import StackError
 
 def register(commands: Commands) -> None:
     backup = commands.add_parser("backup", help="copy the database and the waveforms to a folder, even while Nido runs")
-    backup.add_argument("folder", type=Path, help="a new one, or an earlier backup to bring up to date")
+    backup.add_argument("folder", type=Path, help="a new folder, or an earlier backup to bring up to date")
     backup.set_defaults(handler=_backup)
 
     restore = commands.add_parser("restore", help="fill an empty NIDO_HOME from a backup")

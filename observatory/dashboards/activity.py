@@ -9,11 +9,11 @@ from catalog.query.quantities import columns
 from locator.arrays import Floats, Integers
 from locator.statistics import radiated_energy_j
 
-_GREATEST_MAGNITUDE = 10.0  # more is a code for none, such as 99
+MAX_MAGNITUDE = 10.0  # a larger value, such as 99, is a code for "no magnitude"
 
 
 class Periods(BaseModel):
-    """Only the periods that have events, in order. All lists run alike."""
+    """Only the periods that have events, in order. Every list has one value for each period."""
 
     periods: list[str] = Field(description="UTC days such as 2024-03-01, or months such as 2024-03.")
     counts: dict[str, list[int]] = Field(description="By class, the commonest first. Events with none are under ''.")
@@ -24,7 +24,7 @@ class Periods(BaseModel):
 class Activity(BaseModel):
     events: int
     unlocated: int
-    without_magnitude: int = Field(description="These add no energy.")
+    without_magnitude: int = Field(description="Events without a magnitude, which add no energy.")
     energy_j: float
     daily: Periods
     monthly: Periods
@@ -32,28 +32,33 @@ class Activity(BaseModel):
 
 def _periods(times_s: Floats, unit: str, classes: dict[str, Integers], energies_j: Floats) -> Periods:
     moments = np.floor(times_s).astype("datetime64[s]").astype(f"datetime64[{unit}]")
-    periods, places, counts = np.unique(moments, return_inverse=True, return_counts=True)
+    periods, indices, counts = np.unique(moments, return_inverse=True, return_counts=True)
     return Periods(
         periods=periods.astype(str).tolist(),
-        counts={name: np.bincount(places[own], minlength=len(periods)).tolist() for name, own in classes.items()},
+        counts={
+            name: np.bincount(indices[members], minlength=len(periods)).tolist() for name, members in classes.items()
+        },
         cumulative_count=counts.cumsum().tolist(),
-        cumulative_energy_j=np.bincount(places, energies_j).cumsum().tolist(),
+        cumulative_energy_j=np.bincount(indices, energies_j).cumsum().tolist(),
     )
 
 
 def activity(events: QuerySet[Event]) -> Activity:
     found = columns(events, ("time", "latitude", "magnitude", "class"), brief=True)
-    times_s, magnitudes = found.values["time"].astype(float), found.values["magnitude"]
-    sized = magnitudes < _GREATEST_MAGNITUDE
-    energies_j = radiated_energy_j(np.where(sized, magnitudes, -np.inf))
+    times_s = found.values["time"].astype(float)
+    magnitudes = found.values["magnitude"]
+    has_magnitude = magnitudes < MAX_MAGNITUDE
+    energies_j = radiated_energy_j(np.where(has_magnitude, magnitudes, -np.inf))
     names = [*found.labels["class"], ""]
-    places = np.nan_to_num(found.values["class"], nan=len(names) - 1).astype(int)
-    totals = np.bincount(places)
-    classes = {names[at]: np.flatnonzero(places == at) for at in np.argsort(-totals, kind="stable") if totals[at]}
+    indices = np.nan_to_num(found.values["class"], nan=len(names) - 1).astype(int)
+    totals = np.bincount(indices)
+    classes = {
+        names[index]: np.flatnonzero(indices == index) for index in np.argsort(-totals, kind="stable") if totals[index]
+    }
     return Activity(
         events=len(times_s),
         unlocated=int(np.isnan(found.values["latitude"]).sum()),
-        without_magnitude=int((~sized).sum()),
+        without_magnitude=int((~has_magnitude).sum()),
         energy_j=float(energies_j.sum()),
         daily=_periods(times_s, "D", classes, energies_j),
         monthly=_periods(times_s, "M", classes, energies_j),

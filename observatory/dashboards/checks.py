@@ -13,12 +13,17 @@ from catalog.importing.duplicates import likely_duplicates
 from catalog.models import Project
 from catalog.records import FirstMotion
 from locator.mechanisms import p_radiation
+from locator.messages import Message
 from observatory.dashboards.sample import Sample
 from observatory.methods.common.origins import OUTLIER_NOTE
 
-_BLUNDER_S, _CLOCK_S, _ON_BOUNDARY_KM = 1.0, 0.5, 0.005
-_ALIKE = 0.25  # as a share of P's residual. Slow ground would make that of S larger by some 70%.
-_NODAL = 0.2  # the P amplitude under which a polarity tells little
+MIN_OUTLIER_S = 1.0  # a smaller residual is listed only if the locator rejected its pick
+MIN_CLOCK_ERROR_S = 0.5
+_ON_BOUNDARY_KM = 0.005  # a depth this near to the top of a layer lies on it
+# Two residuals are alike if they differ by less than this share of P's. Slow rock beneath a station, unlike a wrong
+# clock, would delay S by some 70% more than P.
+_ALIKE = 0.25
+_NODAL = 0.2  # a polarity tells little where the P amplitude is below this, near a nodal plane
 _DEPTH_FLAGS = ["depth at its limit", "on the model's edge"]
 
 
@@ -29,7 +34,8 @@ class Flagged(NamedTuple):
     other_event: int | None = None
 
 
-# The readings of the preferred origins that still stand, though an edit of their polarity may have replaced the pick.
+# The arrivals of the preferred origins whose picks are still current. A withdrawn pick counts if its replacement has
+# the same time, as after an edit of its polarity.
 _READINGS = """catalog_arrival AS arrival
     JOIN catalog_pick AS pick ON pick.id = pick_id JOIN catalog_origin AS origin ON origin.id = origin_id
     WHERE origin_id = ANY(%(origins)s) AND origin.id = ANY(%(origins)s) AND pick.event_id = ANY(%(events)s)
@@ -44,16 +50,26 @@ _READINGS = """catalog_arrival AS arrival
 def outliers(chosen: Sample) -> Iterator[Flagged]:
     rows = chosen.rows(
         f"""SELECT pick.event_id, station, phase, residual_s, weight = 0 FROM {_READINGS}
-            AND (note = %(note)s OR abs(residual_s) > %(least)s)
+            AND (note = %(note)s OR abs(residual_s) > %(min_s)s)
             AND (weight = 0 OR abs(residual_s) > 3 * coalesce(rms_s, 0))""",
         note=OUTLIER_NOTE,
-        least=_BLUNDER_S,
+        min_s=MIN_OUTLIER_S,
     )
     for event, code, phase, residual_s, unused in rows:
         if unused:
-            yield Flagged(event, code, f"{phase} is off by {residual_s:+.2f} s, and was not used")
+            yield Flagged(
+                event,
+                code,
+                Message("{phase} is off by {residual_s:+.2f} s, and was not used", phase=phase, residual_s=residual_s),
+            )
         else:
-            yield Flagged(event, code, f"{phase} is off by {residual_s:+.2f} s, and pulls the location")
+            yield Flagged(
+                event,
+                code,
+                Message(
+                    "{phase} is off by {residual_s:+.2f} s, and pulls the location", phase=phase, residual_s=residual_s
+                ),
+            )
 
 
 def s_before_p(chosen: Sample) -> Iterator[Flagged]:
@@ -66,11 +82,15 @@ def s_before_p(chosen: Sample) -> Iterator[Flagged]:
                GROUP BY event_id, station, network
            ) AS firsts WHERE s <= p"""
     )
-    return (Flagged(event, code, f"S is picked {early.total_seconds():.2f} s before P") for event, code, early in rows)
+    for event, code, early in rows:
+        yield Flagged(event, code, Message("S is picked {early_s:.2f} s before P", early_s=early.total_seconds()))
 
 
 def stuck_depths(chosen: Sample) -> Iterator[Flagged]:
-    """A model's first layer goes on upward, so its top is no boundary. A depth that was fixed is not stuck."""
+    """Origins on the top of a layer or on a limit of the search, other than those whose depth was fixed.
+
+    A model's first layer extends upward without end, so its top is not a boundary.
+    """
     rows = chosen.rows(
         """WITH tops AS MATERIALIZED (
                SELECT run.id, ARRAY(SELECT jsonb_array_elements_text(definition -> 'depth_km')::float8 OFFSET 1) AS km
@@ -87,25 +107,30 @@ def stuck_depths(chosen: Sample) -> Iterator[Flagged]:
     )
     for event, depth_km, limited, imported in rows:
         if limited:
-            yield Flagged(event, "", f"at {depth_km:z.2f} km, it lies on a limit of the search or of the model")
+            yield Flagged(
+                event,
+                "",
+                Message("at {depth_km:z.2f} km, it lies on a limit of the search or of the model", depth_km=depth_km),
+            )
         elif imported:
-            yield Flagged(event, "", "it was imported with a depth of exactly 0 km")
+            yield Flagged(event, "", Message("it was imported with a depth of exactly 0 km"))
         else:
-            yield Flagged(event, "", f"at {depth_km:z.2f} km, it lies on the top of a layer")
+            yield Flagged(event, "", Message("at {depth_km:z.2f} km, it lies on the top of a layer", depth_km=depth_km))
 
 
 def duplicates(project: Project, chosen: Sample) -> Iterator[Flagged]:
     """A pair is listed once, under an event of the selection."""
-    pairs, own = likely_duplicates(project, chosen.events), set(chosen.events)
+    pairs = likely_duplicates(project, chosen.events)
+    selected = set(chosen.events)
     named = project.events.filter(name__in=["", *{name for pair in pairs for name in pair[:2]}])
     keys = dict(named.values_list("name", "pk"))
     for one, other, apart_s in pairs:
-        first, second = sorted((keys[one], keys[other]), key=lambda key: key not in own)
-        yield Flagged(first, "", f"another event lies {apart_s:.2f} s from it", second)
+        first, second = sorted((keys[one], keys[other]), key=lambda key: key not in selected)
+        yield Flagged(first, "", Message("another event lies {apart_s:.2f} s from it", apart_s=apart_s), second)
 
 
 def clock_faults(chosen: Sample) -> Iterator[Flagged]:
-    """A wrong clock shifts P and S alike. Where there is no S, it shifts P alike in three events running."""
+    """A wrong clock shifts P and S alike. Where there is no S, it shifts P alike in three successive events."""
     rows = chosen.rows(
         f"""WITH paths AS (
                 SELECT pick.event_id, station, min(origin.time) AS time, coalesce(min(rms_s), 0) AS rms_s,
@@ -113,7 +138,7 @@ def clock_faults(chosen: Sample) -> Iterator[Flagged]:
                     min(residual_s) FILTER (WHERE phase = ANY(%(s)s)) AS s
                 FROM {_READINGS} AND station IN (
                     SELECT station FROM catalog_arrival JOIN catalog_pick ON catalog_pick.id = pick_id
-                    WHERE origin_id = ANY(%(origins)s) AND abs(residual_s) > %(least)s)
+                    WHERE origin_id = ANY(%(origins)s) AND abs(residual_s) > %(min_s)s)
                 GROUP BY 1, 2
             ), runs AS (
                 SELECT *, abs(lag(p, 2) OVER own - p) < %(alike)s * abs(p) AS two_before,
@@ -122,59 +147,76 @@ def clock_faults(chosen: Sample) -> Iterator[Flagged]:
                     abs(lead(p, 2) OVER own - p) < %(alike)s * abs(p) AS two_after
                 FROM paths WHERE p IS NOT NULL WINDOW own AS (PARTITION BY station ORDER BY time))
             SELECT event_id, station, p, s FROM runs
-            WHERE abs(p) > greatest(%(least)s, 2 * rms_s) AND coalesce(
+            WHERE abs(p) > greatest(%(min_s)s, 2 * rms_s) AND coalesce(
                 abs(s - p) < %(alike)s * abs(p),
                 abs(p) > %(alone)s AND (one_before AND (two_before OR one_after) OR one_after AND two_after))""",
-        least=_CLOCK_S,
-        alone=_BLUNDER_S,
+        min_s=MIN_CLOCK_ERROR_S,
+        alone=MIN_OUTLIER_S,
         alike=_ALIKE,
     )
     for event, code, p_s, s_s in rows:
         if s_s is None:
-            yield Flagged(event, code, f"P is off by {p_s:+.2f} s, much as in the events beside it")
+            yield Flagged(event, code, Message("P is off by {p_s:+.2f} s, much as in the events beside it", p_s=p_s))
         else:
-            yield Flagged(event, code, f"P and S are off alike, by {p_s:+.2f} and {s_s:+.2f} s")
+            yield Flagged(
+                event, code, Message("P and S are off alike, by {p_s:+.2f} and {s_s:+.2f} s", p_s=p_s, s_s=s_s)
+            )
 
 
 def _worst_stretch(wrong: list[bool]) -> tuple[int, int, int]:
     """The score, first and last place of the stretch that scores highest, with 1 for a misfit and -2 for a fit."""
-    best, score, first = (0, 0, 0), 0, 0
+    best = (0, 0, 0)
+    score = first = 0
     for place, misfits in enumerate(wrong):
         if score <= 0:
-            score, first = 0, place
+            score = 0
+            first = place
         score += 1 if misfits else -2
         best = max(best, (score, first, place))
     return best
 
 
 def _within(time: datetime, periods: list[Any]) -> bool:
-    return any((not each.start or each.start <= time) and (not each.end or time < each.end) for each in periods)
+    return any(
+        (not period.start or period.start <= time) and (not period.end or time < period.end) for period in periods
+    )
 
 
 def reversed_stations(project: Project, chosen: Sample) -> Iterator[Flagged]:
-    """Polarities against the preferred mechanisms. Chance makes longer stretches in more events, so the bar rises."""
+    """Stations whose polarities contradict the preferred mechanisms over a stretch of successive events.
+
+    Among more events chance makes longer stretches, so the score that is needed rises with their number.
+    """
     rows = chosen.rows(
         """SELECT event.id, time, strike_deg, dip_deg, rake_deg, motions::text
            FROM catalog_event AS event JOIN catalog_mechanism AS mechanism ON mechanism.id = preferred_mechanism_id
            WHERE event.id = ANY(%(events)s) AND motions <> '[]' ORDER BY time"""
     )
-    listed, readings = defaultdict(list), defaultdict(list)
+    listed = defaultdict(list)
+    readings = defaultdict(list)
     for period in project.reversals.all():
         listed[period.station].append(period)
     for event, time, *plane, stored in rows:
-        motions = [FirstMotion(*each) for each in json.loads(stored)]
-        signs, azimuths_deg, takeoffs_deg = np.array([each[1:4] for each in motions], dtype=float).T
+        motions = [FirstMotion(*row) for row in json.loads(stored)]
+        signs, azimuths_deg, takeoffs_deg = np.array([motion[1:4] for motion in motions], dtype=float).T
         for motion, agreement in zip(motions, signs * p_radiation(plane, azimuths_deg, takeoffs_deg), strict=True):
             listed_since = not motion.reversed and _within(time, listed[motion.station])
             if abs(agreement) >= _NODAL and not listed_since:
                 readings[motion.station].append((event, time, agreement < 0))
-    for code, own in readings.items():
-        events, times, wrong = map(list, zip(*own, strict=True))
+    for code, station_readings in readings.items():
+        events, times, wrong = map(list, zip(*station_readings, strict=True))
         score, first, last = _worst_stretch(wrong)
-        if score >= max(5, 1.5 * math.log(len(own))):
+        beyond_chance = score >= max(5, 1.5 * math.log(len(station_readings)))
+        if beyond_chance:
             yield Flagged(
                 events[last],
                 code,
-                f"{sum(wrong[first : last + 1])} of {last + 1 - first} polarities contradict the mechanisms, "
-                f"from {times[first]:%Y-%m-%d} to {times[last]:%Y-%m-%d}",
+                Message.plural(
+                    "{count} of {total} polarities contradicts the mechanisms, from {start} to {end}",
+                    "{count} of {total} polarities contradict the mechanisms, from {start} to {end}",
+                    sum(wrong[first : last + 1]),
+                    total=last + 1 - first,
+                    start=f"{times[first]:%Y-%m-%d}",
+                    end=f"{times[last]:%Y-%m-%d}",
+                ),
             )

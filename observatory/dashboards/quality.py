@@ -12,6 +12,7 @@ from catalog.query.quantities import QUANTITIES, columns
 from catalog.records import UNUSED_WEIGHT_CODE
 from locator.arrays import Floats
 from observatory.dashboards.sample import LATEST, Examined, Sample, sample
+from observatory.dashboards.text import Translatable
 
 _SHOWN = ("rms_s", "depth_km", "gap_deg", "error_km", "depth_error_km", "time_error_s", "stations", "q_edt")
 MAX_BINS = 40
@@ -20,7 +21,7 @@ MAX_BINS = 40
 class Histogram(BaseModel):
     """Bin i begins at `start + i * width`. The end bins also hold the few values that lie far beyond them."""
 
-    title: str
+    title: Translatable
     start: float
     width: float
     counts: list[int]
@@ -34,29 +35,31 @@ class Histogram(BaseModel):
 class Quality(BaseModel):
     events: int
     located: int
-    histograms: dict[str, Histogram] = Field(description="Of the preferred origins. One with no values is left out.")
+    histograms: dict[str, Histogram] = Field(
+        description="Of the preferred origins. A quantity with no values is left out."
+    )
     weights: dict[str, list[int]] = Field(description="For P and S: the picks of weight 0 to 4, then those with none.")
-    examined: Examined = Field(description="For the weights.")
+    examined: Examined = Field(description="The events whose picks are counted in `weights`.")
 
 
-def histogram(title: str, values: Floats, whole: bool = False) -> Histogram:
-    """With round edges; or, for `whole` numbers, with edges between them."""
+def histogram(title: str, values: Floats, integers: bool = False) -> Histogram:
+    """The edges of the bins are round numbers. For `integers`, they lie halfway between whole numbers."""
     first, low_quartile, high_quartile, last = np.percentile(values, (1, 25, 75, 99))
     fence = 3 * (high_quartile - low_quartile)
     near = values[(values >= min(first, low_quartile - fence)) & (values <= max(last, high_quartile + fence))]
     low, high = float(near.min()), float(near.max())
-    rough = max((high - low) or abs(high) or 1.0, 1e-3) / np.clip(3 * math.sqrt(len(values)), 10, MAX_BINS)
-    decade = 10.0 ** math.floor(math.log10(rough))
-    width = max(next(decade * step for step in (1, 2, 5, 10) if decade * step >= rough), float(whole))
-    start = math.floor(low / width) * width - 0.5 * whole
-    places = np.floor((values - start) / width + 1e-4)  # so that a value on an edge is above it, though inexact
-    kept = places.clip(0, math.floor((high - start) / width + 1e-4))
+    rough_width = max((high - low) or abs(high) or 1.0, 1e-3) / np.clip(3 * math.sqrt(len(values)), 10, MAX_BINS)
+    decade = 10.0 ** math.floor(math.log10(rough_width))
+    width = max(next(decade * step for step in (1, 2, 5, 10) if decade * step >= rough_width), float(integers))
+    start = math.floor(low / width) * width - 0.5 * integers
+    bins = np.floor((values - start) / width + 1e-4)  # a value on an edge goes above it, despite rounding
+    clipped_bins = bins.clip(0, math.floor((high - start) / width + 1e-4))
     return Histogram(
         title=title,
         start=round(start, 9),
         width=round(width, 9),
-        counts=np.bincount(kept.astype(int)).tolist(),
-        beyond=int((kept != places).sum()),
+        counts=np.bincount(clipped_bins.astype(int)).tolist(),
+        beyond=int((clipped_bins != bins).sum()),
         count=len(values),
         mean=float(values.mean()),
         median=float(np.median(values)),
@@ -81,8 +84,12 @@ def _weights(chosen: Sample, table_s: list[float]) -> dict[str, list[int]]:
 
 def origin_histograms(events: QuerySet[Event]) -> dict[str, Histogram]:
     found = columns(events, _SHOWN, brief=True).values
-    known = {name: each[np.isfinite(each)].astype(float) for name, each in found.items()}
-    return {name: histogram(QUANTITIES[name].title, own, name == "stations") for name, own in known.items() if len(own)}
+    known = {name: values[np.isfinite(values)].astype(float) for name, values in found.items()}
+    return {
+        name: histogram(QUANTITIES[name].title, values, name == "stations")
+        for name, values in known.items()
+        if len(values)
+    }
 
 
 def quality(events: QuerySet[Event], weight_table_s: list[float], latest: int = LATEST) -> Quality:

@@ -1,4 +1,4 @@
-"""The residuals of the preferred origins by station, what they say of the model, and the delays that they call for."""
+"""The preferred origins' residuals by station, how well the model fits them, and the station delays they suggest."""
 
 from collections.abc import Collection
 from typing import Literal, NamedTuple
@@ -13,6 +13,7 @@ from catalog.errors import InputError
 from catalog.models import Event, Project, VelocityModel
 from catalog.records.times import to_seconds
 from catalog.store.velocity import model_record
+from locator.messages import Message
 from locator.traveltime import P, S
 from observatory.dashboards.sample import Examined, Reach, Sample, sample
 from observatory.methods.common.observations import PickSettings
@@ -60,7 +61,7 @@ class StationFit(BaseModel):
 class ProposedDelay(BaseModel):
     p_delay_s: float
     s_delay_s: float
-    first: bool = Field(description="Whether it is among the worst, which should be mended first.")
+    first: bool = Field(description="Whether it is among the largest delays, which should be corrected first.")
 
 
 class ModelUse(BaseModel):
@@ -70,7 +71,7 @@ class ModelUse(BaseModel):
 
 
 class StationFits(BaseModel):
-    model: int | None = Field(description="In which these origins were located; null if that may be any.")
+    model: int | None = Field(description="The model in which these origins were located, or null for any model.")
     models: list[ModelUse]
     examined: Examined
     reach_s: float
@@ -99,34 +100,35 @@ class Located(NamedTuple):
 def located(project: Project, events: QuerySet[Event], options: ResidualOptions) -> Located:
     """Residuals in different models are not mixed unless that is asked for."""
     events = events.filter(preferred_origin__isnull=False)
-    counts = list(events.values_list("preferred_origin__run__model").annotate(count=Count("id")).order_by("-count"))
+    by_model = events.values_list("preferred_origin__run__model").annotate(count=Count("id"))
+    counts = list(by_model.order_by("-count", "preferred_origin__run__model"))
     rows = project.velocity_models.in_bulk([key for key, _ in counts])
     uses = [ModelUse(id=key, name=str(rows.get(key, "")), origins=count) for key, count in counts]
-    wanted = next((each.id for each in uses if each.id), None) if options.model is None else options.model
+    wanted = next((use.id for use in uses if use.id), None) if options.model is None else options.model
     if wanted and wanted not in rows:
-        raise InputError("No preferred origin of this selection was located in that model.")
+        raise InputError(Message("No preferred origin of this selection was located in that model."))
     chosen = events.filter(preferred_origin__run__model=wanted) if wanted else events
     return Located(sample(chosen, options.latest), rows.get(wanted), uses)
 
 
 def _vp_vs(model: VelocityModel | None) -> float:
-    """Beneath the stations, if the model says."""
+    """Vp/Vs in the top layer, or the default if the model has no layers of Vs."""
     stored = model.definition if model else {}
     return float(stored["vp_km_s"][0] / stored["vs_km_s"][0]) if stored.get("vs_km_s") else _DEFAULTS.vp_vs
 
 
-def _fit(code: str, wave: int, own: Residuals, limit_s: float, reach_s: float) -> StationFit:
-    used, rejected = corrections.binned(own, reach_s)
+def _fit(code: str, wave: int, residuals: Residuals, limit_s: float, reach_s: float) -> StationFit:
+    used, rejected = corrections.binned(residuals, reach_s)
     return StationFit(
         station=code,
         phase="S" if wave == S else "P",
-        count=len(own.all_s),
-        mean_s=float(own.all_s.mean()),
-        median_s=float(np.median(own.all_s)),
-        deviation_s=float(own.all_s.std()),
-        spread_s=own.spread_s,
+        count=len(residuals.all_s),
+        mean_s=float(residuals.all_s.mean()),
+        median_s=float(np.median(residuals.all_s)),
+        deviation_s=float(residuals.all_s.std()),
+        spread_s=residuals.spread_s,
         spread_limit_s=limit_s,
-        diagnosis=own.diagnosis(limit_s),
+        diagnosis=residuals.diagnosis(limit_s),
         used=used,
         rejected=rejected,
     )
@@ -139,15 +141,18 @@ def station_fits(origins: Located, spread_limit_s: float | None = None) -> Stati
                     || float8send(coalesce(uncertainty_s, 'NaN')), ''::bytea)
             FROM {_ARRIVALS} GROUP BY 1, 2"""
     )
-    residuals, limits_s = dict[tuple[str, int], Residuals](), {}
+    residuals: dict[tuple[str, int], Residuals] = {}
+    limits_s = {}
     for code, is_s, packed in sorted(rows, key=lambda row: row[:2]):
         residuals_s, weights, stated_s = np.frombuffer(packed, ">f8").astype(float).reshape(-1, 3).T
-        key, usual_s = (code, S if is_s else P), _DEFAULTS.s_uncertainty_s if is_s else _DEFAULTS.p_uncertainty_s
+        key = code, S if is_s else P
+        default_s = _DEFAULTS.s_uncertainty_s if is_s else _DEFAULTS.p_uncertainty_s
         residuals[key] = Residuals(residuals_s[weights != 0], residuals_s[weights == 0])
-        uncertainty_s = float(np.median(np.nan_to_num(stated_s, nan=usual_s)))
+        uncertainty_s = float(np.median(np.nan_to_num(stated_s, nan=default_s)))
         limits_s[key] = spread_limit_s or corrections.spread_limit_s(uncertainty_s)
-    reach_s, vp_vs = corrections.common_reach_s(residuals.values()), _vp_vs(origins.model)
-    fits = [_fit(*key, own, limits_s[key], reach_s) for key, own in residuals.items()]
+    reach_s = corrections.common_reach_s(residuals.values())
+    vp_vs = _vp_vs(origins.model)
+    fits = [_fit(*key, residuals[key], limits_s[key], reach_s) for key in residuals]
     late = {fit.station for fit in fits if fit.diagnosis == "needs a delay"}
     delays_s = {code: corrections.called_delays_s(residuals, code, vp_vs) for code in sorted(late)}
     first = corrections.worst({code: max(abs(p), abs(s) / vp_vs) for code, (p, s) in delays_s.items()})
@@ -169,9 +174,9 @@ def station_points(origins: Located, code: str) -> list[ResidualPoint]:
     rows = origins.sample.rows(
         f"""SELECT event_id, upper(left(phase, 1)), time, distance_km, azimuth_deg, residual_s,
                 weight IS DISTINCT FROM 0
-            FROM {_ARRIVALS} AND station = %(code)s ORDER BY time DESC LIMIT %(most)s""",
+            FROM {_ARRIVALS} AND station = %(code)s ORDER BY time DESC, pick.id LIMIT %(limit)s""",
         code=code,
-        most=MAX_POINTS,
+        limit=MAX_POINTS,
     )
     return [
         ResidualPoint(**dict(zip(ResidualPoint.model_fields, (key, phase, to_seconds(time), *rest), strict=True)))
@@ -182,16 +187,28 @@ def station_points(origins: Located, code: str) -> list[ResidualPoint]:
 def save_delays(
     origins: Located, spread_limit_s: float | None, codes: Collection[str], user: User, seen_version: int
 ) -> VelocityModel:
-    """The next version of the model that the residuals belong to. Saving the same twice makes only one."""
+    """Save the next version of the origins' model, with delays added. Saving the same delays twice makes one."""
     if not origins.model:
-        raise InputError("Delays belong to one model. Choose the model in which the events were located.")
+        raise InputError(Message("Delays belong to one model. Choose the model in which the events were located."))
     if not codes:
-        raise InputError("Choose a correction for at least one station that calls for one.")
+        raise InputError(Message("Choose a correction for at least one station that calls for one."))
     proposed = station_fits(origins, spread_limit_s).delays
-    if unfit := sorted(set(codes) - proposed.keys()):
-        raise InputError(f"These stations call for no delay: {', '.join(unfit)}. Nothing was saved.")
-    delays_s = {code: (each.p_delay_s, each.s_delay_s) for code, each in proposed.items() if code in codes}
+    if not_proposed := sorted(set(codes) - proposed.keys()):
+        raise InputError(
+            Message.plural(
+                "This station calls for no delay: {stations}. Nothing was saved.",
+                "These stations call for no delay: {stations}. Nothing was saved.",
+                len(not_proposed),
+                stations=", ".join(not_proposed),
+            )
+        )
+    delays_s = {code: (delay.p_delay_s, delay.s_delay_s) for code, delay in proposed.items() if code in codes}
     listed = ", ".join(f"{code} P {p:+.2f} S {s:+.2f}" for code, (p, s) in delays_s.items())
-    note = f"Delays (s) added from the residuals of {origins.sample.examined.events} events: {listed}"
+    note = Message.plural(
+        "Delays (s) added from the residuals of {count} event: {delays}",
+        "Delays (s) added from the residuals of {count} events: {delays}",
+        origins.sample.examined.events,
+        delays=listed,
+    )
     model = corrections.with_delays(model_record(origins.model), delays_s)
     return save_model(origins.model.project, user, model, origins.model, note, seen_version)

@@ -12,35 +12,43 @@ from observatory.methods.common.observations import FIRST_ARRIVALS
 
 LATEST = 2000
 _PHASES = {
-    name: [phase for phase, each in FIRST_ARRIVALS.items() if each == wave] for name, wave in (("p", P), ("s", S))
+    "p": [phase for phase, wave in FIRST_ARRIVALS.items() if wave == P],
+    "s": [phase for phase, wave in FIRST_ARRIVALS.items() if wave == S],
 }
 
 
 class Reach(BaseModel):
     latest: int = Field(
-        LATEST, title="Latest events", description="Whose picks are read. Give 0 for all.", ge=0, le=10**9
+        LATEST,
+        title="Latest events",
+        description="Only the picks of this many of the latest events are read. Give 0 for all.",
+        ge=0,
+        le=10**9,
     )
 
 
 class Examined(BaseModel):
-    events: int = Field(description="The latest of the selection, which were examined.")
-    of: int = Field(description="All that could have been.")
+    events: int = Field(description="How many of the selection's latest events were examined.")
+    of: int = Field(description="How many events the selection has.")
 
 
 class Sample(NamedTuple):
     events: list[int]
-    origins: list[int]  # the preferred ones of those that are located
+    origins: list[int]  # the preferred origins of the located events
     examined: Examined
 
     def rows(self, statement: str, **more: Any) -> list[Any]:
-        """The statement may use `events`, `origins`, and `p` and `s`: the names of each wave's first arrivals."""
+        """Run SQL, which may use the parameters `events`, `origins`, `p` and `s`.
+
+        The last two are the phase names of each wave's first arrivals.
+        """
         with connection.cursor() as cursor:
             cursor.execute(statement, {"events": _array(self.events), "origins": _array(self.origins)} | _PHASES | more)
             return cursor.fetchall()
 
 
 def _array(keys: list[int]) -> str:
-    """As one literal, which PostgreSQL reads much faster than a list of numbers."""
+    """The ids as one array literal, which PostgreSQL reads much faster than a list of numbers."""
     return "{" + ",".join(map(str, keys)) + "}"
 
 

@@ -9,17 +9,19 @@ from django.urls import reverse
 from pydantic import BaseModel, Field
 
 from catalog.models import Event, Pick, Project
+from locator.messages import Message
 from observatory.dashboards import checks
 from observatory.dashboards.sample import Examined, Reach, sample
+from observatory.dashboards.text import Translatable
 
 Kind = Literal["blunder", "s-before-p", "stuck-depth", "duplicate", "clock", "reversed"]
 TITLES: dict[Kind, str] = {
-    "blunder": "Likely blunder",
-    "s-before-p": "S picked before P",
-    "stuck-depth": "Depth on a boundary",
-    "duplicate": "Likely duplicate",
-    "clock": "Likely clock fault",
-    "reversed": "Likely reversed station",
+    "blunder": Message("Likely outlier"),
+    "s-before-p": Message("S picked before P"),
+    "stuck-depth": Message("Depth on a boundary"),
+    "duplicate": Message("Likely duplicate"),
+    "clock": Message("Likely clock fault"),
+    "reversed": Message("Likely reversed station"),
 }
 
 
@@ -33,8 +35,8 @@ class Finding(BaseModel):
     event: str
     time: datetime
     station: str = Field(description="If the whole event is in doubt, that of its first pick.")
-    reason: str
-    other_event_id: int | None = Field(description="Of a duplicate.")
+    reason: Translatable
+    other_event_id: int | None = Field(description="For a duplicate, the other event of the pair.")
     other_event: str | None
     trace: str = Field(description="The address of the picker, opened at that station.")
 
@@ -46,12 +48,13 @@ class SecondLook(BaseModel):
 
 
 def second_look(project: Project, events: QuerySet[Event], options: LookOptions, shown: slice) -> SecondLook:
-    """All are counted, and those that are `shown` are described."""
+    """Count all findings, and describe the slice of them that is `shown`."""
     chosen = sample(events, options.latest)
-    swapped, clocks = list(checks.s_before_p(chosen)), list(checks.clock_faults(chosen))
-    explained = {each[:2] for each in swapped + clocks}
+    swapped = list(checks.s_before_p(chosen))
+    clocks = list(checks.clock_faults(chosen))
+    explained = {flagged[:2] for flagged in swapped + clocks}
     found: dict[Kind, list[checks.Flagged]] = {
-        "blunder": [each for each in checks.outliers(chosen) if each[:2] not in explained],
+        "blunder": [flagged for flagged in checks.outliers(chosen) if flagged[:2] not in explained],
         "s-before-p": swapped,
         "stuck-depth": list(checks.stuck_depths(chosen)),
         "duplicate": list(checks.duplicates(project, chosen)),
@@ -59,15 +62,16 @@ def second_look(project: Project, events: QuerySet[Event], options: LookOptions,
         "reversed": list(checks.reversed_stations(project, chosen)),
     }
     age = {key: place for place, key in enumerate(chosen.events)}
-    wanted = [(kind, each) for kind, own in found.items() if options.kind in (None, kind) for each in own]
+    wanted = [(kind, flagged) for kind, of_kind in found.items() if options.kind in (None, kind) for flagged in of_kind]
     page = sorted(wanted, key=lambda pair: (age[pair[1].event], pair[0], pair[1].station, pair[1].reason))[shown]
     first_picked = Pick.objects.filter(event=OuterRef("pk"), withdrawn=None).order_by("time").values("station")[:1]
-    keys = {0} | {key for _, each in page for key in (each.event, each.other_event) if key}
+    keys = {0} | {key for _, flagged in page for key in (flagged.event, flagged.other_event) if key}
     rows = project.events.annotate(first_picked=Subquery(first_picked)).only("project", "name", "time").in_bulk(keys)
     findings = []
-    for kind, each in page:
-        event, other = rows[each.event], rows.get(each.other_event)
-        station = each.station or event.first_picked or ""
+    for kind, flagged in page:
+        event = rows[flagged.event]
+        other = rows.get(flagged.other_event)
+        station = flagged.station or event.first_picked or ""
         findings.append(
             Finding(
                 kind=kind,
@@ -75,12 +79,12 @@ def second_look(project: Project, events: QuerySet[Event], options: LookOptions,
                 event=event.name,
                 time=event.time,
                 station=station,
-                reason=each.reason,
-                other_event_id=each.other_event,
+                reason=flagged.reason,
+                other_event_id=flagged.other_event,
                 other_event=other.name if other else None,
                 trace=f"{reverse('picker', args=(project.slug, event.pk))}#{quote(station, safe='')}",
             )
         )
     return SecondLook(
-        examined=chosen.examined, counts={kind: len(own) for kind, own in found.items()}, findings=findings
+        examined=chosen.examined, counts={kind: len(of_kind) for kind, of_kind in found.items()}, findings=findings
     )

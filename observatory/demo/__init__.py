@@ -1,7 +1,7 @@
 """The demonstration projects: real recordings from Unterhaching, a simulated Chacana, and a dense survey of it."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
 
@@ -18,24 +18,42 @@ from observatory.demo import chacana, survey, unterhaching
 from observatory.jobs.submitting import submit_run
 from observatory.methods.registry import METHODS
 
-# The model, the method, its settings, and whether its origins become preferred.
-Run = tuple[str, str, dict[str, Any], bool]
+
+class Run(NamedTuple):
+    """A job that is queued when a demonstration project is loaded."""
+
+    model: str  # its name, or empty for a method that needs none
+    method: str
+    settings: dict[str, Any]
+    prefer: bool  # whether its origins become preferred
+
+
 _CHACANA_RUNS: tuple[Run, ...] = (
-    ("Chacana", "locate", {}, True),
-    ("Chacana 3D", "locate", {"method": "maxi", "terr_min_s": 0.1, "terr_max_s": 0.2, "terr_step_s": 0.025}, False),
-    ("Chacana, true model (simulated)", "locate", {"method": "edt"}, False),
-    ("Chacana", "relocate", {"data": "catalogue"}, False),
-    ("Chacana", "correlate", {}, False),
-    ("", "classify", {}, False),
-    ("", "b-value", {}, False),
-    ("", "wadati", {}, False),
-    ("Chacana", "mechanism", {}, True),
-    ("", "magnitude", {}, False),
+    Run("Chacana", "locate", {}, prefer=True),
+    Run(
+        "Chacana 3D",
+        "locate",
+        {"method": "maxi", "terr_min_s": 0.1, "terr_max_s": 0.2, "terr_step_s": 0.025},
+        prefer=False,
+    ),
+    Run("Chacana, true model (simulated)", "locate", {"method": "edt"}, prefer=False),
+    Run("Chacana", "relocate", {"data": "catalogue"}, prefer=False),
+    Run("Chacana", "correlate", {}, prefer=False),
+    Run("", "classify", {}, prefer=False),
+    Run("", "b-value", {}, prefer=False),
+    Run("", "wadati", {}, prefer=False),
+    Run("Chacana", "mechanism", {}, prefer=True),
+    Run("", "magnitude", {}, prefer=False),
 )
 _SURVEY_RUNS: tuple[Run, ...] = (
-    ("Chacana", "locate", {}, True),
-    ("Chacana", "invert-1d", {"layer_tops_km": "-5, -2, 0, 3, 6, 15", "starts": 5, "dampings": "3, 10, 30"}, False),
-    ("Chacana", "tomography", {}, False),
+    Run("Chacana", "locate", {}, prefer=True),
+    Run(
+        "Chacana",
+        "invert-1d",
+        {"layer_tops_km": "-5, -2, 0, 3, 6, 15", "starts": 5, "dampings": "3, 10, 30"},
+        prefer=False,
+    ),
+    Run("Chacana", "tomography", {}, prefer=False),
 )
 
 
@@ -55,17 +73,17 @@ def load_demo(announce: Callable[[str], None]) -> None:
         )
     if not Project.objects.filter(slug="chacana").exists():
         announce("Simulating the second demo, Chacana")
-        about: dict[str, Any] = {
+        fields: dict[str, Any] = {
             "slug": "chacana",
             "name": "Chacana (simulated)",
             "description": chacana.ABOUT,
             "simulated": True,
         }
-        _load(chacana.contents(), chacana.recordings(), chacana.unpicked_windows_s(), _CHACANA_RUNS, **about)
+        _load(chacana.contents(), chacana.recordings(), chacana.unpicked_windows_s(), _CHACANA_RUNS, **fields)
     if not Project.objects.filter(slug="survey").exists():
         announce("Simulating the third demo, a dense survey")
-        about = {"slug": "survey", "name": "Survey (simulated)", "description": survey.ABOUT, "simulated": True}
-        _load(survey.contents(), (), (), _SURVEY_RUNS, **about)
+        fields = {"slug": "survey", "name": "Survey (simulated)", "description": survey.ABOUT, "simulated": True}
+        _load(survey.contents(), (), (), _SURVEY_RUNS, **fields)
 
 
 @transaction.atomic
@@ -74,9 +92,9 @@ def _load(
     files: Iterable[list[TraceRecord]],
     windows_s: Iterable[tuple[float, float]],
     runs: Iterable[Run] = (),
-    **about: Any,
+    **fields: Any,
 ) -> None:
-    project = Project.objects.create(**about)
+    project = Project.objects.create(**fields)
     segments = [segment for traces in files for segment in archive.write_traces(traces)]
     store_contents(project, None, contents, segments, Report())
     for window in windows_s:

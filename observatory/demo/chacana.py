@@ -21,19 +21,22 @@ from catalog.records import (
 from catalog.records.contents import Contents
 from catalog.records.times import parse_iso
 from locator.arrays import Floats
+from locator.messages import Message
 from locator.traveltime import P, S, Station, grid_times
 from observatory.demo import simulation
 from observatory.demo.velocity_models import layered_grid, true_model
 from observatory.methods.common import grid_cache
 
-ABOUT = (
+ABOUT = Message(
     "Simulated data. The ten stations and the velocity model are those of Córdova (2013) at the Chacana caldera, "
-    "Ecuador. The earthquakes, waveforms, responses and picks are made by Nido from a fixed seed, in ground that "
-    "also has a slow body under the caldera and a basin under CH4."
+    "Ecuador. The earthquakes, waveforms, responses and picks are made by Nido from a fixed seed, in a velocity model "
+    "that also has a slow body under the caldera and a basin under CH4."
 )
 SEED = 2011
-_FIRST_DAY_S, _DAYS = parse_iso("2011-11-01T00:00:00"), 120
-_BEFORE_S, _LENGTH_S = 8.0, 28.0
+_FIRST_DAY_S = parse_iso("2011-11-01T00:00:00")
+_DAYS = 120
+_BEFORE_S = 8.0  # a record starts this long before its origin time
+_LENGTH_S = 28.0
 _UNPICKED_EVERY = 20
 
 # Each fault's centre (latitude, longitude, depth in km), mechanism, radius in km and number of events.
@@ -44,7 +47,7 @@ _FAULTS = (
 )
 _SCATTERED = 60
 _RATES_HZ = {"CH2": 50.0, "CH5": 125.0}
-_TURNED_DEG = {"CH3": 37.0}  # its horizontals are named 1 and 2
+_ROTATIONS_DEG = {"CH3": 37.0}  # its horizontals are named 1 and 2
 
 
 @dataclass(frozen=True)
@@ -65,11 +68,15 @@ class Source:
 @cache
 def stations() -> list[StationRecord]:
     listed = read_all([Path(__file__).with_name("chacana-stations.csv")]).stations
-    return [replace(each, network="XX", name="Simulated recordings", channels=_channels(each.code)) for each in listed]
+    return [
+        replace(station, network="XX", name="Simulated recordings", channels=_channels(station.code))
+        for station in listed
+    ]
 
 
 def _channels(station: str) -> tuple[ChannelRecord, ...]:
-    rate_hz, turn = _RATES_HZ.get(station, 100.0), _TURNED_DEG.get(station, 0.0)
+    rate_hz = _RATES_HZ.get(station, 100.0)
+    rotation_deg = _ROTATIONS_DEG.get(station, 0.0)
     return tuple(
         ChannelRecord(
             location="",
@@ -83,14 +90,15 @@ def _channels(station: str) -> tuple[ChannelRecord, ...]:
             response_xml=simulation.RESPONSE_XML,
         )
         for letter, azimuth, dip in zip(
-            "Z12" if turn else "ZNE", (0.0, turn, turn + 90), (-90.0, 0.0, 0.0), strict=True
+            "Z12" if rotation_deg else "ZNE", (0.0, rotation_deg, rotation_deg + 90), (-90.0, 0.0, 0.0), strict=True
         )
     )
 
 
 @cache
 def sources() -> list[Source]:
-    random, drawn = np.random.default_rng(SEED), []
+    random = np.random.default_rng(SEED)
+    drawn = []
     for family, ((latitude, longitude, depth_km), mechanism, radius_km, count) in enumerate(_FAULTS):
         strike, dip = np.radians(mechanism[:2])
         for along, down in random.uniform(-radius_km, radius_km, (count, 2)) * (1, 0.6):
@@ -123,11 +131,12 @@ def sources() -> list[Source]:
 
 @cache
 def paths() -> list[list[simulation.Path]]:
-    sites = [Station(each.code, each.latitude, each.longitude, each.elevation_m) for each in stations()]
-    times, every = grid_times(true_model(), sites, store=grid_cache.fetch), np.arange(len(sites))
+    sites = [Station(station.code, station.latitude, station.longitude, station.elevation_m) for station in stations()]
+    times = grid_times(true_model(), sites, store=grid_cache.fetch)
+    all_sites = np.arange(len(sites))
     found = []
     for source in sources():
-        p, s = (times.predict(source.latitude, source.longitude, source.depth_km, every, wave) for wave in (P, S))
+        p, s = (times.predict(source.latitude, source.longitude, source.depth_km, all_sites, wave) for wave in (P, S))
         lead_s = source.time_s - record_start_s(source)
         slant_km = np.hypot(p.distance_km, [source.depth_km + site.elevation_m / 1000 for site in sites])
         columns = lead_s + p.time_s, lead_s + s.time_s, p.azimuth_deg, p.takeoff_deg, slant_km
@@ -166,13 +175,13 @@ def contents() -> Contents:
 
 
 def _picks(source: Source, rays: list[simulation.Path], random: np.random.Generator) -> Iterator[PickRecord]:
-    """True times with honest errors, a few missed readings, and one blunder in a hundred."""
+    """The true times plus errors of the stated size. A few readings are missing, and one in a hundred is an outlier."""
     for station, path in zip(stations(), rays, strict=True):
-        push = simulation.radiation(source.mechanism_deg, path.azimuth_deg, path.takeoff_deg)[0]
+        p_amplitude = simulation.radiation(source.mechanism_deg, path.azimuth_deg, path.takeoff_deg)[0]
         for phase, time_s, sigma_s, channel in (("P", path.p_time_s, 0.02, 0), ("S", path.s_time_s, 0.05, 2)):
             sigma_s *= 2 if source.magnitude < 1 else 1
             error_s = random.normal(0, sigma_s) + (random.uniform(0.6, 1.5) if random.random() < 0.01 else 0)
-            clear = phase == "P" and abs(push) > 0.15
+            clear = phase == "P" and abs(p_amplitude) > 0.15
             if random.random() < (0.93 if phase == "P" else 0.7):
                 yield PickRecord(
                     id=station.code + phase,
@@ -183,7 +192,7 @@ def _picks(source: Source, rays: list[simulation.Path], random: np.random.Genera
                     time_s=round(record_start_s(source) + time_s + error_s, 3),
                     uncertainty_s=sigma_s,
                     onset="impulsive" if clear else "emergent",
-                    polarity=("positive" if push > 0 else "negative") if clear else "",
+                    polarity=("positive" if p_amplitude > 0 else "negative") if clear else "",
                     author="simulated",
                 )
 
@@ -196,23 +205,23 @@ def recordings() -> Iterator[list[TraceRecord]]:
         for station, path in zip(stations(), rays, strict=True):
             rate_hz = station.channels[0].sample_rate_hz or 100.0
             count = round(_LENGTH_S * rate_hz)
-            ground = simulation.signal_counts(path, source.mechanism_deg, source.magnitude, rate_hz, count)
-            ground += simulation.noise_counts(random, rate_hz, count)
+            motion = simulation.signal_counts(path, source.mechanism_deg, source.magnitude, rate_hz, count)
+            motion += simulation.noise_counts(random, rate_hz, count)
             spans = (
                 [(0, count * 7 // 10), (count * 3 // 4, count)]
                 if station.code == "CH9" and number % 5 == 0
                 else [(0, count)]
             )
-            traces += _traces(station, ground, record_start_s(source), rate_hz, spans)
+            traces += _traces(station, motion, record_start_s(source), rate_hz, spans)
         yield traces
 
 
 def _traces(
-    station: StationRecord, ground: Floats, start_s: float, rate_hz: float, spans: list[tuple[int, int]]
+    station: StationRecord, motion: Floats, start_s: float, rate_hz: float, spans: list[tuple[int, int]]
 ) -> Iterator[TraceRecord]:
     for channel in station.channels:
         azimuth = np.radians(channel.azimuth_deg or 0.0)
-        counts = np.round(ground[0] if channel.dip_deg else np.cos(azimuth) * ground[1] + np.sin(azimuth) * ground[2])
+        counts = np.round(motion[0] if channel.dip_deg else np.cos(azimuth) * motion[1] + np.sin(azimuth) * motion[2])
         codes = {"network": station.network, "station": station.code, "location": "", "channel": channel.code}
         for first, stop in spans:
             yield TraceRecord(

@@ -30,7 +30,7 @@ RESPONSE_XML = f"""<Response xmlns="http://www.fdsn.org/xml/station/1">
 
 @dataclass(frozen=True)
 class Path:
-    """The way from a source to a station. Times count from the start of the record."""
+    """The ray path from a source to a station. Times count from the start of the record."""
 
     coda_seed: int  # neighbouring sources share it, and so have similar waveforms
     p_time_s: float
@@ -41,7 +41,7 @@ class Path:
 
 
 def fault_axes(strike: float, dip: float) -> tuple[Floats, Floats]:
-    """Along a plane's strike, and normal to it, from radians: north, east, down."""
+    """Unit vectors (north, east, down) along a plane's strike and normal to the plane. The angles are in radians."""
     along = np.array([np.cos(strike), np.sin(strike), 0])
     return along, np.array([-np.sin(dip) * np.sin(strike), np.sin(dip) * np.cos(strike), -np.cos(dip)])
 
@@ -64,7 +64,8 @@ def signal_counts(
     length = fft.next_fast_len(count + round(16 * rate_hz), real=True)
     s = 2j * np.pi * fft.rfftfreq(length, 1 / rate_hz)
     p, sv, sh = radiation(mechanism_deg, path.azimuth_deg, path.takeoff_deg)
-    scatter, after_s = np.random.default_rng(path.coda_seed), np.arange(round(16 * rate_hz)) / rate_hz
+    scatter = np.random.default_rng(path.coda_seed)
+    after_s = np.arange(round(16 * rate_hz)) / rate_hz
     spectrum = np.zeros((3, len(s)), dtype=complex)
     for time_s, direct, strength, corner_hz in (
         (path.p_time_s, p * np.array([0.94, 0.34, 0.0]), 0.3, 14.0),
@@ -74,9 +75,8 @@ def signal_counts(
         arrivals = 0.07 * envelope * scatter.standard_normal((3, len(after_s)))
         arrivals[:, 0] = direct
         corner = 2 * np.pi * corner_hz * 10 ** (-0.12 * (magnitude - 1))
-        pulse = (
-            1 / (1 + s / corner) ** 2 / (1 + s / (2 * np.pi * 0.2 * rate_hz)) ** 4
-        )  # Brune's, then a causal low-pass
+        # Brune's pulse, followed by a causal low-pass filter.
+        pulse = 1 / (1 + s / corner) ** 2 / (1 + s / (2 * np.pi * 0.2 * rate_hz)) ** 4
         spectrum += strength * fft.rfft(arrivals, length) * pulse * np.exp(-s * time_s)
     cos, sin = np.cos(np.radians(path.azimuth_deg)), np.sin(np.radians(path.azimuth_deg))
     spectrum = np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]]) @ spectrum

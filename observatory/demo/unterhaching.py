@@ -9,9 +9,10 @@ from catalog.formats import read_all
 from catalog.records import ChannelRecord, ModelRecord, StationRecord
 from catalog.records.contents import Contents
 from catalog.records.times import parse_iso
+from locator.messages import Message
 from locator.traveltime import LayeredModel
 
-ABOUT = (
+ABOUT = Message(
     "Real data: four minutes of microearthquakes at the Unterhaching geothermal field on 27 May 2010, recorded by "
     "BayernNetz (BW; LMU Munich) and distributed with ObsPy. The half-space model is fitted to the travel times of "
     "the NonLinLoc location by T. Megies that comes with them."

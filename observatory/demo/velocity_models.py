@@ -1,4 +1,4 @@
-"""The simulated ground of the Chacana demo."""
+"""The 3D velocity models of the Chacana demo: the published layers, and the true model of the simulation."""
 
 from dataclasses import replace
 from functools import cache
@@ -10,7 +10,7 @@ from catalog.presets import preset
 from locator.geodesy import KM_PER_DEGREE
 from locator.traveltime import GridModel, LayeredModel, Station, absorb_station_delay, grid_from_layers
 
-BODY = (-0.405, -78.195, 1.0)
+BODY = (-0.405, -78.195, 1.0)  # the centre of the slow body: latitude, longitude and depth in km
 _BASIN = Station("CH4", -0.461317, -78.217833, 4412)
 _BASIN_DELAY_S = 0.3
 

@@ -1,4 +1,7 @@
-"""HTTP Digest with MD5 (RFC 2617), as queryauth demands. It is weak, so its secret is generated and only reads."""
+"""HTTP Digest with MD5 (RFC 2617), as queryauth demands.
+
+MD5 is weak, so the password is a generated secret that allows only reading.
+"""
 
 import re
 import secrets
@@ -13,7 +16,7 @@ from observatory.access.callers import Caller, RefusalError
 from observatory.access.models import Scope
 from observatory.access.tokens import REALM, md5
 
-_NONCE_LASTS_S = 300
+_NONCE_LIFETIME_S = 300
 
 
 def _signer() -> signing.TimestampSigner:
@@ -35,11 +38,10 @@ def authenticate(request: HttpRequest) -> Caller:
     protection = [sent.get(name, "") for name in ("nc", "cnonce", "qop")] if "qop" in sent else []
     for token in tokens.valid().filter(scope=Scope.FDSN, user__username=user):
         expected = md5(token.digest, nonce, *protection, md5(str(request.method), uri))
-        if constant_time_compare(reply, expected) and unquote(uri).rstrip("?").endswith(
-            unquote(request.get_full_path())
-        ):
+        for_this_request = unquote(uri).rstrip("?").endswith(unquote(request.get_full_path()))
+        if constant_time_compare(reply, expected) and for_this_request:
             try:
-                _signer().unsign(nonce, _NONCE_LASTS_S)
+                _signer().unsign(nonce, _NONCE_LIFETIME_S)
             except signing.BadSignature:
                 raise _challenge("The nonce is too old.", stale=True) from None
             tokens.note_use(token)

@@ -21,12 +21,12 @@ from observatory.fdsn.region import within
 from observatory.services.filters import without_none
 
 MAX_EVENTS = 200_000
-_SIZE = F("preferred_magnitude__value")
+_MAGNITUDE = F("preferred_magnitude__value")
 _ORDERS: dict[str, tuple[Any, ...]] = {
     "time": ("-time", "-id"),
     "time-asc": ("time", "id"),
-    "magnitude": (_SIZE.desc(nulls_last=True), "-time", "-id"),
-    "magnitude-asc": (_SIZE.asc(nulls_last=True), "time", "id"),
+    "magnitude": (_MAGNITUDE.desc(nulls_last=True), "-time", "-id"),
+    "magnitude-asc": (_MAGNITUDE.asc(nulls_last=True), "time", "id"),
 }
 
 
@@ -38,35 +38,40 @@ def _matching(access: ProjectAccess, asked: EventParameters) -> Any:
         preferred_origin__depth_km__lte=asked.maxdepth,
         updated__gt=asked.updatedafter,
     )
-    sizes = without_none(value__gte=asked.minmagnitude, value__lte=asked.maxmagnitude)
+    magnitude_bounds = without_none(value__gte=asked.minmagnitude, value__lte=asked.maxmagnitude)
     events = within(access.events.filter(**bounds), asked, "preferred_origin__")
     kind = (asked.magnitudetype or "preferred").lower()
     if kind == "preferred":
-        events = events.filter(**{f"preferred_magnitude__{name}": value for name, value in sizes.items()})
+        events = events.filter(**{f"preferred_magnitude__{name}": value for name, value in magnitude_bounds.items()})
     else:
         typed = Q() if kind == "all" else Q(type__iexact=kind)
-        standing = Q(superseded=False) | Q(pk=OuterRef("preferred_magnitude"))
-        events = events.filter(Exists(Magnitude.objects.filter(typed, standing, event=OuterRef("pk"), **sizes)))
+        current = Q(superseded=False) | Q(pk=OuterRef("preferred_magnitude"))
+        events = events.filter(
+            Exists(Magnitude.objects.filter(typed, current, event=OuterRef("pk"), **magnitude_bounds))
+        )
     if asked.eventid:
         ids = [asked.eventid, *asked.eventid.split(",")]
-        events = events.filter(name__in=[*ids, *(short_id(each.strip()) for each in ids)])
+        events = events.filter(name__in=[*ids, *(short_id(event_id.strip()) for event_id in ids)])
     return _of_types(events, asked)
 
 
 def _of_types(events: Any, asked: EventParameters) -> Any:
-    """A rejected event is of the type "not existing". It is given only to who asks for that, for it, or for updates."""
+    """A rejected event is of the type "not existing".
+
+    It is returned only to a query for that type, for the event's id, or for updates.
+    """
     if not asked.eventtype:
         return events if asked.eventid or asked.updatedafter else events.exclude(status="rejected")
-    words = (re.sub(r"\*+", ".*", each.strip()[:60]).replace("?", ".") for each in asked.eventtype.split(","))
-    pattern = re.compile("|".join(each for each in words if each.count("*") < 5), re.IGNORECASE)
-    kinds = [each for each in events.values_list("type", flat=True).distinct() if pattern.fullmatch(each or "unknown")]
+    words = (re.sub(r"\*+", ".*", word.strip()[:60]).replace("?", ".") for word in asked.eventtype.split(","))
+    pattern = re.compile("|".join(word for word in words if word.count("*") < 5), re.IGNORECASE)
+    kinds = [kind for kind in events.values_list("type", flat=True).distinct() if pattern.fullmatch(kind or "unknown")]
     rejected = Q(status="rejected")
     return events.filter((Q(type__in=kinds) & ~rejected) | (rejected if pattern.fullmatch("not existing") else Q(pk=0)))
 
 
 def answer(access: ProjectAccess, asked: EventParameters, lines: Sequence[Line]) -> Answer | None:
     slug = access.project.slug
-    if any(each and each.lower() not in (slug, "*") for each in (asked.catalog, asked.contributor)):
+    if any(name and name.lower() not in (slug, "*") for name in (asked.catalog, asked.contributor)):
         return None
     ordered = _matching(access, asked).order_by(*_ORDERS[asked.orderby]).values_list("pk", flat=True)
     keys = list(ordered[asked.offset - 1 :][: min(asked.limit or MAX_EVENTS + 1, MAX_EVENTS + 1)])
@@ -81,14 +86,17 @@ def answer(access: ProjectAccess, asked: EventParameters, lines: Sequence[Line])
         readings, readings, asked.includeallorigins, asked.includeallmagnitudes, readings, mechanisms=True
     )
     events = load_keys(keys, True, prefetch)
-    return Answer(quakeml.chunks(events if readings else map(_brief, events), slug, Losses("")), "application/xml")
+    return Answer(
+        quakeml.chunks(events if readings else map(_without_station_values, events), slug, Losses("")),
+        "application/xml",
+    )
 
 
-def _brief(event: EventRecord) -> EventRecord:
-    """What each station gave comes only with the arrivals."""
+def _without_station_values(event: EventRecord) -> EventRecord:
+    """Station magnitudes and first motions are returned only with `includearrivals`."""
     return replace(
         event,
-        magnitudes=tuple(replace(each, stations=()) for each in event.magnitudes),
-        mechanisms=tuple(replace(each, motions=(), family_deg=()) for each in event.mechanisms),
+        magnitudes=tuple(replace(magnitude, stations=()) for magnitude in event.magnitudes),
+        mechanisms=tuple(replace(mechanism, motions=(), family_deg=()) for mechanism in event.mechanisms),
         motions=(),
     )

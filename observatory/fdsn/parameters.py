@@ -12,8 +12,8 @@ from observatory.access.callers import RefusalError
 from observatory.fields import problems
 
 ALIASES = {
-    **{each[:3]: each for each in ("network", "station", "location", "channel", "latitude", "longitude")},
-    **{each[:6]: each for each in ("minlatitude", "maxlatitude", "minlongitude", "maxlongitude")},
+    **{name[:3]: name for name in ("network", "station", "location", "channel", "latitude", "longitude")},
+    **{name[:6]: name for name in ("minlatitude", "maxlatitude", "minlongitude", "maxlongitude")},
     "minmag": "minmagnitude",
     "maxmag": "maxmagnitude",
     "magtype": "magnitudetype",
@@ -34,10 +34,10 @@ class Parameters(BaseModel):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         pairs = [("starttime", "endtime")]
-        pairs += [(f"min{each}", f"max{each}") for each in ("latitude", "radius", "depth", "magnitude")]
+        pairs += [(f"min{quantity}", f"max{quantity}") for quantity in ("latitude", "radius", "depth", "magnitude")]
         for low, high in pairs:
-            least, most = getattr(self, low, None), getattr(self, high, None)
-            if least is not None and most is not None and least > most:
+            minimum, maximum = getattr(self, low, None), getattr(self, high, None)
+            if minimum is not None and maximum is not None and minimum > maximum:
                 raise ValueError(f"{low} is beyond {high}")
         return self
 
@@ -130,15 +130,16 @@ def parse_bulk(kind: type[Kind], body: bytes) -> tuple[Kind, list[Line]]:
     if len(rows) > MAX_LINES:
         raise RefusalError(413, f"A request may have {MAX_LINES:,} lines.")
     lines: list[Line] = []
-    for number, line in (each for each in rows if "=" not in each[1]):
-        names, words = (*Streams.model_fields, "starttime", "endtime"), line.split()
+    for number, line in (row for row in rows if "=" not in row[1]):
+        names = (*Streams.model_fields, "starttime", "endtime")
+        words = line.split()
         try:
             if len(words) not in (4, 6):
                 raise RefusalError(400, "Give a network, a station, a location, a channel, a start and an end.")
-            own = parse(_Line, (pair for pair in zip(names, words, strict=False) if pair[1] != "*"))
+            selected = parse(_Line, (pair for pair in zip(names, words, strict=False) if pair[1] != "*"))
         except RefusalError as refusal:
             raise RefusalError(400, f"Line {number}: {refusal}") from None
-        lines.append((own, own.starttime or parameters.starttime, own.endtime or parameters.endtime))
+        lines.append((selected, selected.starttime or parameters.starttime, selected.endtime or parameters.endtime))
     if not lines:
         raise RefusalError(400, "The request has no line that selects anything.")
     return parameters, lines

@@ -14,12 +14,16 @@ def within(rows: Any, region: Region, prefix: str = "") -> Any:
     rows = rows.filter(**{f"{latitude}__range": (region.minlatitude, region.maxlatitude)})
     west, east = region.minlongitude, region.maxlongitude + 360 * (region.maxlongitude < region.minlongitude)
     rows = rows.filter(
-        Q(*((f"{longitude}__range", (west + turn, east + turn)) for turn in (-720, -360, 0, 360)), _connector="OR")
+        Q(
+            *((f"{longitude}__range", (west + shift_deg, east + shift_deg)) for shift_deg in (-720, -360, 0, 360)),
+            _connector="OR",
+        )
     )
     if (region.minradius, region.maxradius) == (0, 180):
         return rows
-    centre, north = math.radians(region.latitude), Radians(F(latitude))
+    centre = math.radians(region.latitude)
+    north = Radians(F(latitude))
     across = Cos(north) * Cos(Radians(F(longitude) - Value(float(region.longitude))))
     cosine = Value(math.sin(centre)) * Sin(north) + Value(math.cos(centre)) * across
-    least, most = (math.cos(math.radians(each)) for each in (region.maxradius, region.minradius))
-    return rows.alias(cosine=cosine).filter(cosine__range=(least - 1e-15, most + 1e-15))
+    min_cosine, max_cosine = (math.cos(math.radians(radius_deg)) for radius_deg in (region.maxradius, region.minradius))
+    return rows.alias(cosine=cosine).filter(cosine__range=(min_cosine - 1e-15, max_cosine + 1e-15))

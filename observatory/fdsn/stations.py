@@ -27,7 +27,7 @@ def _span(start: datetime | None, end: datetime | None) -> Span:
 
 
 def _epoch(station: StationRecord, channel: ChannelRecord | None = None) -> Span:
-    """A channel's open ends are its station's."""
+    """A channel that has no start or end of its own takes its station's."""
     ends = ((getattr(channel, name, None), getattr(station, name)) for name in ("start_s", "end_s"))
     return _span(*(optional_datetime(fallback if own is None else own) for own, fallback in ends))
 
@@ -45,7 +45,8 @@ def _fits(epoch: Span, window: Span, asked: StationParameters) -> bool:
 
 
 def answer(access: ProjectAccess, asked: StationParameters, lines: Sequence[Line]) -> Answer | None:
-    project, by_channel = access.project, asked.level in ("channel", "response")
+    project = access.project
+    by_channel = asked.level in ("channel", "response")
     if asked.format == "text" and asked.level == "response":
         raise RefusalError(400, "The text format has no level 'response'.")
     if not asked.includerestricted and not (project.public and project.waveforms_public):
@@ -54,7 +55,7 @@ def answer(access: ProjectAccess, asked: StationParameters, lines: Sequence[Line
     @cache
     def recorded(code: str, window: Span) -> dict[tuple[str, str, str], Span]:
         """The first and last samples of a station's streams that reach into a window."""
-        start, end = (optional_datetime(each) if math.isfinite(each) else None for each in window)
+        start, end = (optional_datetime(time_s) if math.isfinite(time_s) else None for time_s in window)
         limits = {name: value for name, value in {"end__gte": start, "start__lte": end}.items() if value}
         rows = project.segments.filter(station=code, **limits) if access.may_read_waveforms else project.segments.none()
         spans = rows.values_list("network", "location", "channel").annotate(Min("start"), Max("end"))
@@ -67,32 +68,41 @@ def answer(access: ProjectAccess, asked: StationParameters, lines: Sequence[Line
         )
 
     def chosen(station: StationRecord) -> StationRecord | None:
-        channels, whole = set[int](), False
+        channels: set[int] = set()
+        selected = False
         for streams, start, end in (
-            each for each in lines if each[0].match(network=station.network, station=station.code)
+            line for line in lines if line[0].match(network=station.network, station=station.code)
         ):
             window = _span(start, end)
-            own = {
+            matching = {
                 index
-                for index, each in enumerate(station.channels)
-                if streams.match(location=each.location, channel=each.code)
-                and _fits(_epoch(station, each), window, asked if by_channel else StationParameters())
-                and (not asked.matchtimeseries or extent(station, each, window))
+                for index, channel in enumerate(station.channels)
+                if streams.match(location=channel.location, channel=channel.code)
+                and _fits(_epoch(station, channel), window, asked if by_channel else StationParameters())
+                and (not asked.matchtimeseries or extent(station, channel, window))
             }
-            open_to_any = streams.location == streams.channel == "*" and not (by_channel and station.channels)
-            bare = open_to_any and (not asked.matchtimeseries or bool(recorded(station.code, window)))
-            whole |= (by_channel and bool(own)) or ((bool(own) or bare) and _fits(_epoch(station), window, asked))
-            channels |= own
-        return replace(station, channels=tuple(station.channels[each] for each in sorted(channels))) if whole else None
+            any_channel = streams.location == streams.channel == "*" and not (by_channel and station.channels)
+            matches_without_channels = any_channel and (
+                not asked.matchtimeseries or bool(recorded(station.code, window))
+            )
+            selected |= (by_channel and bool(matching)) or (
+                (bool(matching) or matches_without_channels) and _fits(_epoch(station), window, asked)
+            )
+            channels |= matching
+        return (
+            replace(station, channels=tuple(station.channels[index] for index in sorted(channels)))
+            if selected
+            else None
+        )
 
     rows = within(project.stations.filter(**{"updated__gt": asked.updatedafter} if asked.updatedafter else {}), asked)
     named = [
         key
         for key, network, code in rows.values_list("pk", "network", "code")
-        if any(each[0].match(network=network, station=code) for each in lines)
+        if any(line[0].match(network=network, station=code) for line in lines)
     ]
-    stations = [found for each in load_stations(project, by_channel, pk__in=named) if (found := chosen(each))]
-    if not stations or (asked.format == "text" and by_channel and not any(each.channels for each in stations)):
+    stations = [found for station in load_stations(project, by_channel, pk__in=named) if (found := chosen(station))]
+    if not stations or (asked.format == "text" and by_channel and not any(station.channels for station in stations)):
         return None
     if asked.format == "text":
         return text_answer(lambda out: getattr(fdsn_text, _TEXT_WRITERS[asked.level])(out, stations))

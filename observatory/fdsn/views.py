@@ -52,7 +52,8 @@ def default_project() -> Project | None:
 
 @csrf_exempt
 def serve(request: HttpRequest, name: str, resource: str, slug: str | None = None) -> HttpResponseBase:
-    service, base = SERVICES[name], f"{base_address(request, slug)}/fdsnws/{name}/1/"
+    service = SERVICES[name]
+    base = f"{base_address(request, slug)}/fdsnws/{name}/1/"
     try:
         return _respond(request, service, resource, slug and slug.lower(), base)
     except RefusalError as refusal:
@@ -91,8 +92,8 @@ def _respond(request: HttpRequest, service: Service, resource: str, slug: str | 
     try:
         caller = digest.authenticate(request) if resource == "queryauth" else identify(request)
     finally:
-        if caller.user or resource != "queryauth" or "Authorization" in request.headers:  # a challenge costs nothing
-            rates.count(request, caller)
+        if caller.user or resource != "queryauth" or "Authorization" in request.headers:  # a challenge is not counted
+            rates.enforce_limit(request, caller)
     access = project_access(caller, Project.objects.filter(slug=slug).first() if slug else default_project())
     if resource in service.listings:
         listed = leaf(resource[:-1].title(), access.project.slug if access else None)
@@ -102,7 +103,7 @@ def _respond(request: HttpRequest, service: Service, resource: str, slug: str | 
     if request.method == "POST":
         asked, lines = parse_bulk(service.parameters, request.body)
     else:
-        asked = parse(service.parameters, ((name, each) for name, values in request.GET.lists() for each in values))
+        asked = parse(service.parameters, ((name, value) for name, values in request.GET.lists() for value in values))
         lines = [(asked, asked.starttime, asked.endtime)]
     if not access:
         raise RefusalError(403, "There is no such project, or it is not public.")

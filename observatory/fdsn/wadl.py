@@ -11,10 +11,11 @@ _TYPES = {"number": "xs:double", "integer": "xs:int", "boolean": "xs:boolean", "
 
 def _parameter(name: str, outer: dict[str, Any]) -> str:
     schema = outer | outer.get("anyOf", [{}])[0]
-    kind, default = "integer" if name == "nodata" else schema.get("format") or schema["type"], schema.get("default")
+    kind = "integer" if name == "nodata" else schema.get("format") or schema["type"]
+    default = schema.get("default")
     return branch(
         "param",
-        *(branch("option", value=each) for each in schema.get("enum", ())),
+        *(branch("option", value=choice) for choice in schema.get("enum", ())),
         name=name,
         style="query",
         type=_TYPES.get(kind, "xs:string"),
@@ -24,9 +25,9 @@ def _parameter(name: str, outer: dict[str, Any]) -> str:
 
 def describe(base: str, kind: type[Parameters], answers: tuple[str, ...], bulk: bool, listings: tuple[str, ...]) -> str:
     def returning(*types: str) -> str:
-        return branch("response", *(branch("representation", mediaType=each) for each in types), status=200)
+        return branch("response", *(branch("representation", mediaType=media_type) for media_type in types), status=200)
 
-    parameters = branch("request", *(_parameter(*each) for each in kind.model_json_schema()["properties"].items()))
+    parameters = branch("request", *(_parameter(*item) for item in kind.model_json_schema()["properties"].items()))
     failures = branch(
         "response", branch("representation", mediaType="text/plain"), status="204 400 401 403 404 413 429 500"
     )
@@ -43,7 +44,8 @@ def describe(base: str, kind: type[Parameters], answers: tuple[str, ...], bulk: 
         listings, "application/xml"
     )
     others = (
-        branch("resource", branch("method", returning(each), name="GET"), path=path) for path, each in plain.items()
+        branch("resource", branch("method", returning(media_type), name="GET"), path=path)
+        for path, media_type in plain.items()
     )
     namespaces = {"xmlns": "http://wadl.dev.java.net/2009/02", "xmlns:xs": "http://www.w3.org/2001/XMLSchema"}
     return DECLARATION + branch("application", branch("resources", *queries, *others, base=base), **namespaces) + "\n"

@@ -1,1 +1,4 @@
-"""Work done by Celery workers. The Job row is the truth; a message carries only its id, and may come twice."""
+"""Work done by Celery workers.
+
+A job's whole state is in its Job row. A Celery message carries only the job's id, and may be delivered twice.
+"""

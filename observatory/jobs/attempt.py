@@ -1,4 +1,4 @@
-"""One worker's hold on a job."""
+"""One worker's attempt at a job: claiming it, reporting progress, and finishing it."""
 
 import contextlib
 import threading
@@ -38,7 +38,9 @@ def log_line(message: str) -> dict[str, Any]:
 
 class Attempt:
     def __init__(self, job_id: int) -> None:
-        self._job_id, self._token, self._reported = job_id, uuid.uuid4(), 0.0
+        self._job_id = job_id
+        self._token = uuid.uuid4()
+        self._last_report_s = 0.0
 
     def held(self) -> QuerySet[Job]:
         """The job, for as long as this attempt holds it."""
@@ -52,13 +54,13 @@ class Attempt:
         )
 
     def progress(self, share: float, message: str = "", curves: Curves = ()) -> None:
-        if not message and time.monotonic() - self._reported < _REPORT_EVERY_S:
+        if not message and time.monotonic() - self._last_report_s < _REPORT_EVERY_S:
             return
-        self._reported = time.monotonic()
-        logged: dict[str, Any] = log_line(message) if message else {}
+        self._last_report_s = time.monotonic()
+        changes: dict[str, Any] = log_line(message) if message else {}
         if curves:
-            logged["convergence"] = [[round(rms_s, 6) for rms_s in curve] for curve in curves]
-        if not self.held().update(progress=share, heartbeat=Now(), **logged):
+            changes["convergence"] = [[round(rms_s, 6) for rms_s in curve] for curve in curves]
+        if not self.held().update(progress=share, heartbeat=Now(), **changes):
             raise SupersededError
 
     def finish(self, state: State, **changes: Any) -> None:
@@ -67,7 +69,7 @@ class Attempt:
 
 @contextlib.contextmanager
 def heartbeats(rows: QuerySet[Any]) -> Iterator[None]:
-    """Show that the work on a job or part goes on, even while a solver reports nothing."""
+    """Update the heartbeat of a job or part from a thread, so that it continues while a solver reports nothing."""
     stop = threading.Event()
 
     def beat() -> None:

@@ -1,5 +1,6 @@
 """Running a job: claim it, compute, and store the results in one transaction."""
 
+import errno
 import logging
 import time
 from collections.abc import Callable, Mapping
@@ -8,6 +9,7 @@ from typing import Any
 from django.db import InterfaceError, OperationalError, connection, transaction
 
 from catalog.errors import InputError
+from catalog.messages import storable
 from locator.messages import Message
 from observatory.jobs.attempt import Attempt, SupersededError, heartbeats, log_line
 from observatory.jobs.models import TRANSIENT_KINDS, Job, State
@@ -15,7 +17,7 @@ from observatory.methods.base import Progress
 
 logger = logging.getLogger(__name__)
 
-# A handler computes, and returns a function that stores the results and gives the Job's fields that hold them.
+# A handler does the computation and returns a `Store`, which saves the results and returns the Job fields to set.
 Store = Callable[[], dict[str, Any]]
 Handler = Callable[[Job, Progress], Store]
 
@@ -24,7 +26,7 @@ def execute(job_id: int, handlers: Mapping[str, Handler]) -> None:
     attempt = Attempt(job_id)
     if not attempt.claim():
         return
-    began = time.monotonic()
+    started = time.monotonic()
     try:
         job = Job.objects.select_related("project", "user").get(pk=job_id)
         if job.kind not in handlers:
@@ -42,24 +44,32 @@ def execute(job_id: int, handlers: Mapping[str, Handler]) -> None:
         if isinstance(error, OperationalError | InterfaceError) and not _database_answers():
             raise  # the sweeper will queue the job again
         logger.exception("Job %s failed", job_id, extra={"job": job_id})
-        cause = (
-            str(error)
-            if isinstance(error, OSError | OperationalError)
-            else f"a fault in Nido ({type(error).__name__}: {error})"
-        )
-        attempt.finish(State.FAILED, error=f"Nothing was stored, because of {cause}. The worker's log has the details.")
+        attempt.finish(State.FAILED, error=storable(describe_failure(error)))
     ended = (
         Job.objects.filter(pk=job_id)
         .exclude(kind__in=TRANSIENT_KINDS)
         .values("kind", "state", "attempts", "project__slug")
     )
-    for about in ended:
+    for fields in ended:
         logger.info(
             "Job %s: %s",
             job_id,
-            about["state"],
-            extra={"job": job_id, "elapsed_s": round(time.monotonic() - began, 3), **about},
+            fields["state"],
+            extra={"job": job_id, "elapsed_s": round(time.monotonic() - started, 3), **fields},
         )
+
+
+def describe_failure(error: Exception) -> Message:
+    """What a user is told of an unexpected error. Its own text is in English, and is quoted as a clue."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        cause = Message("the disk is full")
+    elif isinstance(error, OSError):
+        cause = Message("the operating system reported an error ({detail})", detail=error)
+    elif isinstance(error, OperationalError):
+        cause = Message("the database reported an error ({detail})", detail=str(error).strip())
+    else:
+        cause = Message("there is a fault in Nido ({detail})", detail=f"{type(error).__name__}: {error}")
+    return Message("Nothing was stored, because {cause}. The worker's log has the details.", cause=cause)
 
 
 def _database_answers() -> bool:

@@ -6,6 +6,7 @@ from django.db.models.functions import Now
 
 from catalog.models import Project, Run
 from catalog.models.messages import StoresMessages, restored
+from locator.messages import Message
 
 QUEUES = ("interactive", "batch")
 LOG_SEPARATOR = "  "  # between the time of a line and its message
@@ -19,7 +20,18 @@ class State(models.TextChoices):
     CANCELLED = "cancelled"
 
 
-# Jobs that only answer a page or look into a folder, and are neither listed nor kept.
+# Pages show a job's state and queue as the stored words, which are marked for translation here.
+SHOWN_WORDS = (
+    Message("queued"),
+    Message("running"),
+    Message("done"),
+    Message("failed"),
+    Message("cancelled"),
+    Message("interactive"),
+    Message("batch"),
+)
+
+# Jobs that only serve a page or scan a watched folder. They are not listed, and are soon deleted.
 TRANSIENT_KINDS = ("live", "preview", "autopick", "watch")
 ACTIVE = (State.QUEUED, State.RUNNING)
 
@@ -80,7 +92,7 @@ class Watch(StoresMessages):
 
 
 class WatchedFile(StoresMessages):
-    """A file of a watched folder, as it was when it was last read."""
+    """A file in a watched folder, with its size and modification time when it was last read."""
 
     message_fields = ("error",)
 

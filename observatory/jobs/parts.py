@@ -1,8 +1,8 @@
 """Sharing a job's work among workers.
 
 The worker that holds the job writes its pieces as Part rows, and works through them. Idle workers take some too, one
-piece for each message, so that other jobs get their turn. A piece always gives the same result, so one that is done
-twice, or whose worker is lost, harms nothing. Finished pieces outlast a lost attempt.
+piece for each Celery message, so that other jobs get their turn. A piece always gives the same result, so no harm is
+done if it is computed twice or its worker is lost. Finished pieces are kept for the job's next attempt.
 """
 
 import contextlib
@@ -28,20 +28,22 @@ from observatory.jobs.celery import HELP_JOB, app
 from observatory.jobs.models import Job, Part, State
 
 Work = Callable[[Any], bytes]
-MAX_HELPERS = 16
-_SILENCE = timedelta(seconds=5 * HEARTBEAT_S)
+MAX_INVITATIONS = 16
+_HEARTBEAT_TIMEOUT = timedelta(seconds=5 * HEARTBEAT_S)
 
 
-def _take(job_id: int) -> Part | None:
-    """The first piece that no living worker holds."""
+def _claim_part(job_id: int) -> Part | None:
+    """Claim the first unfinished piece that no live worker holds."""
     with transaction.atomic():
-        free = Part.objects.filter(Q(heartbeat=None) | Q(heartbeat__lt=Now() - _SILENCE), job=job_id, result=None)
+        free = Part.objects.filter(
+            Q(heartbeat=None) | Q(heartbeat__lt=Now() - _HEARTBEAT_TIMEOUT), job=job_id, result=None
+        )
         if part := free.order_by("number").select_for_update(skip_locked=True).first():
             Part.objects.filter(pk=part.pk).update(holder=f"{socket.gethostname()}:{os.getpid()}", heartbeat=Now())
         return part
 
 
-def _do(part: Part, work: Work) -> None:
+def _compute_part(part: Part, work: Work) -> None:
     row = Part.objects.filter(pk=part.pk, result=None)
     try:
         with heartbeats(row):
@@ -51,8 +53,8 @@ def _do(part: Part, work: Work) -> None:
         raise
 
 
-def _call_for_help(job_id: int) -> None:
-    with contextlib.suppress(OperationalError):  # the job's own worker does without
+def _invite_worker(job_id: int) -> None:
+    with contextlib.suppress(OperationalError):  # without a broker, the job's own worker does every piece
         app.send_task(HELP_JOB, (job_id,), queue="batch", expires=3600, ignore_result=True)
 
 
@@ -77,22 +79,24 @@ def _decoded(stored: bytes, result_type: Any) -> Any:
 
 
 def shared(job: Job, result_type: Any, work: Callable[[Any], Any], pieces: Sequence[Any]) -> Iterator[Any]:
-    """The results in order, as they come."""
+    """Map `work` over the pieces, with the help of idle workers. The results are yielded in order."""
     if len(pieces) < 2:
         yield from map(work, pieces)
         return
     wanted = json.loads(json.dumps(pieces))
     if list(job.parts.order_by("number").values_list("work", flat=True)) != wanted:
         job.parts.all().delete()
-        Part.objects.bulk_create((Part(job=job, number=at, work=each) for at, each in enumerate(wanted)), 2000)
-    for _ in range(min(len(pieces) - 1, MAX_HELPERS)):
-        _call_for_help(job.pk)
+        Part.objects.bulk_create(
+            (Part(job=job, number=number, work=piece) for number, piece in enumerate(wanted)), 2000
+        )
+    for _ in range(min(len(pieces) - 1, MAX_INVITATIONS)):
+        _invite_worker(job.pk)
     for number in range(len(pieces)):
         while (result := job.parts.filter(number=number).values_list("result", flat=True).first()) is None:
             if not Job.objects.filter(pk=job.pk, token=job.token).exists():
                 raise SupersededError
-            if part := _take(job.pk):
-                _do(part, encoded(work, result_type))
+            if part := _claim_part(job.pk):
+                _compute_part(part, encoded(work, result_type))
             else:
                 time.sleep(0.1)
         yield _decoded(bytes(result), result_type)
@@ -104,10 +108,11 @@ def counts_by_worker(job: Job) -> dict[str, int]:
 
 
 def work_on_one_part(job_id: int, prepare: Callable[[int], Work]) -> None:
-    if not Job.objects.filter(pk=job_id, state=State.RUNNING).exists() or not (part := _take(job_id)):
+    """Compute one piece of a job that another worker holds, and then invite a worker for the next."""
+    if not Job.objects.filter(pk=job_id, state=State.RUNNING).exists() or not (part := _claim_part(job_id)):
         return
     try:
-        _do(part, lambda piece: prepare(job_id)(piece))
+        _compute_part(part, lambda piece: prepare(job_id)(piece))
     except InputError:
-        return  # the job's own worker meets it too, and reports it
-    _call_for_help(job_id)
+        return  # the job's own worker will meet the same error, and report it
+    _invite_worker(job_id)

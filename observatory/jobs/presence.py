@@ -14,10 +14,17 @@ import redis
 from django.conf import settings
 
 import observatory
-from observatory.jobs.models import QUEUES
+from locator.messages import Message
 
-_EVERY_S, _LASTS_S = 2, 10
+_ANNOUNCE_EVERY_S = 2
+_EXPIRY_S = 10
 _KEY = "nido:members"
+_BROKER = Message("broker")
+_SERVICES_BY_ROLE = {
+    "interactive": Message("interactive worker"),
+    "batch": Message("batch worker"),
+    "scheduler": Message("scheduler"),
+}
 
 
 @cache
@@ -26,22 +33,23 @@ def broker() -> redis.Redis:
 
 
 def keep_announcing(roles: list[str], processes: int = 1) -> None:
-    """A role is the name of a queue, or "scheduler"."""
-    about = {"host": socket.gethostname(), "pid": os.getpid(), "roles": roles, "processes": processes}
+    """Tell the broker every few seconds that this process is alive. A role is a queue's name, or "scheduler"."""
+    identity = {"host": socket.gethostname(), "pid": os.getpid(), "roles": roles, "processes": processes}
 
     def announce() -> None:
         while True:
             with contextlib.suppress(redis.RedisError):
-                now = {"version": observatory.__version__, "free_gb": psutil.virtual_memory().available / 2**30}
-                broker().set(name := f"{_KEY}:{about['host']}:{about['pid']}", json.dumps(about | now), ex=_LASTS_S)
+                status = {"version": observatory.__version__, "free_gb": psutil.virtual_memory().available / 2**30}
+                name = f"{_KEY}:{identity['host']}:{identity['pid']}"
+                broker().set(name, json.dumps(identity | status), ex=_EXPIRY_S)
                 broker().sadd(_KEY, name)
-            time.sleep(_EVERY_S)
+            time.sleep(_ANNOUNCE_EVERY_S)
 
     threading.Thread(target=announce, daemon=True).start()
 
 
 def members() -> list[dict[str, Any]]:
-    """Raises RedisError if the broker does not answer."""
+    """The workers and schedulers that are alive. Raises RedisError if the broker does not answer."""
     client: Any = broker()
     names = sorted(client.smembers(_KEY))
     found = dict(zip(names, client.mget(names) if names else (), strict=True))
@@ -51,12 +59,9 @@ def members() -> list[dict[str, Any]]:
 
 
 def health() -> dict[str, bool]:
+    """Whether each service answers, by its name."""
     try:
-        roles = {role for each in members() for role in each["roles"]}
+        roles = {role for member in members() for role in member["roles"]}
     except redis.RedisError:
-        return {"broker": False}
-    return {
-        "broker": True,
-        **{f"{queue} worker": queue in roles for queue in QUEUES},
-        "scheduler": "scheduler" in roles,
-    }
+        return {_BROKER: False}
+    return {_BROKER: True, **{name: role in roles for role, name in _SERVICES_BY_ROLE.items()}}

@@ -10,6 +10,7 @@ from django.db.models.functions import Now
 from kombu.exceptions import OperationalError
 
 from catalog.models import Project
+from locator.messages import Message
 from observatory.jobs.celery import RUN_JOB, app
 from observatory.jobs.models import ACTIVE, Job, State
 
@@ -32,8 +33,13 @@ def send(job: Job) -> None:
 
 
 def cancel(job: Job, user: User) -> bool:
-    """Taking the token away stops the worker at its next report, and bars it from storing anything."""
-    changes = {"state": State.CANCELLED, "token": None, "finished": Now(), "error": f"Cancelled by {user.username}."}
+    """Clear the job's token. Its worker then stops at its next progress report, and can store nothing."""
+    changes = {
+        "state": State.CANCELLED,
+        "token": None,
+        "finished": Now(),
+        "error": Message("Cancelled by {user}.", user=user.username),
+    }
     return bool(Job.objects.filter(pk=job.pk, state__in=ACTIVE).update(**changes))
 
 

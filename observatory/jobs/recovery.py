@@ -1,4 +1,4 @@
-"""The sweeper: no job stays queued or running for ever because a message or a worker was lost."""
+"""The sweeper, which recovers jobs whose Celery message or worker was lost."""
 
 from datetime import timedelta
 
@@ -11,15 +11,15 @@ from observatory.jobs.models import ACTIVE, TRANSIENT_KINDS, Job, Part, State
 from observatory.jobs.queue import send
 
 MAX_ATTEMPTS = 3
-SILENCE = timedelta(seconds=10 * HEARTBEAT_S)
+HEARTBEAT_TIMEOUT = timedelta(seconds=10 * HEARTBEAT_S)
 _TRANSIENT_KEPT_FOR = timedelta(hours=12)
 
 
 def sweep() -> None:
     with transaction.atomic():
-        # A job that is storing its results holds its row, and is passed over.
-        silent = Job.objects.filter(state__in=(State.QUEUED, State.RUNNING), heartbeat__lt=Now() - SILENCE)
-        jobs = list(silent.select_for_update(skip_locked=True).only("state", "attempts", "queue"))
+        # A job that is storing its results has its row locked, and is skipped.
+        stale = Job.objects.filter(state__in=(State.QUEUED, State.RUNNING), heartbeat__lt=Now() - HEARTBEAT_TIMEOUT)
+        jobs = list(stale.select_for_update(skip_locked=True).only("state", "attempts", "queue"))
         for job in jobs:
             row = Job.objects.filter(pk=job.pk)
             if job.state == State.QUEUED:
@@ -32,8 +32,10 @@ def sweep() -> None:
                     **log_line(Message("The worker fell silent; queued again")),
                 )
             else:
-                error = (
-                    f"Its worker was lost {job.attempts} times. It may have run out of memory: try a smaller selection."
+                error = Message.plural(
+                    "Its worker was lost {count} time. It may have run out of memory: try a smaller selection.",
+                    "Its worker was lost {count} times. It may have run out of memory: try a smaller selection.",
+                    job.attempts,
                 )
                 row.update(state=State.FAILED, token=None, finished=Now(), error=error)
     for job in jobs:

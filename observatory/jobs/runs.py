@@ -25,15 +25,15 @@ from observatory.methods.registry import METHODS
 from observatory.methods.storage import JobContext, storage_of
 
 
-def stations_used(inputs: Inputs, every: bool = False) -> list[dict[str, Any]]:
+def stations_used(inputs: Inputs, all_stations: bool = False) -> list[dict[str, Any]]:
     """Stations can be edited, so a run keeps their positions as it found them."""
     codes = {pick.station for event in inputs.events for pick in event.picks}
-    codes |= {row.station for each in inputs.differences for row in each.rows}
+    codes |= {row.station for differences in inputs.differences for row in differences.rows}
     names = ("network", "code", "latitude", "longitude", "elevation_m", "start_s", "end_s")
     return [
         {name: getattr(station, name) for name in names}
         for station in inputs.stations
-        if every or station.code in codes
+        if all_stations or station.code in codes
     ]
 
 
@@ -62,8 +62,8 @@ def selected_events(job: Job, prefetch: Prefetch | None = None) -> list[EventRec
 
 def basic_inputs(job: Job, events: list[EventRecord], responses: bool = False) -> Inputs[Any]:
     """These events, with the job's model and the project's stations and waveforms."""
-    key = job.parameters["model"]
-    model = model_record(job.project.velocity_models.get(pk=key)) if key else NO_MODEL
+    model_id = job.parameters["model"]
+    model = model_record(job.project.velocity_models.get(pk=model_id)) if model_id else NO_MODEL
     return Inputs(events, load_stations(job.project, responses=responses), model, (), archive.Archived(job.project))
 
 
@@ -86,8 +86,8 @@ def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
     context, inputs = _load(job, method)
     inputs = replace(inputs, share=partial(parts.shared, job, method.sharing and method.sharing.result_type))
     results = run_method(method, inputs, context.settings, progress)
-    if len(sharers := parts.counts_by_worker(job)) > 1:
-        counts = ", ".join(f"{name} {count}" for name, count in sorted(sharers.items()))
+    if len(by_worker := parts.counts_by_worker(job)) > 1:
+        counts = ", ".join(f"{name} {count}" for name, count in sorted(by_worker.items()))
         progress(1.0, Message("Pieces by worker: {counts}", counts=counts))
     left_out = sum(isinstance(outcome, str) for outcome in results.outcomes)
     progress(
@@ -128,7 +128,7 @@ def _store(job: Job, context: JobContext[Any], inputs: Inputs[Any], results: Res
 
 @lru_cache(1)
 def worker_for(job_id: int) -> parts.Work:
-    """What another worker needs, to do pieces of a job."""
+    """The function with which another worker computes pieces of a job."""
     job = Job.objects.get(pk=job_id)
     method = METHODS[job.kind]
     assert method.sharing

@@ -13,13 +13,13 @@ from catalog.query.selection import Selection
 class ReportOptions(BaseModel):
     kind: Literal["bulletin", "study"] = Field(
         "bulletin",
-        description="A bulletin lists its events in time. A study adds quality and residuals, and lists the largest.",
+        description="A bulletin lists its events by time. A study adds quality and residuals, and lists the largest.",
     )
 
 
 def report_response(project: Project, selection: Selection, kind: str, download: bool) -> HttpResponse:
-    """Unless it is to be downloaded, it carries links back to the application."""
-    from observatory.report.contents import contents  # it loads Matplotlib
+    """The report. Unless it is to be downloaded, it has links back to the application."""
+    from observatory.report.contents import contents  # imported late, because Matplotlib is slow to load
 
     context = contents(project, selection, kind == "study") | {"download": download}
     response = HttpResponse(render_to_string("report/report.html", context))

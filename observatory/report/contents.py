@@ -9,6 +9,7 @@ import numpy as np
 from django.contrib.postgres.aggregates import ArrayAgg
 from django.db.models import Count, F, Max, Min, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 import observatory
 from catalog.models import Event, Project
@@ -22,14 +23,19 @@ from observatory import i18n
 from observatory.dashboards import residuals
 from observatory.dashboards.activity import activity
 from observatory.dashboards.quality import origin_histograms
-from observatory.fields import field_specs
 from observatory.methods.b_value.events import other_than_earthquake
 from observatory.methods.b_value.figures import fit_warnings
 from observatory.methods.mechanism.solutions import geometry
 from observatory.report import charts, maps, methods
 from observatory.report.beachballs import compressions
+from observatory.report.labels import labelled
 
-MAX_IN_BULLETIN, MAX_IN_STUDY, MAX_MECHANISMS, MAX_MODELS, MAX_USES = 2000, 100, 60, 4, 20
+# How many events, mechanisms, models and uses of methods a report lists.
+MAX_IN_BULLETIN = 2000
+MAX_IN_STUDY = 100
+MAX_MECHANISMS = 60
+MAX_MODELS = 4
+MAX_USES = 20
 _LARGEST_FIRST = F("preferred_magnitude__value").desc(nulls_last=True), "-time"
 
 
@@ -37,9 +43,9 @@ def _maps(events: QuerySet[Event], stations: list[Any]) -> dict[str, Any]:
     names = ("latitude", "longitude", "depth_km", "magnitude")
     found = columns(events.filter(preferred_origin__isnull=False), names, brief=True).values
     places = maps.Places(*(found[name].astype(float) for name in names))  # type: ignore[arg-type]
-    distinct = sorted({(each.latitude, each.longitude, each.code) for each in stations})
-    latitude, longitude = np.array([each[:2] for each in distinct]).reshape(-1, 2).T
-    sites = maps.Places(latitude, longitude, np.empty(0), np.empty(0), tuple(each[2] for each in distinct))
+    distinct = sorted({(station.latitude, station.longitude, station.code) for station in stations})
+    latitude, longitude = np.array([site[:2] for site in distinct]).reshape(-1, 2).T
+    sites = maps.Places(latitude, longitude, np.empty(0), np.empty(0), tuple(site[2] for site in distinct))
     depths_km = places.depth_km[np.isfinite(places.depth_km)]
     lines = maps.section_lines(places) if len(depths_km) else []
     return {
@@ -51,18 +57,20 @@ def _maps(events: QuerySet[Event], stations: list[Any]) -> dict[str, Any]:
 
 
 def _b_value(events: QuerySet[Event]) -> dict[str, Any] | None:
-    """As the b-value method finds it by default."""
+    """The b-value, as the b-value method finds it with its default settings."""
     fields = ("type", "classification", "status", "preferred_magnitude__type", "preferred_magnitude__value")
     rows = (
         events.filter(preferred_magnitude__isnull=False).values_list(*fields[:-1]).annotate(values=ArrayAgg(fields[-1]))
     )
-    values, types, left_out = list[float](), Counter[str](), 0
-    for kind, classification, status, scale, own in rows:
+    values: list[float] = []
+    types = Counter[str]()
+    left_out = 0
+    for kind, classification, status, scale, magnitudes in rows:
         if other_than_earthquake(EventRecord(id="", type=kind, classification=classification, status=status)):
-            left_out += len(own)
+            left_out += len(magnitudes)
         else:
-            values += own
-            types[scale or "M"] += len(own)
+            values += magnitudes
+            types[scale or "M"] += len(magnitudes)
     try:
         frequencies = statistics.count_magnitudes(values, statistics.natural_bin_width(values))
     except ValueError:  # there are none, or they are not magnitudes
@@ -70,6 +78,7 @@ def _b_value(events: QuerySet[Event]) -> dict[str, Any] | None:
     fit = statistics.b_by_likelihood(frequencies, statistics.mc_by_curvature(frequencies))
     return {
         "fit": fit,
+        "count": round(fit.count) if fit else 0,
         "figure": charts.frequency_magnitude(frequencies, fit),
         "doubts": fit_warnings(frequencies, fit, (), None) if fit else (),
         "types": types.most_common(),
@@ -82,14 +91,21 @@ def _models(project: Project, origins: Counter[int]) -> list[dict[str, Any]]:
     rows = project.velocity_models.in_bulk([key for key, _ in origins.most_common(MAX_MODELS)])
     for row in sorted(rows.values(), key=lambda row: -origins[row.pk]):
         record = model_record(row)
-        own, about = record.velocities, dict[str, Any]()
-        if isinstance(own, LayeredModel):
-            about["layers"] = list(zip_longest(own.depth_km, own.vp_km_s, own.vs_km_s or ()))
-            about |= {"gradient": own.gradient, "own_models": sorted(own.station_models)}
+        velocities = record.velocities
+        details: dict[str, Any] = {}
+        if isinstance(velocities, LayeredModel):
+            details["layers"] = list(zip_longest(velocities.depth_km, velocities.vp_km_s, velocities.vs_km_s or ()))
+            details |= {"gradient": velocities.gradient, "own_models": sorted(velocities.station_models)}
         else:
-            about["axes"] = [(len(axis), float(axis[0]), float(axis[-1])) for axis in own.axes]
+            titles = gettext("Depth (km)"), gettext("Latitude (°)"), gettext("Longitude (°)")
+            details["axes"] = [
+                (title, len(axis), float(axis[0]), float(axis[-1]))
+                for title, axis in zip(titles, velocities.axes, strict=True)
+            ]
         delays = sorted(record.delays_s.items())
-        found.append({"row": row, "origins": origins[row.pk], "figure": charts.profile(own), "delays": delays} | about)
+        found.append(
+            {"row": row, "origins": origins[row.pk], "figure": charts.profile(velocities), "delays": delays} | details
+        )
     return found
 
 
@@ -97,9 +113,15 @@ def _mechanisms(events: QuerySet[Event]) -> list[dict[str, Any]]:
     fields = (f"preferred_mechanism__{name}" for name in ("quality", "strike_deg", "dip_deg", "rake_deg"))
     rows = events.order_by(*_LARGEST_FIRST).values_list("time", "name", "preferred_magnitude__value", *fields)
     return [
-        {"time": time, "name": name, "magnitude": size, "quality": quality, "path": compressions((strike, dip, rake))}
+        {
+            "time": time,
+            "name": name,
+            "magnitude": magnitude,
+            "quality": quality,
+            "path": compressions((strike, dip, rake)),
+        }
         | geometry(strike, dip, rake)
-        for time, name, size, quality, strike, dip, rake in sorted(rows[:MAX_MECHANISMS], key=lambda row: row[0])
+        for time, name, magnitude, quality, strike, dip, rake in sorted(rows[:MAX_MECHANISMS], key=lambda row: row[0])
     ]
 
 
@@ -114,10 +136,13 @@ def _table(events: QuerySet[Event], study: bool) -> list[Any]:
 
 
 def contents(project: Project, selection: Selection, study: bool) -> dict[str, Any]:
-    events, stations = selection.for_jobs(project), list(project.stations.all())
-    counted, uses = activity(events), methods.uses(project, events)
-    origins, solved = methods.models_used(uses), events.filter(preferred_mechanism__isnull=False)
-    titles, size = {spec.name: spec.title for spec in field_specs(Selection)}, "preferred_magnitude__value"
+    events = selection.for_jobs(project)
+    stations = list(project.stations.all())
+    counted = activity(events)
+    uses = methods.uses(project, events)
+    origins = methods.models_used(uses)
+    with_mechanism = events.filter(preferred_mechanism__isnull=False)
+    magnitude = "preferred_magnitude__value"
     context = {
         "project": project,
         "study": study,
@@ -125,25 +150,28 @@ def contents(project: Project, selection: Selection, study: bool) -> dict[str, A
         "made": timezone.now(),
         "version": observatory.__version__,
         "query": urlencode(selection.filters),
-        "filters": [(titles[name], value) for name, value in selection.filters.items()],
+        "filters": labelled(Selection, selection.filters),
         "stations": stations,
         "counted": counted,
         "energy": f"{counted.energy_j:.3g}",
         "classes": [(name, sum(counts)) for name, counts in counted.monthly.counts.items()],
         "statuses": list(events.values_list("status").annotate(count=Count("id")).order_by("-count")),
-        "span": events.aggregate(first=Min("time"), last=Max("time"), least=Min(size), greatest=Max(size)),
+        "span": events.aggregate(
+            first=Min("time"), last=Max("time"), min_magnitude=Min(magnitude), max_magnitude=Max(magnitude)
+        ),
         "activity": charts.activity(counted) if counted.events else None,
         "b_value": _b_value(events),
         "models": _models(project, origins),
         "model_count": len(origins),
-        "mechanisms": _mechanisms(solved),
-        "mechanism_count": solved.count(),
+        "mechanisms": _mechanisms(with_mechanism),
+        "mechanism_count": with_mechanism.count(),
         "table": _table(events, study),
         "uses": sorted(uses, key=lambda use: -use.count)[:MAX_USES],
         "use_count": len(uses),
     } | _maps(events, stations)
     if study:
-        shown, located = origin_histograms(events), residuals.located(project, events, residuals.ResidualOptions())
+        shown = origin_histograms(events)
+        located = residuals.located(project, events, residuals.ResidualOptions())
         context["histograms"] = charts.histograms(list(shown.values())) if shown else None
         context |= {"fits": residuals.station_fits(located), "fits_model": located.model}
     return context

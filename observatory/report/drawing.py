@@ -13,8 +13,11 @@ from matplotlib.figure import Figure
 
 Arguments = ParamSpec("Arguments")
 
-WIDTH_IN, ACCENT, MUTED = 7.1, "#0b6e75", "#626d78"
-P_COLOUR, S_COLOUR = "#d55e00", "#0072b2"
+WIDTH_IN = 7.1
+ACCENT = "#0b6e75"
+MUTED = "#626d78"
+P_COLOUR = "#d55e00"
+S_COLOUR = "#0072b2"
 _STYLE: Any = {
     "svg.fonttype": "none",
     "text.parse_math": False,  # a dollar sign in a station's code is a dollar sign
@@ -28,7 +31,7 @@ _STYLE: Any = {
     "lines.linewidth": 1.2,
     "timezone": "UTC",
 }
-_ONE_AT_A_TIME = threading.Lock()  # Matplotlib's settings and fonts belong to the whole process
+_MATPLOTLIB_LOCK = threading.Lock()  # Matplotlib's settings and fonts belong to the whole process
 
 
 def new_figure(height_in: float) -> Figure:
@@ -38,9 +41,9 @@ def new_figure(height_in: float) -> Figure:
 def as_svg(draw: Callable[Arguments, Figure]) -> Callable[Arguments, SafeString]:
     @wraps(draw)
     def drawn(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> SafeString:
-        with _ONE_AT_A_TIME, matplotlib.rc_context(_STYLE):
-            unsaid = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-            draw(*arguments, **keywords).savefig(out := io.StringIO(), format="svg", dpi=200, metadata=unsaid)
+        with _MATPLOTLIB_LOCK, matplotlib.rc_context(_STYLE):
+            no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+            draw(*arguments, **keywords).savefig(out := io.StringIO(), format="svg", dpi=200, metadata=no_metadata)
         svg = out.getvalue()
         # The names of groups would repeat from figure to figure, and the style sheet would reach the whole page.
         return SafeString(re.sub(r'(?<=<g) id="[^"]*"|<style.*?</style>', "", svg[svg.index("<svg") :]))

@@ -8,16 +8,19 @@ from typing import Any
 from django.db.models import Count, Max, Min, QuerySet
 
 from catalog.models import Event, Project
+from locator.messages import Message
 from observatory.methods.registry import METHODS
+from observatory.report.labels import labelled
 
-# By the name that an origin carries. Detection, for one, gives origins of location's variants.
+# Papers by `Origin.method`. An origin that a detection made is named after the variant of location that it used.
 _VARIANT_REFERENCES = {
     name: papers for method in METHODS.values() for name, papers in method.variant_references.items()
 }
+_ORIGINS = Message("Origins")
 _PRODUCTS = {
-    "preferred_origin": ("Origins", "method"),
-    "preferred_magnitude": ("Magnitudes", "type"),
-    "preferred_mechanism": ("Mechanisms", "method"),
+    "preferred_origin": (_ORIGINS, "method"),
+    "preferred_magnitude": (Message("Magnitudes"), "type"),
+    "preferred_mechanism": (Message("Mechanisms"), "method"),
 }
 
 
@@ -43,11 +46,15 @@ class Use:
 def _use(product: str, row: dict[str, Any]) -> Use:
     use = Use(product, row["variant"], row["count"])
     if method := METHODS.get(row["name"]):
-        titles = method.setting_titles
-        use.title, use.description, use.version = method.title, method.description, row["software"]
-        use.model_id, use.runs, use.first, use.last = row["model"], row["runs"], row["first"], row["last"]
+        use.title = method.title
+        use.description = method.description
+        use.version = row["software"]
+        use.model_id = row["model"]
+        use.runs = row["runs"]
+        use.first, use.last = row["first"], row["last"]
         given = row["settings"]
-        use.settings = [(titles.get(name, name), given[name]) for name in titles | given if given.get(name) is not None]
+        in_form_order = {name: given[name] for name in method.setting_titles | given if given.get(name) is not None}
+        use.settings = labelled(method.settings, in_form_order)
         use.references = method.references or _VARIANT_REFERENCES.get(use.variant, ())
     return use
 
@@ -58,7 +65,7 @@ def uses(project: Project, events: QuerySet[Event]) -> list[Use]:
     for relation, (product, variant) in _PRODUCTS.items():
         run = f"{relation}__run"
         named = {"name": "method", "model": "model", "settings": "settings", "software": "software_version"}
-        paths = {"variant": f"{relation}__{variant}"} | {name: f"{run}__{own}" for name, own in named.items()}
+        paths = {"variant": f"{relation}__{variant}"} | {name: f"{run}__{column}" for name, column in named.items()}
         figures = {"count": Count("id"), "runs": Count(run, distinct=True)}
         dates = {"first": Min(f"{run}__created"), "last": Max(f"{run}__created")}
         rows: Any = (
@@ -67,7 +74,7 @@ def uses(project: Project, events: QuerySet[Event]) -> list[Use]:
         found += [
             _use(product, dict(zip([*paths, *figures, *dates], row, strict=True))) for row in rows.order_by("-count")
         ]
-    names = {each.pk: str(each) for each in project.velocity_models.only("project", "name", "version")}
+    names = {model.pk: str(model) for model in project.velocity_models.only("project", "name", "version")}
     for use in found:
         use.model = names.get(use.model_id or 0, "")
     return found
@@ -77,6 +84,6 @@ def models_used(found: list[Use]) -> Counter[int]:
     """How many origins lie in each model."""
     counts = Counter[int]()
     for use in found:
-        if use.model_id and use.product == "Origins":
+        if use.model_id and use.product == _ORIGINS:
             counts[use.model_id] += use.count
     return counts

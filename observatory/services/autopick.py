@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 from catalog.edits.automatic import add_picks
 from catalog.errors import InputError
 from catalog.models import Event
+from locator.messages import Message
 from observatory.jobs.models import Job
 from observatory.jobs.queue import submit
 from observatory.jobs.runs import basic_inputs, selected_events
@@ -20,20 +21,25 @@ from observatory.methods.pick.storage import store_signals, with_windows
 def submit_autopick(event: Event, user: User, model: int | None, picks: bool) -> Job:
     """Without `picks`, the signal is only measured."""
     parameters = {"selection": {"event": event.pk}, "model": model, "picks": picks}
-    return submit(event.project, user, "autopick", f"Automatic picks of {event}", parameters, "interactive")
+    return submit(
+        event.project, user, "autopick", Message("Automatic picks of {event}", event=event), parameters, "interactive"
+    )
 
 
 def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
-    key, picking = job.parameters["selection"]["event"], job.parameters["picks"]
+    event_id = job.parameters["selection"]["event"]
+    picking = job.parameters["picks"]
     inputs = with_windows(basic_inputs(job, selected_events(job)))
     [finding] = process_events(inputs, progress, pick_event if picking else find_without_repicking).findings.values()
     if finding.origin == NO_DATA:
-        raise InputError("The archive has no waveforms at this time.")
+        raise InputError(Message("The archive has no waveforms at this time."))
 
     def store() -> dict[str, Any]:
-        store_signals(job.project, {key: finding})
+        store_signals(job.project, {event_id: finding})
         return {
-            "result": {"picks": len(add_picks(job.project, job.user, {key: finding.picks}, True)) if picking else 0}
+            "result": {
+                "picks": len(add_picks(job.project, job.user, {event_id: finding.picks}, True)) if picking else 0
+            }
         }
 
     return store

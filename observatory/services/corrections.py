@@ -9,6 +9,7 @@ from catalog.errors import InputError
 from catalog.models import Run
 from catalog.query.selection import Selection
 from catalog.store.velocity import model_record
+from locator.messages import Message
 from locator.traveltime import P
 from observatory.jobs.models import Job
 from observatory.jobs.submitting import submit_run
@@ -24,21 +25,29 @@ from observatory.methods.registry import METHODS
 def correct(run: Run, user: User, choices: Mapping[str, object]) -> Job:
     """Apply the chosen corrections as a new version of the model, and run the same events again in it."""
     assert run.model
-    model, residuals, done = model_record(run.model), residuals_of(run), []
-    for (code, wave), each in residuals.items():
-        choice = choices.get(code) if wave == P and each.delay_s else None
+    model = model_record(run.model)
+    residuals = residuals_of(run)
+    applied = []
+    for (code, wave), station_residuals in residuals.items():
+        choice = choices.get(code) if wave == P and station_residuals.delay_s else None
         if choice == "blocks":
             try:
-                model = with_blocks(model, station_in(run, code), each.delay_s)[0]
+                model = with_blocks(model, station_in(run, code), station_residuals.delay_s)[0]
             except ValueError as error:
-                raise InputError(f"{code}: {error}. Nothing was saved.") from None
+                raise InputError(Message("{station}: {cause}. Nothing was saved.", station=code, cause=error)) from None
+            applied.append(
+                Message("{station} {delay_s:+.2f} s by its blocks", station=code, delay_s=station_residuals.delay_s)
+            )
         elif choice == "delay":
             model = with_delays(model, {code: called_delays_s(residuals, code, run.settings["vp_vs"])})
-        if choice in ("blocks", "delay"):
-            done.append(f"{code} {each.delay_s:+.2f} s by {'its blocks' if choice == 'blocks' else 'a delay'}")
-    if not done:
-        raise InputError("Choose a correction for at least one station that calls for one.")
-    saved = save_model(run.project, user, model, run.model, f"Corrected after run {run.pk}: {', '.join(done)}")
+            applied.append(
+                Message("{station} {delay_s:+.2f} s by a delay", station=code, delay_s=station_residuals.delay_s)
+            )
+    if not applied:
+        raise InputError(Message("Choose a correction for at least one station that calls for one."))
+    note = Message("Corrected after run {run}: {corrections}", run=run.pk, corrections=Message.joined(applied))
+    saved = save_model(run.project, user, model, run.model, note)
     method = METHODS[run.method]
-    settings, prefer = method.settings(**run.settings), run.job.parameters["prefer"]
+    settings = method.settings(**run.settings)
+    prefer = run.job.parameters["prefer"]
     return submit_run(run.project, user, method, settings, Selection(run=run.pk), saved, prefer, compare=run.pk)

@@ -16,7 +16,7 @@ from catalog.waveforms import archive
 
 
 def attachment(name: str) -> Any:
-    """A response to write a download into. The name must be plain."""
+    """A response to write a download into. The name goes into a header as it is, so it must need no escaping."""
     kind = "text/csv; charset=utf-8" if name.endswith(".csv") else "application/octet-stream"
     return HttpResponse(content_type=kind, headers={"Content-Disposition": f'attachment; filename="{name}"'})
 
@@ -24,10 +24,15 @@ def attachment(name: str) -> Any:
 def exported(
     project: Project, table: str, name: str, events: QuerySet[Event], models: bool = True
 ) -> tuple[FileResponse, list[str]]:
-    """The file, and what it could not hold. That is known only at its end, so it is written before it is sent."""
-    suffix, text = writer_for(table, name).suffix, io.TextIOWrapper(tempfile.TemporaryFile(), "utf-8", newline="")  # noqa: SIM115 - the response closes it
+    """The exported file, and notes on what its format could not hold.
+
+    The notes go into a header and are known only at the end, so the whole file is written before it is sent.
+    """
+    suffix = writer_for(table, name).suffix
+    text = io.TextIOWrapper(tempfile.TemporaryFile(), "utf-8", newline="")  # noqa: SIM115 - the response closes it
     notes = export(text, project, table, name, events, models)
-    (file := text.detach()).seek(0)
+    file = text.detach()
+    file.seek(0)
     kind = "text/csv; charset=utf-8" if suffix == "csv" else "application/octet-stream"
     response = FileResponse(file, as_attachment=True, filename=f"{project.slug}-{table}.{suffix}", content_type=kind)
     response["Nido-Notes"] = json.dumps(notes)

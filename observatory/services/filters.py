@@ -4,5 +4,5 @@ from typing import Any
 
 
 def without_none(**filters: Any) -> dict[str, Any]:
-    """Those that have a value."""
+    """The filters that have a value, for `QuerySet.filter`."""
     return {name: value for name, value in filters.items() if value is not None}

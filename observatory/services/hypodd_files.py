@@ -13,25 +13,27 @@ from observatory.services.downloads import attachment
 
 
 def run_file(run: Run, kind: str) -> HttpResponse:
-    """hypoDD's files. All number their events alike, as `nido export --format hypodd` does."""
-    every = run.project.events.order_by("time", "id")
-    keys, events = list(every.values_list("pk", flat=True)), list(load_events(every, by_name=True))
+    """A "reloc", "pha" or "cc" file. All three number their events as `nido export --format hypodd` does."""
+    in_time_order = run.project.events.order_by("time", "id")
+    keys = list(in_time_order.values_list("pk", flat=True))
+    events = list(load_events(in_time_order, by_name=True))
     if kind in ("reloc", "pha"):
         origins = {origin.event_id: (origin_record(origin),) for origin in run.origins.all()}
-        writer, response = (
-            hypodd.write_relocated if kind == "reloc" else hypodd.write_phases,
-            attachment(f"run-{run.pk}.{kind}"),
-        )
+        writer = hypodd.write_relocated if kind == "reloc" else hypodd.write_phases
+        response = attachment(f"run-{run.pk}.{kind}")
         writer(
-            response, [replace(event, origins=origins.get(each, ())) for each, event in zip(keys, events, strict=True)]
+            response, [replace(event, origins=origins.get(key, ())) for key, event in zip(keys, events, strict=True)]
         )
         return response
     if kind != "cc":
         raise Http404
     numbers = hypodd.numbering(events)
-    located = {str(each): event for each, event in zip(keys, events, strict=True) if event.origins}
+    located = {str(key): event for key, event in zip(keys, events, strict=True) if event.origins}
     found = latest(current_differences().filter(first__project=run.project, correlated=True))
     rows = (row for row in found if row.weight >= MIN_COEFFICIENT**2 and row.first in located and row.second in located)
-    zero_s, response = {each: event.origins[0].time_s for each, event in located.items()}, attachment("dt.cc")
-    hypodd.write_correlations(response, rows, zero_s, {each: numbers[event.id] for each, event in located.items()})
+    origin_times_s = {key: event.origins[0].time_s for key, event in located.items()}
+    response = attachment("dt.cc")
+    hypodd.write_correlations(
+        response, rows, origin_times_s, {key: numbers[event.id] for key, event in located.items()}
+    )
     return response

@@ -17,6 +17,7 @@ from catalog.importing import Candidate, preview_batch, read_batch, store_batch
 from catalog.importing.reading import Batch
 from catalog.importing.report import Report
 from catalog.models import Project
+from locator.messages import Message
 from observatory.home import private_folder
 from observatory.jobs.models import ACTIVE, Job
 from observatory.jobs.queue import submit
@@ -36,7 +37,8 @@ def submit_import(
     project: Project, user: User, files: Iterable[UploadedFile], options: Options, from_folder: bool, preview: bool
 ) -> Job:
     """Files are staged under numbers, so that their own names never become paths."""
-    folder, names = _uploads() / uuid.uuid4().hex, []
+    folder = _uploads() / uuid.uuid4().hex
+    names = []
     folder.mkdir(parents=True)
     for number, file in enumerate(files):
         with (folder / str(number)).open("wb") as out:
@@ -46,22 +48,29 @@ def submit_import(
 
 
 def submit_again(earlier: Job, user: User, options: Options, preview: bool) -> Job:
-    """The files of an earlier import or preview, perhaps read in another way."""
+    """Import the staged files of an earlier import or preview, with these reading options."""
     folder = _uploads() / earlier.parameters["folder"]
     if not folder.is_dir():
-        raise InputError("These files are no longer kept. Upload them again.")
+        raise InputError(Message("These files are no longer kept. Upload them again."))
     folder.touch()
     return _submit(earlier.project, user, earlier.parameters, options, preview)
 
 
 def _submit(project: Project, user: User, staged: dict[str, Any], options: Options, preview: bool) -> Job:
-    names, parameters = staged["names"], staged | {"options": options.model_dump(exclude_none=True), "preview": preview}
-    title = f"{'Preview' if preview else 'Import'} {names[0]}" + (f" and {len(names) - 1} more" if names[1:] else "")
-    return submit(project, user, "import", title, parameters)
+    parameters = staged | {"options": options.model_dump(exclude_none=True), "preview": preview}
+    return submit(project, user, "import", _title(staged["names"], preview), parameters)
+
+
+def _title(names: list[str], preview: bool) -> Message:
+    files = names[0]
+    if len(names) > 1:
+        files = Message.plural("{first} and {count} more", "{first} and {count} more", len(names) - 1, first=names[0])
+    return Message("Preview {files}", files=files) if preview else Message("Import {files}", files=files)
 
 
 def compute(job: Job, progress: Progress) -> Store:
-    folder, preview = _uploads() / job.parameters["folder"], job.parameters["preview"]
+    folder = _uploads() / job.parameters["folder"]
+    preview = job.parameters["preview"]
     files = [
         Candidate(folder / str(number), name, job.parameters["named"])
         for number, name in enumerate(job.parameters["names"])
@@ -87,18 +96,21 @@ def _result(report: Report, summary: str) -> dict[str, Any]:
 
 def submit_fetch(project: Project, user: User, wanted: Fetch) -> Job:
     if not project.fdsn_server:
-        raise InputError("The project has no FDSN server to fetch from. An admin sets one under Settings.")
+        raise InputError(Message("The project has no FDSN server to fetch from. An admin sets one under Settings."))
     parameters = {"server": project.fdsn_server, "wanted": wanted.model_dump(mode="json", exclude_none=True)}
-    return submit(project, user, "fetch", f"Fetch from {project.fdsn_server}", parameters)
+    return submit(project, user, "fetch", Message("Fetch from {server}", server=project.fdsn_server), parameters)
 
 
 def compute_fetch(job: Job, progress: Progress) -> Store:
-    (folder := _uploads() / uuid.uuid4().hex).mkdir(parents=True)
+    folder = _uploads() / uuid.uuid4().hex
+    folder.mkdir(parents=True)
     try:
         wanted = Fetch(**job.parameters["wanted"])
         files, notes = download(job.parameters["server"], wanted, job.project, folder, progress)
         if not files:
-            raise InputError(f"The server has nothing that matches: {'; '.join(notes)}.")
+            raise InputError(
+                Message("The server has nothing that matches: {notes}.", notes=Message.joined(notes, "; "))
+            )
         batch = read_batch(files, Options(), lambda share, message: progress(0.8 + 0.2 * share))
     finally:
         shutil.rmtree(folder, ignore_errors=True)

@@ -19,13 +19,18 @@ from observatory.methods.wadati.run import fit_pairs, pairs_of
 def live_location(
     inputs: Inputs, settings: LocateSettings, recorded: Collection[str], progress: Progress
 ) -> dict[str, Any]:
-    """Arrivals are predicted at the picked and `recorded` stations: from the stored origin, if there is no new one."""
+    """Locate one event, and predict its arrivals at the stations that have picks or are `recorded`.
+
+    If the event cannot be located, the arrivals are predicted from its stored origin.
+    """
     [event] = inputs.events
     network = Network(inputs.stations, inputs.model, settings)
-    observed, codes = network.observe(event.picks), {*recorded, *(pick.station for pick in event.picks)}
-    shown = [each for each in inputs.stations if each.code in codes]
+    observed = network.observe(event.picks)
+    codes = {*recorded, *(pick.station for pick in event.picks)}
+    shown = [station for station in inputs.stations if station.code in codes]
     found = {
-        f"{each.network}.{each.code}": network.number(each.network, each.code, event.time_s or 0.0) for each in shown
+        f"{station.network}.{station.code}": network.number(station.network, station.code, event.time_s or 0.0)
+        for station in shown
     }
     numbers = {key: number for key, number in found.items() if isinstance(number, int)}
     times, _ = travel_times(inputs, network.stations, settings, progress)
@@ -43,7 +48,8 @@ def live_location(
 
 
 def _predicted(times: TravelTimes, source: OriginRecord, numbers: dict[str, int]) -> dict[str, dict[str, float]]:
-    position, indices = (source.latitude, source.longitude, source.depth_km or 0.0), list(numbers.values())
+    position = source.latitude, source.longitude, source.depth_km or 0.0
+    indices = list(numbers.values())
     p, s = (times.predict(*position, indices, np.full(len(indices), wave)) for wave in (P, S))
     return {
         key: {

@@ -12,6 +12,7 @@ from catalog.messages import collect, restore
 from catalog.models import Event, VelocityModel
 from catalog.records import OriginRecord
 from catalog.waveforms.archive import overlapping
+from locator.messages import Message
 from observatory.jobs.models import Job
 from observatory.jobs.queue import submit
 from observatory.jobs.runs import basic_inputs, new_run, selected_events, stations_used
@@ -25,7 +26,9 @@ _ORIGIN = TypeAdapter(OriginRecord)
 
 def submit_trial(event: Event, user: User, settings: LocateSettings, model: VelocityModel) -> Job:
     parameters = {"settings": settings.model_dump(mode="json"), "selection": {"event": event.pk}, "model": model.pk}
-    return submit(event.project, user, "live", f"Live location of {event}", parameters, "interactive")
+    return submit(
+        event.project, user, "live", Message("Live location of {event}", event=event), parameters, "interactive"
+    )
 
 
 def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
@@ -37,10 +40,10 @@ def compute(job: Job, progress: Progress) -> Callable[[], dict[str, Any]]:
 
 
 def commit(event: Event, user: User, version: int, job_id: int, status: str, scale: str = "") -> None:
-    """Store the very origin that the analyst was shown."""
+    """Store the origin of a trial location, exactly as the analyst was shown it."""
     job = event.project.jobs.filter(pk=job_id, kind="live", user=user, parameters__selection__event=event.pk).first()
     if not job or not job.result or not job.result["live"]["origin"]:
-        raise InputError("There is no current location to commit. Locate the event again.")
+        raise InputError(Message("There is no current location to commit. Locate the event again."))
     run = new_run(job, LOCATE.name, job.result["stations"], {"events": 1, "located": 1, "left_out": 0}, [])
     shown = job.result["live"]["origin"]
     commit_origin(event, user, version, run, restore(_ORIGIN.validate_python(shown), collect(shown)), status, scale)

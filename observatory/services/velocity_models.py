@@ -20,6 +20,7 @@ from catalog.store.arrays import unpack
 from catalog.store.stations import load_stations
 from catalog.store.velocity import model_record
 from locator.geodesy import KM_PER_DEGREE
+from locator.messages import Message
 from locator.traveltime import GridModel, LayeredModel, grid_from_layers
 from observatory.methods.settings import Settings, setting
 from observatory.services.downloads import attachment
@@ -35,7 +36,7 @@ def appraisal_of(model: VelocityModel) -> dict[str, Any]:
     return unpack(stored.arrays) if stored else {}
 
 
-MAX_BUILT = 20_000_000
+MAX_NODES = 20_000_000
 
 
 class Extent(Settings):
@@ -50,47 +51,54 @@ class Extent(Settings):
 
     def spans(self) -> list[tuple[float, float, int]]:
         """The ends and the number of nodes of each axis."""
-        east, step = self.west + (self.east - self.west) % 360, self.horizontal_km / KM_PER_DEGREE
-        across = step / math.cos(math.radians((self.south + self.north) / 2))
+        east = self.west + (self.east - self.west) % 360
+        latitude_step = self.horizontal_km / KM_PER_DEGREE
+        longitude_step = latitude_step / math.cos(math.radians((self.south + self.north) / 2))
         spans = (
             (self.top_km, self.bottom_km, self.vertical_km),
-            (self.south, self.north, step),
-            (self.west, east, across),
+            (self.south, self.north, latitude_step),
+            (self.west, east, longitude_step),
         )
-        return [(low, high, max(round((high - low) / each), 1) + 1) for low, high, each in spans]
+        return [(low, high, max(round((high - low) / spacing), 1) + 1) for low, high, spacing in spans]
 
     @model_validator(mode="after")
-    def _sound(self) -> Self:
+    def _check(self) -> Self:
         if any(high - low < 1e-6 for low, high, _ in self.spans()):
-            raise ValueError("north must be above south, east apart from west, and the bottom below the top")
-        if math.prod(count for _, _, count in self.spans()) > MAX_BUILT:
-            raise ValueError(f"that makes over {MAX_BUILT:,} nodes; widen the spacing")
+            raise ValueError(Message("north must be above south, east apart from west, and the bottom below the top"))
+        if math.prod(count for _, _, count in self.spans()) > MAX_NODES:
+            raise ValueError(Message("that makes over {limit:,} nodes; widen the spacing", limit=MAX_NODES))
         return self
 
 
 def extend_to_3d(row: VelocityModel, user: User, extent: Extent) -> VelocityModel:
     record = model_record(row)
     if not isinstance(record.velocities, LayeredModel):
-        raise InputError(f"{row} is a 3D model already.")
+        raise InputError(Message("{model} is a 3D model already.", model=row))
     grid = grid_from_layers(record.velocities, *(np.linspace(*span) for span in extent.spans()))
     return save_model(
-        row.project, user, replace(record, name=f"{row.name[:250]} 3D", velocities=grid), row, f"Made from {row}"
+        row.project,
+        user,
+        replace(record, name=f"{row.name[:250]} 3D", velocities=grid),
+        row,
+        Message("Made from {model}", model=row),
     )
 
 
 def model_file(row: VelocityModel, kind: str) -> HttpResponse:
-    record, stations, stem = model_record(row), load_stations(row.project), slugify(str(row))
+    record = model_record(row)
+    stations = load_stations(row.project)
+    stem = slugify(str(row))
     if kind == "delays":
         write_delays(response := attachment(f"{stem}-delays.csv"), record.delays_s)
     elif kind == "sta":
         sta.write(response := attachment(f"{stem}.sta"), stations, record.delays_s)
     elif kind == "mod":
-        top_km = -max((each.elevation_m for each in stations), default=0) / 1000
+        top_km = -max((station.elevation_m for station in stations), default=0) / 1000
         mod.write(response := attachment(f"{stem}.mod"), record, top_km)
     elif kind == "csv":
         write_model(response := attachment(f"{stem}.csv"), record, appraisal_of(row))
     elif isinstance(record.velocities, GridModel):
         (response := attachment(f"{stem}.nc")).write(netcdf.encode(record.velocities, appraisal_of(row)))
     else:
-        raise InputError("netCDF is for 3D models, and this one is layers.")
+        raise InputError(Message("netCDF is for 3D models, and this one is layered."))
     return response

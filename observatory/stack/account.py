@@ -1,4 +1,4 @@
-"""The account under which PostgreSQL runs. It refuses to run as root, so root lends it one."""
+"""The account under which PostgreSQL runs. It refuses to run as root, so root runs it as a system user."""
 
 import os
 import pwd
@@ -40,7 +40,10 @@ def run_as(account: pwd.struct_passwd | None) -> dict[str, Any]:
 
 
 def allow_traversal(account: pwd.struct_passwd, path: Path) -> None:
-    """Let the account pass through, but not list, the folders above a path: it alone, where there are access lists."""
+    """Let the account pass through the folders above a path, without letting it list them.
+
+    Where the file system has access lists, only this account gains that right. Elsewhere every user does.
+    """
     for folder in path.parents:
         mode = folder.stat().st_mode
         if not mode & 0o001:

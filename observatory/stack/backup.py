@@ -25,7 +25,7 @@ from observatory.stack import StackError, postgres
 
 _FORMAT = 1
 _MANIFEST, _DUMP = "backup.json", "database.dump"
-_KEPT = ("waveforms", "originals", "uploads")
+_ARCHIVE_FOLDERS = ("waveforms", "originals", "uploads")
 
 
 def _program(name: str) -> str:
@@ -35,7 +35,7 @@ def _program(name: str) -> str:
     return str(own if os.environ.get("DATABASE_URL") and own.exists() else postgres.binaries() / name)
 
 
-def _client(name: str, *arguments: str | Path) -> None:
+def _run_client(name: str, *arguments: str | Path) -> None:
     given = settings.DATABASES["default"]
     names = {"PGDATABASE": "NAME", "PGUSER": "USER", "PGPASSWORD": "PASSWORD", "PGHOST": "HOST", "PGPORT": "PORT"}
     options = {f"PG{key.upper()}": str(value) for key, value in given["OPTIONS"].items()}
@@ -49,15 +49,15 @@ def dump_database(path: Path) -> None:
     draft = path.with_name(f".{path.name}")
     draft.touch(mode=0o600)
     try:
-        unkept = (f"--exclude-table-data={each}" for each in ("django_session", "jobs_part"))
-        _client("pg_dump", "--format=custom", "--no-owner", "--no-privileges", *unkept, "--file", draft)
+        excluded = (f"--exclude-table-data={table}" for table in ("django_session", "jobs_part"))
+        _run_client("pg_dump", "--format=custom", "--no-owner", "--no-privileges", *excluded, "--file", draft)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
 
 
 def _files(root: Path) -> Iterator[Path]:
-    for path in (each for name in _KEPT for each in (root / name).rglob("*")):
+    for path in (path for name in _ARCHIVE_FOLDERS for path in (root / name).rglob("*")):
         if path.is_file() and not any(part.startswith(".") for part in path.relative_to(root).parts):
             yield path.relative_to(root)
 
@@ -80,43 +80,48 @@ def _copy_archive(source: Path, target: Path) -> int:
 
 
 def back_up(folder: Path) -> int:
-    """Into a new folder, or over an earlier backup, which then gains only the new waveforms. Counts the files."""
+    """Back up into a new folder, or over an earlier backup, to which only the new files are copied.
+
+    Returns the number of the archive's files.
+    """
     if folder.resolve().is_relative_to(settings.ARCHIVE_ROOT):
         raise InputError("a backup cannot lie within the archive", file=str(folder))
     ours = {_MANIFEST, _DUMP, "archive", "lost+found"}
-    if folder.exists() and not (folder.is_dir() and all(e.name in ours or e.name[0] == "." for e in folder.iterdir())):
+    if folder.exists() and not (
+        folder.is_dir() and all(entry.name in ours or entry.name[0] == "." for entry in folder.iterdir())
+    ):
         raise InputError("this is neither an empty folder nor an earlier backup", file=str(folder))
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as work:
         dump_database(Path(work, _DUMP))
         count = _copy_archive(settings.ARCHIVE_ROOT, folder / "archive")
-        about = {
+        manifest = {
             "format": _FORMAT,
             "nido": observatory.__version__,
             "made": datetime.now(UTC).isoformat(timespec="seconds"),
             "migrations": sorted(MigrationLoader(connection).applied_migrations or ()),
         }
-        Path(work, _MANIFEST).write_text(json.dumps(about, indent=1))
+        Path(work, _MANIFEST).write_text(json.dumps(manifest, indent=1))
         os.sync()
-        for name in (_DUMP, _MANIFEST):  # only now does an earlier backup give way
+        for name in (_DUMP, _MANIFEST):  # an earlier backup is replaced only once the new one is complete
             Path(work, name).replace(folder / name)
     return count
 
 
 def restore(source: Path) -> None:
-    """A backup, or the dump that was made before a migration, into a database that holds no project."""
+    """Restore a backup, or the dump that was made before a migration, into a database that holds no project."""
     dump = source / _DUMP if source.is_dir() else source
     try:
-        about: Any = (
+        manifest: Any = (
             json.loads((source / _MANIFEST).read_text()) if source.is_dir() else {"format": 1, "migrations": []}
         )
         with dump.open("rb") as file:
-            sound = file.read(5) == b"PGDMP"
+            is_dump = file.read(5) == b"PGDMP"
         known = set(MigrationLoader(None).disk_migrations or ())
-        newer = about["format"] > _FORMAT or not known.issuperset(map(tuple, about["migrations"]))
+        newer = manifest["format"] > _FORMAT or not known.issuperset(map(tuple, manifest["migrations"]))
     except (OSError, ValueError, KeyError, TypeError):
-        sound = newer = False
-    if not sound or newer:
+        is_dump = newer = False
+    if not is_dump or newer:
         raise InputError(
             "a newer Nido made this backup" if newer else "this is not a whole backup of Nido", file=str(source)
         )
@@ -129,16 +134,16 @@ def restore(source: Path) -> None:
     if source.is_dir():
         _copy_archive(source / "archive", settings.ARCHIVE_ROOT)
     with tempfile.TemporaryDirectory(dir=private_folder("run")) as work:
-        _client("pg_restore", "--no-owner", "--no-privileges", "--file", script := Path(work, "all.sql"), dump)
-        ours = [each for each in tables if each.startswith(("catalog_", "jobs_", "api_", "auth_", "django_"))]
-        clearing = "".join(f"DROP TABLE IF EXISTS {connection.ops.quote_name(each)} CASCADE;" for each in ours)
-        _forget_newer_settings(script)
-        _client(
+        _run_client("pg_restore", "--no-owner", "--no-privileges", "--file", script := Path(work, "all.sql"), dump)
+        ours = [table for table in tables if table.startswith(("catalog_", "jobs_", "api_", "auth_", "django_"))]
+        clearing = "".join(f"DROP TABLE IF EXISTS {connection.ops.quote_name(table)} CASCADE;" for table in ours)
+        _remove_newer_settings(script)
+        _run_client(
             "psql", "-X", "-q", "-v", "ON_ERROR_STOP=1", "--single-transaction", "-c", clearing or ";", "-f", script
         )
 
 
-def _forget_newer_settings(script: Path) -> None:
+def _remove_newer_settings(script: Path) -> None:
     """pg_restore 17 and later begin with a setting that older servers refuse."""
     with script.open("r+b") as file:
         head = file.read(4096).replace(b"SET transaction_timeout", b"--- transaction_timeout", 1)

@@ -17,7 +17,8 @@ from observatory.jobs.models import Job, State
 from observatory.stack.locks import lock_file, try_exclusive
 from observatory.stack.session import pending_migrations
 
-MIN_FREE_BYTES, _LOW_SHARE = 2**29, 0.05
+MIN_FREE_BYTES = 2**29
+_LOW_SHARE = 0.05  # with less than this share of the disk free, the doctor adds a note
 
 
 class Verdict(NamedTuple):
@@ -31,8 +32,8 @@ def _services() -> Iterator[Verdict]:
     if stopped:
         yield Verdict("note", "Nido is not running, so the broker and the workers were not checked")
         return
-    for name, well in presence.health().items():
-        yield Verdict("ok", f"the {name} answers") if well else Verdict("FAULT", f"no {name} answers")
+    for name, healthy in presence.health().items():
+        yield Verdict("ok", f"the {name} answers") if healthy else Verdict("FAULT", f"no {name} answers")
     waiting = Job.objects.filter(state=State.QUEUED).count()
     yield Verdict("ok" if waiting < 100 else "note", f"jobs waiting: {waiting:,}")
 
@@ -61,15 +62,15 @@ def _archive(thorough: bool) -> Iterator[Verdict]:
             )
 
     faults = [f"{root / name} {found}" for name in needed if (found := fault(name))]
-    yield from (Verdict("FAULT", f"{each}; copy it from a backup") for each in faults[:20])
+    yield from (Verdict("FAULT", f"{text}; copy it from a backup") for text in faults[:20])
     yield Verdict(
         "FAULT" if faults else "ok", f"{len(needed) - len(faults):,} of {len(needed):,} waveform files match the index"
     )
-    if spare := [path for name, path in present.items() if name not in needed]:
-        size_mb = sum(path.stat().st_size for path in spare) / 2**20
+    if unindexed := [path for name, path in present.items() if name not in needed]:
+        size_mb = sum(path.stat().st_size for path in unindexed) / 2**20
         yield Verdict(
             "note",
-            f"{len(spare):,} waveform files ({size_mb:,.0f} MB) are in no index: imports under way, or that failed",
+            f"{len(unindexed):,} waveform files ({size_mb:,.0f} MB) are in no index: imports under way, or that failed",
         )
 
 

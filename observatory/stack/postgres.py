@@ -61,7 +61,7 @@ def ensure_running() -> None:
         _create_database()
 
 
-def _own(folder: Path) -> None:
+def _make_owned_folder(folder: Path) -> None:
     folder.mkdir(mode=0o700, exist_ok=True)
     account = database_account()
     if folder.is_symlink() or folder.stat().st_uid not in (os.geteuid(), account and account.pw_uid):
@@ -76,12 +76,13 @@ def _own(folder: Path) -> None:
 
 
 def _start() -> None:
-    data, sockets = home() / "postgres", socket_folder("postgres")
-    _own(sockets)
+    data = home() / "postgres"
+    sockets = socket_folder("postgres")
+    _make_owned_folder(sockets)
     if not (data / "PG_VERSION").exists():
         draft = home() / "postgres-draft"  # so that an interrupted first start leaves no half-made database
         shutil.rmtree(draft, ignore_errors=True)
-        _own(draft)
+        _make_owned_folder(draft)
         _run(
             "initdb",
             "-D",
@@ -97,7 +98,7 @@ def _start() -> None:
             "--builtin-locale=C.UTF-8",
         )
         draft.rename(data)
-    _own(data)
+    _make_owned_folder(data)
     for stale in (data / "postmaster.pid", sockets / ".s.PGSQL.5432.lock"):
         stale.unlink(missing_ok=True)  # they may name a process id that something else has since taken
     with (private_folder("logs") / "postgres.log").open("ab") as log:
@@ -112,7 +113,7 @@ def _start() -> None:
             start_new_session=True,
             **run_as(database_account()),
         )
-    while not _accepts():
+    while not _accepts_connections():
         if server.poll() is not None:
             raise StackError(
                 "PostgreSQL did not start:\n" + "\n".join(Path(log.name).read_text(errors="replace").splitlines()[-5:])
@@ -124,7 +125,7 @@ def _connect() -> psycopg2.extensions.connection:
     return psycopg2.connect(dbname="postgres", user="nido", host=str(socket_folder("postgres")), port=5432)
 
 
-def _accepts() -> bool:
+def _accepts_connections() -> bool:
     try:
         _connect().close()
     except psycopg2.OperationalError:

@@ -16,7 +16,7 @@ def _require(*names: str) -> None:
         raise StackError(f"Set {' and '.join(missing)}. The embedded servers are closed to all but `nido up`.")
 
 
-def _become(service: services.Service) -> None:
+def _exec_service(service: services.Service) -> None:
     os.nice(service.niceness)
     os.execv(service.command[0], service.command)
 
@@ -35,17 +35,17 @@ def web(address: str, announce: Callable[[str], None]) -> None:
     with database_session():
         if ensure_admin():
             announce(f"The password of admin is in {home() / 'secrets' / 'admin-password'}")
-    _become(services.web(address))
+    _exec_service(services.web(address))
 
 
 def worker(queue: str, processes: int) -> None:
     _check_database()
-    _become(services.worker(queue, processes))
+    _exec_service(services.worker(queue, processes))
 
 
 def scheduler() -> None:
     _check_database()
-    _become(services.scheduler())
+    _exec_service(services.scheduler())
 
 
 def check_alive(role: str, port: int) -> None:
@@ -53,12 +53,12 @@ def check_alive(role: str, port: int) -> None:
     if role == "web":
         with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=15)) as connection:
             connection.request("GET", "/healthz", headers={"Host": "localhost"})
-            well = b'"database": true' in connection.getresponse().read()
+            healthy = b'"database": true' in connection.getresponse().read()
     else:
         set_up_django()
         from observatory.jobs import presence
 
         members = presence.members() if presence.health()["broker"] else []
-        well = any(each["host"] == socket.gethostname() and role in each["roles"] for each in members)
-    if not well:
-        raise StackError(f"The {role} service is not well.")
+        healthy = any(member["host"] == socket.gethostname() and role in member["roles"] for member in members)
+    if not healthy:
+        raise StackError(f"The {role} service is not healthy.")

@@ -27,7 +27,8 @@ def set_up_django() -> None:
 
 def pending_migrations() -> bool:
     executor = MigrationExecutor(connection)
-    known, applied = executor.loader.disk_migrations or {}, executor.loader.applied_migrations or {}
+    known = executor.loader.disk_migrations or {}
+    applied = executor.loader.applied_migrations or {}
     if any(app in ("catalog", "jobs", "api") and (app, name) not in known for app, name in applied):
         raise StackError("A newer Nido has used this database. Install that release, or restore a backup.")
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
@@ -41,9 +42,8 @@ def bring_up_to_date() -> None:
         if "catalog_project" in connection.introspection.table_names():
             from observatory.stack.backup import dump_database
 
-            dump_database(
-                path := private_folder("backups") / f"before-migration-{datetime.now(UTC):%Y%m%d-%H%M%S}.dump"
-            )
+            path = private_folder("backups") / f"before-migration-{datetime.now(UTC):%Y%m%d-%H%M%S}.dump"
+            dump_database(path)
             print(f"Migrating the database. It was saved first, as {path}", file=sys.stderr)
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 

@@ -102,7 +102,8 @@ def ensure_admin() -> str | None:
 
 
 def _wait_until_ready(host: str, port: int, running: list[services.Service]) -> None:
-    deadline, answer = time.monotonic() + _READY_WITHIN_S, "no answer from the web server"
+    deadline = time.monotonic() + _READY_WITHIN_S
+    answer = "no answer from the web server"
     while time.monotonic() < deadline:
         for service in running:
             if service.has_ended():

@@ -16,7 +16,7 @@ from catalog.models import Event, Role
 from catalog.records.times import iso
 from observatory.access import tokens
 from tests.support.commands import write_tables
-from tests.support.projects import new_member, new_project
+from tests.support.projects import client_of, new_member, new_project
 from tests.support.services import SAMPLES, Api, open_project
 from tests.support.synthetic import ORIGIN_S, catalogue
 
@@ -64,6 +64,18 @@ def test_an_analyst_imports_picks_locates_commits_and_publishes(stack, project, 
     change = {"version": done["version"], "published": True, "pinned_origin_id": event["origin"]["id"]}
     after = api.patch(f"events/{event['id']}", json=change).json()
     assert (after["published"], after["origin_pinned"], after["origin"]["depth_km"]) == (True, True, 7)
+
+
+def test_an_events_origins_and_magnitudes_are_listed_by_id(project, analyst):
+    event = project.events.create(name="e", time=timezone.now())
+    first_id = 10**12 + 10 * event.pk
+    ids = [first_id + 2, first_id, first_id + 1]  # PostgreSQL finds rows in the order in which they were written
+    for key in ids:
+        event.origins.create(pk=key, time=event.time, latitude=0, longitude=0, manual=False)
+        event.magnitudes.create(pk=key, value=1.0, type="ML")
+    answer = client_of(analyst).get(f"/api/v1/projects/{project.slug}/events/{event.pk}").json()
+    assert [origin["id"] for origin in answer["origins"]] == sorted(ids)
+    assert [magnitude["id"] for magnitude in answer["magnitudes"]] == sorted(ids)
 
 
 def test_stations_and_models_are_made_and_changed(stack, project):

@@ -10,6 +10,8 @@ from benchmarks.big_catalogue import fill as fill_big
 from catalog.models import Role
 from catalog.records import EventRecord, MagnitudeRecord, OriginRecord, PickRecord
 from catalog.records.contents import Contents
+from locator.messages import Message
+from observatory.dashboards.health import health
 from observatory.dashboards.quality import histogram
 from tests.support.faults import HOSTILE, planted, wrong_model, wrong_picks
 from tests.support.projects import client_of, fill, new_member, new_project, run_job
@@ -48,7 +50,7 @@ def test_a_histogram_has_round_edges_and_keeps_an_outlier_in_its_end_bin():
     found = histogram("", np.r_[np.repeat(np.arange(1, 21) / 10, 10), 900].astype(np.float32).astype(float))
     assert (found.start, found.width, found.beyond) == (0.1, 0.05, 1)
     assert found.counts[::2] == [10] * 19 + [11]
-    assert histogram("", np.array([10.0]), whole=True).start == 9.5
+    assert histogram("", np.array([10.0]), integers=True).start == 9.5
 
 
 def test_stations_are_diagnosed_and_saved_delays_mend_the_late_one(stack):
@@ -115,6 +117,20 @@ def test_the_second_look_finds_each_planted_fault_and_links_to_its_trace(stack):
     project.events.get(name="e3").picks.filter(station="S02").update(withdrawn=datetime.now(UTC))
     assert listed("reversed") == listed("blunder") == []
     assert HOSTILE not in client_of(api.user).get(f"/p/{project.slug}/home/").text
+
+
+def test_a_channels_fault_is_a_message_for_pages_and_english_for_rest(project, analyst):
+    reason = Message("constant samples in {flat} of {tried} windows", flat=3, tried=4)
+    channel = {"station": "S03", "stream": ".S03..HHZ", "verdict": "dead", "flag": "dead", "reason": reason}
+    project.stations.create(code="S03", latitude=0, longitude=0, elevation_m=0)
+    project.runs.create(
+        method="noise", details={"channels": [channel]}, settings={}, stations=[], summary={}, left_out=[]
+    )
+    [fault] = health(project).stations[0].faults
+    assert (fault.reason.id, fault.reason.parameters) == (reason.id, reason.parameters)
+    client = client_of(analyst)
+    answer = client.get(f"/api/v1/projects/{project.slug}/dashboards/health", headers={"Accept-Language": "es"}).json()
+    assert answer["stations"][0]["faults"][0]["reason"] == "constant samples in 3 of 4 windows"
 
 
 def test_health_shows_dead_and_silent_stations_first(stack, project, sources):

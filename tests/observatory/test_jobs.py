@@ -1,13 +1,17 @@
+import errno
 import uuid
 from datetime import timedelta
 
 import pytest
 from django.db.models.functions import Now
+from django.utils import translation
 
 from catalog.edits.events import pin_origin
 from catalog.models import Origin
+from observatory.i18n import translated
 from observatory.jobs import queue, recovery, runs
 from observatory.jobs.attempt import Attempt, SupersededError
+from observatory.jobs.execution import describe_failure
 from observatory.jobs.models import Job
 from observatory.worker import run_job as run_job_task
 from tests.support.projects import run_job
@@ -77,9 +81,25 @@ def test_a_job_cancelled_after_its_last_report_stores_nothing(project, analyst, 
     ("state", "attempts", "ending"), [("queued", 0, "done"), ("running", 1, "done"), ("running", 3, "failed")]
 )
 def test_the_scheduled_sweeper_recovers_a_lost_message_or_worker(project, sources, state, attempts, ending):
-    long_ago = Now() - recovery.SILENCE - timedelta(seconds=1)
+    long_ago = Now() - recovery.HEARTBEAT_TIMEOUT - timedelta(seconds=1)
     job = unsent_job(project, state=state, attempts=attempts, token=uuid.uuid4(), heartbeat=long_ago)
     assert (queue.wait(job, 60).state, project.runs.count()) == (ending, ending == "done")
+
+
+@pytest.mark.parametrize(
+    ("error", "english", "spanish"),
+    [
+        (OSError(errno.ENOSPC, "No space left on device"), "the disk is full", "el disco está lleno"),
+        (OSError(errno.EIO, "Input/output error"), "Input/output error", "en inglés: [Errno 5] Input/output error"),
+        (KeyError("settings"), "a fault in Nido (KeyError: 'settings')", "en inglés: KeyError: 'settings'"),
+    ],
+)
+def test_an_unexpected_failure_is_described_in_both_languages(error, english, spanish):
+    message = describe_failure(error)
+    assert english in message
+    with translation.override("es"):
+        assert translated(message).startswith("No se guardó nada")
+        assert spanish in translated(message)
 
 
 def test_an_expected_failure_is_told_from_a_fault(project, sources):

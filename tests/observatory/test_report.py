@@ -65,9 +65,13 @@ def test_a_report_stands_alone_keeps_text_as_text_and_says_what_it_cuts(stack, m
     assert ("5.80" in text("models"), "needs a 3D model" in text("quality"), "30/60/-80" in text("mechanisms")) == (
         True,
     ) * 3
-    assert "want of a depth: 1" in text("maps")
+    assert "1 event has no depth" in text("maps")
     assert len(page.xpath("//*[@id='events']//tr[td]")) == 31
 
     monkeypatch.setattr(contents, "MAX_IN_BULLETIN", 4)
     cut = client_of(api.user).get(f"/p/{project.slug}/report/?classification=VT").text
     assert "the 4 largest of 20 events" in cut
+    address = f"/p/{project.slug}/report/?kind=study"
+    spanish = html.fromstring(client_of(api.user).get(address, headers={"Accept-Language": "es"}).text)
+    assert "1 evento no tiene profundidad" in spanish.get_element_by_id("maps").text_content()
+    assert "Profundidad (km)" in spanish.xpath("//svg//text/text()")

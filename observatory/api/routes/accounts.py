@@ -64,7 +64,7 @@ class TokenOut(Schema):
 
 class IssuedToken(Schema):
     token: TokenOut
-    secret: str = Field(description="It is shown this once.")
+    secret: str = Field(description="It is shown only this once.")
 
 
 @routes.get("/me", response=UserOut)
@@ -92,21 +92,22 @@ def create_user(request: ApiRequest, body: NewUser) -> Any:
 @routes.patch("/users/{user_id}", response=UserOut)
 def change_user(request: ApiRequest, user_id: Id, body: UserChange) -> Any:
     if require_account_token(request, site_admin=True).pk == user_id:
-        raise RefusalError(400, "You cannot change your own account so.")
+        raise RefusalError(400, "You cannot activate or deactivate your own account.")
     User.objects.filter(pk=user_id).update(is_active=body.active)
     return get_or_404(User.objects, user_id)
 
 
 @routes.get("/tokens", response=Page[TokenOut])
 def list_tokens(request: ApiRequest, paging: Query[Paging], everyone: bool = False) -> Any:
-    """Your own. A site administrator may ask for everyone's."""
+    """Your own tokens. A site administrator may ask for everyone's."""
     user = require_account_token(request, site_admin=everyone)
     return page(tokens.overseen_by(user) if everyone else user.tokens.select_related("project"), paging)
 
 
 @routes.post("/tokens", response={201: IssuedToken})
 def create_token(request: ApiRequest, body: NewToken) -> Any:
-    user, project = require_account_token(request), require_role(request, body.project) if body.project else None
+    user = require_account_token(request)
+    project = require_role(request, body.project) if body.project else None
     token, secret = tokens.issue(user, body.name, body.scope, project, body.days)
     return Status(201, {"token": token, "secret": secret})
 
@@ -122,7 +123,7 @@ def revoke_token(request: ApiRequest, token_id: Id) -> Any:
 
 @routes.get("/projects/{slug}/tokens", response=Page[TokenOut])
 def list_project_tokens(request: ApiRequest, slug: str, paging: Query[Paging]) -> Any:
-    """Those that are limited to this project, whoever holds them."""
+    """The tokens that are limited to this project, whoever holds them."""
     return page(require_role(request, slug, Role.ADMIN).tokens.select_related("user"), paging)
 
 

@@ -1,4 +1,4 @@
-"""Two runs compared. Every difference is `b` less `a`."""
+"""Two runs compared. Every difference is `b` minus `a`."""
 
 from typing import Annotated, Any
 
@@ -52,7 +52,7 @@ class ResidualPair(Schema):
 
 
 class ComparisonOut(Schema):
-    events: int = Field(description="Those that both sides have.")
+    events: int = Field(description="How many events both sides have.")
     only_a: int
     only_b: int
     figures: dict[str, ShiftFigures]
@@ -92,8 +92,8 @@ def compare_runs(request: ApiRequest, slug: str, sides: Query[Sides], selection:
 def list_shifts(
     request: ApiRequest, slug: str, sides: Query[Sides], selection: Query[Selection], paging: Query[Paging]
 ) -> Any:
-    """A page is short by those of its events that one side lacks."""
+    """Events that one side lacks are left out, so a page may hold fewer items than `limit`."""
     project = require_role(request, slug)
     found = page(selection.for_jobs(project).only("project"), paging)
-    events = project.events.filter(pk__in=[each.pk for each in found["items"]])
+    events = project.events.filter(pk__in=[event.pk for event in found["items"]])
     return found | {"items": _compared(project, events, sides).rows()}

@@ -33,7 +33,7 @@ class LookPage(LookOptions):
 class NewDelays(ResidualOptions, Body):
     selection: StrictSelection = StrictSelection()
     stations: list[str] = Field(min_length=1, description="Each must be among the `delays` of the same residuals.")
-    version: Version = Field(description="The latest of the model, as far as you know.")
+    version: Version = Field(description="The latest version of the model that you have seen.")
 
 
 class SavedDelays(Schema):
@@ -86,5 +86,6 @@ def save_station_delays(request: ApiRequest, slug: str, body: NewDelays) -> Any:
 
 @routes.get("/projects/{slug}/dashboards/second-look", response=SecondLook)
 def get_second_look(request: ApiRequest, slug: str, selection: Query[Selection], options: Query[LookPage]) -> Any:
-    project, shown = require_role(request, slug), slice(options.offset, options.offset + options.limit)
+    project = require_role(request, slug)
+    shown = slice(options.offset, options.offset + options.limit)
     return second_look(project, selection.for_jobs(project), options, shown)

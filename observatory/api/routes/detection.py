@@ -1,4 +1,4 @@
-"""The rules of classes, and the watched folder. Detection and picking are methods."""
+"""Classification rules and the watched folder. Detection and picking are methods, which are started as jobs."""
 
 from datetime import datetime
 from typing import Any
@@ -38,7 +38,9 @@ class WatchOut(Schema):
 def _watch(project: Project) -> dict[str, Any]:
     if not (watch := Watch.objects.filter(project=project).first()):
         return {}
-    return vars(watch) | {"failed_files": dict(watch.files.exclude(error="").values_list("path", "error")[:1000])}
+    return vars(watch) | {
+        "failed_files": dict(watch.files.exclude(error="").order_by("path").values_list("path", "error")[:1000])
+    }
 
 
 @routes.get("/projects/{slug}/class-rules", response=Rules)

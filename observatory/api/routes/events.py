@@ -103,7 +103,7 @@ class EventOut(Schema):
     name: str
     time: datetime
     type: str
-    classification: str = Field(description="As an analyst confirmed it.")
+    classification: str = Field(description="The class that an analyst confirmed.")
     suggested_class: str
     signal: dict[str, float] = Field(description="What was measured for that suggestion.")
     first_station: str
@@ -123,6 +123,14 @@ class WholeEvent(EventOut):
     origins: list[OriginOut]
     magnitudes: list[MagnitudeOut]
     picks: list[PickOut]
+
+    @staticmethod
+    def resolve_origins(event: Any) -> Any:
+        return event.origins.order_by("id")
+
+    @staticmethod
+    def resolve_magnitudes(event: Any) -> Any:
+        return event.magnitudes.order_by("id")
 
     @staticmethod
     def resolve_picks(event: Any) -> Any:
@@ -155,7 +163,7 @@ class Change(Schema):
 
 
 class Changes(Page[Change]):
-    until: datetime = Field(description="Give the first page's as `since` next time, and no change is missed.")
+    until: datetime = Field(description="Give the first page's `until` as `since` next time, and no change is missed.")
 
 
 def _with_preferred(events: Any) -> Any:
@@ -186,8 +194,10 @@ def get_event(request: ApiRequest, slug: str, event_id: Id) -> Any:
 
 @routes.patch("/projects/{slug}/events/{event_id}", response=WholeEvent)
 def change_event(request: ApiRequest, slug: str, event_id: Id, body: EventChange) -> Any:
-    project, changes = require_role(request, slug, Role.ANALYST), body.changes()
-    event, version = get_or_404(project.events, event_id), body.version
+    project = require_role(request, slug, Role.ANALYST)
+    event = get_or_404(project.events, event_id)
+    changes = body.changes()
+    version = body.version
     with transaction.atomic():
         if "pinned_origin_id" in changes:
             key = changes.pop("pinned_origin_id")
@@ -200,7 +210,7 @@ def change_event(request: ApiRequest, slug: str, event_id: Id, body: EventChange
 
 @routes.get("/projects/{slug}/changes", response=Changes)
 def list_changes(request: ApiRequest, slug: str, since: Time, paging: Query[Paging]) -> Any:
-    """Events whose picks, origins, magnitudes or standing have changed. One may be told twice."""
+    """Events whose picks, origins, magnitudes, status or publication have changed. An event may be reported twice."""
     access = access_to(request, slug)
     with connection.cursor() as cursor:  # a transaction that is still open will commit changes dated from its start
         cursor.execute("SELECT least(now(), min(xact_start)) FROM pg_stat_activity WHERE datname = current_database()")
@@ -210,8 +220,8 @@ def list_changes(request: ApiRequest, slug: str, since: Time, paging: Query[Pagi
 
     def change(event: Any) -> dict[str, Any]:
         withdrawn = event.status == "rejected" or event.ever_published > event.published
-        seen = event if access.role or event.published else None
-        return {"id": event.pk, "name": event.name, "updated": event.updated, "withdrawn": withdrawn, "event": seen}
+        visible = event if access.role or event.published else None
+        return {"id": event.pk, "name": event.name, "updated": event.updated, "withdrawn": withdrawn, "event": visible}
 
     return {"items": list(map(change, found["items"])), "next": found["next"], "until": until}
 

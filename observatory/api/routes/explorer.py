@@ -36,7 +36,7 @@ class SelectionOut(Schema):
     id: int
     name: str
     filters: dict[str, Any] = Field(description="Give this as the `selection` of a job.")
-    query: str = Field(description="The same, for the address of a list, an export or a page.")
+    query: str = Field(description="The filters as a query string, for a list, an export or a page.")
     created: datetime
 
     @staticmethod
@@ -87,7 +87,8 @@ def list_overlays(request: ApiRequest, slug: str, paging: Query[Paging]) -> Any:
 
 @routes.post("/projects/{slug}/overlays", response={201: OverlayOut})
 def create_overlay(request: ApiRequest, slug: str, body: NewOverlay) -> Any:
-    project, user = require_role(request, slug, Role.ANALYST), require_user(request)
+    project = require_role(request, slug, Role.ANALYST)
+    user = require_user(request)
     return Status(
         201, viewing.add_overlay(project, user, body.name, body.geojson, body.vertical, body.vertical_property)
     )

@@ -1,4 +1,4 @@
-"""Files in and out. An import is a job, whose result is its report."""
+"""Imports and exports. An import is a job, whose result is its report."""
 
 from datetime import datetime
 from typing import Any, Literal

@@ -67,7 +67,7 @@ class Trial(Body):
 
 class Commit(Body):
     version: Version
-    job_id: Key = Field(description="Of a trial location that is done.")
+    job_id: Key = Field(description="The job of a finished trial location.")
     status: Literal["preliminary", "confirmed", "reviewed", "final"] = "reviewed"
     scale: str = Field(
         "", max_length=200, description="The scale whose magnitude is preferred. By default the project's."
@@ -96,30 +96,32 @@ def _add_routes(method: AnyMethod) -> None:
     schema: Any = create_model(f"{name.title().replace('_', '')}Job", __base__=Body, **fields)
 
     def start(request: ApiRequest, slug: str, body: schema) -> Any:
-        project, asked = require_role(request, slug, Role.ANALYST), vars(body)
+        project = require_role(request, slug, Role.ANALYST)
+        asked = vars(body)
         model = _model_for(method, project, asked["model_id"])
+        user = require_user(request)
         return Status(
-            202,
-            submit_run(
-                project, require_user(request), method, asked["settings"], asked["selection"], model, asked["prefer"]
-            ),
+            202, submit_run(project, user, method, asked["settings"], asked["selection"], model, asked["prefer"])
         )
 
     def preview(request: ApiRequest, slug: str, body: schema) -> Any:
-        project, asked = require_role(request, slug, Role.ANALYST), vars(body)
+        project = require_role(request, slug, Role.ANALYST)
+        asked = vars(body)
         model = _model_for(method, project, asked["model_id"])
         return Status(
             202, submit_preview(project, require_user(request), method, asked["settings"], asked["selection"], model)
         )
 
-    start.__name__, start.__doc__, preview.__name__ = f"start_{name}", method.description, f"preview_{name}"
+    start.__name__ = f"start_{name}"
+    start.__doc__ = method.description
+    preview.__name__ = f"preview_{name}"
     routes.post(f"/projects/{{slug}}/methods/{method.name}", response={202: JobOut})(start)
     if method.preview:
         routes.post(f"/projects/{{slug}}/methods/{method.name}/preview", response={202: JobOut})(preview)
 
 
-for each in METHODS.values():
-    _add_routes(each)
+for registered in METHODS.values():
+    _add_routes(registered)
 
 
 @routes.get("/projects/{slug}/jobs", response=Page[JobOut])
@@ -161,7 +163,7 @@ def locate_on_trial(request: ApiRequest, slug: str, event_id: Id, body: Trial) -
 
 @routes.post("/projects/{slug}/events/{event_id}/commit", response=WholeEvent)
 def commit_origin(request: ApiRequest, slug: str, event_id: Id, body: Commit) -> Any:
-    """Store a trial location as the preferred origin, in your name. Its picks must still stand."""
+    """Store a trial location as the preferred origin, in your name. Its picks must not have changed since."""
     events = require_role(request, slug, Role.ANALYST).events
     trial_locations.commit(
         get_or_404(events, event_id), require_user(request), body.version, body.job_id, body.status, body.scale

@@ -73,7 +73,7 @@ class NewAmplitude(Body):
     note: str = Field("", max_length=NAME_LENGTH, description="Why it is not to be used.")
 
     @model_validator(mode="after")
-    def _fits(self) -> Self:
+    def _check_unit(self) -> Self:
         check_unit(self.kind, self.unit)
         return self
 
@@ -154,10 +154,10 @@ def list_amplitudes(
     kind: Kind | None = None,
     since: Time | None = None,
 ) -> Any:
-    """Those that stand. With `since`, those made or withdrawn since then."""
-    standing = Q(created__gte=since) | Q(withdrawn__gte=since) if since else Q(withdrawn=None)
+    """The current amplitudes. With `since`, those made or withdrawn since then."""
+    wanted = Q(created__gte=since) | Q(withdrawn__gte=since) if since else Q(withdrawn=None)
     filters = without_none(event=event, station=station, kind=kind)
-    return page(Amplitude.objects.filter(standing, event__in=access_to(request, slug).events, **filters), paging)
+    return page(Amplitude.objects.filter(wanted, event__in=access_to(request, slug).events, **filters), paging)
 
 
 @routes.post("/projects/{slug}/events/{event_id}/amplitudes", response={201: AmplitudeOut})
@@ -218,7 +218,7 @@ def list_scale_presets(request: ApiRequest) -> Any:
 
 @routes.get("/projects/{slug}/scales", response=Page[ScaleOut])
 def list_scales(request: ApiRequest, slug: str, paging: Query[Paging], name: str | None = None) -> Any:
-    """Every version of the project's own."""
+    """Every version of the project's own scales."""
     return page(require_role(request, slug).scales.filter(**without_none(name=name)), paging)
 
 

@@ -90,7 +90,7 @@ class WholeMechanism(MechanismOut):
 
 
 class EventMechanisms(Schema):
-    version: int = Field(description="The event's.")
+    version: int = Field(description="The event's version.")
     preferred_mechanism_id: int | None
     mechanism_pinned: bool
     mechanisms: list[MechanismOut]
@@ -102,7 +102,7 @@ class EventMechanisms(Schema):
 
 class FirstMotions(Schema):
     used: list[MotionOut]
-    set_aside: list[tuple[str, str]] = Field(description="A station, and why.")
+    set_aside: list[tuple[str, str]] = Field(description="Each station whose polarity is not used, and the reason.")
 
 
 class NewMechanism(Planes, Body):
@@ -159,7 +159,8 @@ def save_mechanism(request: ApiRequest, slug: str, event_id: Id, body: NewMechan
 
 @routes.post("/projects/{slug}/events/{event_id}/mechanisms/pin", response=EventMechanisms)
 def pin_event_mechanism(request: ApiRequest, slug: str, event_id: Id, body: MechanismPin) -> Any:
-    event, key = get_or_404(require_role(request, slug, Role.ANALYST).events, event_id), body.mechanism_id
+    event = get_or_404(require_role(request, slug, Role.ANALYST).events, event_id)
+    key = body.mechanism_id
     pin_mechanism(
         event, require_user(request), body.version, None if key is None else get_or_404(event.mechanisms, key)
     )
@@ -168,7 +169,7 @@ def pin_event_mechanism(request: ApiRequest, slug: str, event_id: Id, body: Mech
 
 @routes.get("/projects/{slug}/events/{event_id}/motions", response=FirstMotions)
 def get_first_motions(request: ApiRequest, slug: str, event_id: Id) -> Any:
-    """The event's polarities as they stand, on the focal sphere of its preferred origin."""
+    """The event's current polarities, on the focal sphere of its preferred origin."""
     return current_motions(get_or_404(access_to(request, slug).events, event_id)).motions._asdict()
 
 

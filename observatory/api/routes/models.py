@@ -1,4 +1,4 @@
-"""Velocity models. None ever changes: saving under a name that is taken makes its next version."""
+"""Velocity models. A saved model never changes: saving under a name that is taken makes its next version."""
 
 from datetime import datetime
 from typing import Annotated, Any, Literal
@@ -44,9 +44,9 @@ class Layers(Body):
     vs_km_s: list[float] | None = None
     gradient: bool = False
 
-    def model(self, own: dict[str, LayeredModel] | None = None) -> LayeredModel:
+    def model(self, station_models: dict[str, LayeredModel] | None = None) -> LayeredModel:
         vs = tuple(self.vs_km_s) if self.vs_km_s else None
-        return LayeredModel(tuple(self.depth_km), tuple(self.vp_km_s), vs, self.gradient, own or {})
+        return LayeredModel(tuple(self.depth_km), tuple(self.vp_km_s), vs, self.gradient, station_models or {})
 
 
 class ModelOut(Schema):
@@ -70,7 +70,7 @@ class WholeModel(ModelOut):
 
     @staticmethod
     def resolve_station_layers(row: Any) -> Any:
-        return {code: _layers(each) for code, each in row.definition.get("station_models", {}).items()}
+        return {code: _layers(layers) for code, layers in row.definition.get("station_models", {}).items()}
 
 
 def _layers(stored: dict[str, Any]) -> Layers:
@@ -105,7 +105,9 @@ def create_model(request: ApiRequest, slug: str, body: NewModel) -> Any:
     project = require_role(request, slug, Role.ANALYST)
     parent = None if body.parent_id is None else get_or_404(project.velocity_models, body.parent_id)
     try:
-        layers = body.layers and body.layers.model({code: each.model() for code, each in body.station_layers.items()})
+        layers = body.layers and body.layers.model(
+            {code: own_layers.model() for code, own_layers in body.station_layers.items()}
+        )
     except ValueError as error:
         raise InputError(str(error)) from None
     velocities = layers or (model_record(parent).velocities if parent else None)

@@ -62,8 +62,10 @@ def _save(request: ApiRequest, event: Any, based_on: int | None, body: NewPick |
     try:
         saved = save_pick(event, require_user(request), based_on, record)
     except ConflictError as conflict:
-        rival = conflict.current and PickOut.from_orm(Pick.objects.get(pk=conflict.current.id)).model_dump(mode="json")
-        raise RefusalError(409, str(conflict), current=rival) from None
+        current = conflict.current and PickOut.from_orm(Pick.objects.get(pk=conflict.current.id)).model_dump(
+            mode="json"
+        )
+        raise RefusalError(409, str(conflict), current=current) from None
     return Pick.objects.get(pk=saved.id) if saved else None
 
 
@@ -79,10 +81,10 @@ def list_picks(
     end: Time | None = None,
     since: Time | None = None,
 ) -> Any:
-    """Those that stand. With `since`, those made or withdrawn since then."""
+    """The current picks. With `since`, those made or withdrawn since then."""
     filters = without_none(event=event, station=station, phase=phase, time__gte=start, time__lte=end)
-    standing = Q(created__gte=since) | Q(withdrawn__gte=since) if since else Q(withdrawn=None)
-    return page(Pick.objects.filter(standing, event__in=access_to(request, slug).events, **filters), paging)
+    wanted = Q(created__gte=since) | Q(withdrawn__gte=since) if since else Q(withdrawn=None)
+    return page(Pick.objects.filter(wanted, event__in=access_to(request, slug).events, **filters), paging)
 
 
 @routes.post("/projects/{slug}/events/{event_id}/picks", response={201: PickOut})

@@ -48,7 +48,7 @@ class ProjectOut(Schema):
 
 
 class ProjectSettings(ProjectOut):
-    role: RoleName | None = Field(description="Yours.")
+    role: RoleName | None = Field(description="Your role in the project.")
     fdsn_server: str | None = Field(description="For members only.")
 
 
@@ -66,7 +66,7 @@ class ProjectChange(Body):
     weight_table_s: list[float] = optional(min_length=4, max_length=4)
     fdsn_server: str = optional(max_length=500)
 
-    _rising = field_validator("weight_table_s")(check_weight_table)
+    _check_weight_table = field_validator("weight_table_s")(check_weight_table)
 
 
 class Member(Schema):
@@ -109,8 +109,8 @@ def create_project(request: ApiRequest, body: NewProject) -> Any:
 @routes.get("/projects/{slug}", response=ProjectSettings)
 def get_project(request: ApiRequest, slug: str) -> Any:
     access = access_to(request, slug)
-    own = {"role": access.role.name.lower()} if access.role else {"role": None, "fdsn_server": None}
-    return vars(access.project) | own
+    for_caller = {"role": access.role.name.lower()} if access.role else {"role": None, "fdsn_server": None}
+    return vars(access.project) | for_caller
 
 
 @routes.patch("/projects/{slug}", response=ProjectSettings)

@@ -1,4 +1,4 @@
-"""Team work. None of it is open to the public."""
+"""Review: bulk changes, comments, merges, splits, reverts and presence. None of it is open to the public."""
 
 from datetime import datetime
 from typing import Any, Self
@@ -53,8 +53,8 @@ class BulkChange(Body):
 
 class BulkOutcome(Schema):
     changed: int
-    unchanged: int = Field(description="They were so already.")
-    merged: int = Field(description="They were passed over, being merged into others.")
+    unchanged: int = Field(description="Events that already had this value.")
+    merged: int = Field(description="Events that were skipped, because they have been merged into others.")
     entry: Entry | None = Field(description="Revert this to take the change back.")
 
 
@@ -83,7 +83,8 @@ class Present(Schema):
 
 @routes.post("/projects/{slug}/bulk", response=BulkOutcome)
 def change_events(request: ApiRequest, slug: str, body: BulkChange) -> Any:
-    project, [field] = require_role(request, slug, Role.ANALYST), body.fields_to_set
+    project = require_role(request, slug, Role.ANALYST)
+    [field] = body.fields_to_set
     events = body.selection.events(project) if body.selection else project.events.filter(pk__in=body.event_ids)
     if not body.selection and events.count() != len(set(body.event_ids)):
         raise InputError("Some of these events are not in this project.")
@@ -138,6 +139,6 @@ def get_presence(request: ApiRequest, slug: str, event_id: Id) -> Any:
 
 @routes.put("/projects/{slug}/events/{event_id}/presence", response=Present)
 def note_presence(request: ApiRequest, slug: str, event_id: Id) -> Any:
-    """Say that you have the event open. That holds for 75 s."""
+    """Say that you have the event open. Others see that for 75 s."""
     team.note_presence(get_or_404(require_role(request, slug, Role.ANALYST).events, event_id), require_user(request))
     return get_presence(request, slug, event_id)

@@ -43,7 +43,7 @@ class RunOut(Schema):
     method: str
     settings: dict[str, Any]
     model_id: int | None = Field(description="The model in which its origins lie.")
-    start_model_id: int | None = Field(description="Of an inversion.")
+    start_model_id: int | None = Field(description="The model from which an inversion started.")
     software_version: str
     summary: dict[str, Any]
     created: datetime
@@ -57,7 +57,7 @@ class LeftOut(Schema):
 
 class WholeRun(RunOut):
     details: dict[str, Any] = Field(description="What its page draws. Its keys may change between releases.")
-    stations: list[dict[str, Any]] = Field(description="Their positions as it found them.")
+    stations: list[dict[str, Any]] = Field(description="The stations' positions at the time of the run.")
     left_out: list[LeftOut]
 
     @staticmethod
@@ -118,7 +118,10 @@ def undo_run(request: ApiRequest, slug: str, run_id: Id, selection: Query[Select
 
 @routes.post("/projects/{slug}/runs/{run_id}/again", response={202: JobOut})
 def repeat_run(request: ApiRequest, slug: str, run_id: Id, event: Key | None = None) -> Any:
-    """With its settings and model, on today's picks and stations. A location can be repeated for one `event`."""
+    """Repeat a run with its settings and model, on the current picks and stations.
+
+    A location can be repeated for one `event`.
+    """
     project = require_role(request, slug, Role.ANALYST)
     only = None if event is None else get_or_404(project.events, event)
     return Status(202, run_again(get_or_404(project.runs, run_id), require_user(request), only))
@@ -144,16 +147,16 @@ def _location_run(request: ApiRequest, slug: str, key: int, role: Role) -> Any:
 
 @routes.get("/projects/{slug}/runs/{run_id}/residuals", response=list[StationResiduals])
 def list_residuals(request: ApiRequest, slug: str, run_id: Id) -> Any:
-    """Of a location job, by station and phase."""
+    """The residuals of a location job, by station and phase."""
     return [
         {
             "station": code,
             "phase": "PS"[wave],
-            "used_s": list(each.inside_s),
-            "rejected_s": list(each.outside_s),
-            "delay_s": each.delay_s,
+            "used_s": list(residuals.inside_s),
+            "rejected_s": list(residuals.outside_s),
+            "delay_s": residuals.delay_s,
         }
-        for (code, wave), each in residuals_of(_location_run(request, slug, run_id, Role.VIEWER)).items()
+        for (code, wave), residuals in residuals_of(_location_run(request, slug, run_id, Role.VIEWER)).items()
     ]
 
 

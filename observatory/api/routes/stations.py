@@ -71,6 +71,10 @@ class StationOut(Schema):
 class WholeStation(StationOut):
     channels: list[ChannelOut]
 
+    @staticmethod
+    def resolve_channels(station: Station) -> Any:
+        return station.channels.order_by("location", "code", "start", "id")
+
 
 class _Epoch(Body):
     start: Time | None = None
@@ -147,13 +151,8 @@ def get_station(request: ApiRequest, slug: str, station_id: Id) -> Any:
 def change_station(request: ApiRequest, slug: str, station_id: Id, body: StationChange) -> Any:
     project = require_role(request, slug, Role.ANALYST)
     with transaction.atomic():
-        journal.update(
-            project,
-            require_user(request),
-            row := get_or_404(project.stations, station_id),
-            body.version,
-            body.changes(),
-        )
+        row = get_or_404(project.stations, station_id)
+        journal.update(project, require_user(request), row, body.version, body.changes())
         check_order(row.start, row.end)
         check_station(row)
     return row

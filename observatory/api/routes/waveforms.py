@@ -62,7 +62,7 @@ class AvailabilityOut(Schema):
 class Period(BaseModel):
     start: Time | None = Field(None, description="By default, the first sample of these channels.")
     end: Time | None = Field(None, description="By default, the end of their data.")
-    most_gaps: int = Field(100, ge=0, le=1000, description="For each channel.")
+    most_gaps: int = Field(100, ge=0, le=1000, description="How many gaps to list for each channel.")
 
 
 class Window(BaseModel):
@@ -70,7 +70,7 @@ class Window(BaseModel):
     end: Time = Field(description="The last sample may lie on it.")
 
 
-def _open(request: ApiRequest, slug: str) -> Project:
+def _project_with_waveforms(request: ApiRequest, slug: str) -> Project:
     access = access_to(request, slug)
     return access.project if access.may_read_waveforms else require_role(request, slug)
 
@@ -86,7 +86,9 @@ def list_waveforms(
 ) -> Any:
     """Runs of samples without a gap, each at most an hour long."""
     return page(
-        _open(request, slug).segments.filter(**streams.lookups(), **without_none(end__gte=start, start__lte=end)),
+        _project_with_waveforms(request, slug).segments.filter(
+            **streams.lookups(), **without_none(end__gte=start, start__lte=end)
+        ),
         paging,
     )
 
@@ -94,25 +96,25 @@ def list_waveforms(
 @routes.get("/projects/{slug}/waveforms/availability", response=list[AvailabilityOut])
 def get_availability(request: ApiRequest, slug: str, period: Query[Period], streams: Query[Streams]) -> Any:
     """How much of a period each channel of the archive covers, and its gaps."""
-    project = _open(request, slug)
+    project = _project_with_waveforms(request, slug)
     check_order(period.start, period.end)
-    if not (held := extents(project, streams)):
+    if not (stream_extents := extents(project, streams)):
         return []
-    start_s, end_s = period_s(held, optional_seconds(period.start), optional_seconds(period.end))
+    start_s, end_s = period_s(stream_extents, optional_seconds(period.start), optional_seconds(period.end))
     return [
         {
-            **each.stream._asdict(),
+            **coverage.stream._asdict(),
             "start": to_datetime(start_s),
             "end": to_datetime(end_s),
-            "percent": round(each.percent, 4),
-            "missing_s": round(each.missing_s, 4),
-            "gap_count": len(each.gaps_s),
+            "percent": round(coverage.percent, 4),
+            "missing_s": round(coverage.missing_s, 4),
+            "gap_count": len(coverage.gaps_s),
             "gaps": [
                 {"start": to_datetime(first_s), "end": to_datetime(last_s)}
-                for first_s, last_s in each.gaps_s[: period.most_gaps].tolist()
+                for first_s, last_s in coverage.gaps_s[: period.most_gaps].tolist()
             ],
         }
-        for each in coverages(project, held, start_s, end_s)
+        for coverage in coverages(project, stream_extents, start_s, end_s)
     ]
 
 
@@ -120,7 +122,7 @@ def get_availability(request: ApiRequest, slug: str, period: Query[Period], stre
     "/projects/{slug}/waveforms/data", **returns_file("application/vnd.fdsn.mseed", response={200: None, 204: None})
 )
 def get_waveforms(request: ApiRequest, slug: str, window: Query[Window], streams: Query[Streams]) -> Any:
-    project = _open(request, slug)
+    project = _project_with_waveforms(request, slug)
     check_order(window.start, window.end)
     pieces = plan(project, [WaveformRequest(streams, window.start, window.end)])
     if pieces is None:

@@ -1,0 +1,21 @@
+"""Settings and filters as a report lists them, in the reader's language."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel
+
+from observatory.fields import field_specs
+from observatory.i18n import translated
+
+
+def labelled(model: type[BaseModel], values: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """The title and the value of each field. A value is translated only if it is one of the field's choices."""
+    specs = {spec.name: spec for spec in field_specs(model)}
+    rows = []
+    for name, value in values.items():
+        if spec := specs.get(name):
+            rows.append((translated(spec.title), translated(value) if value in spec.choices else value))
+        else:  # a setting that only an earlier release had
+            rows.append((name, value))
+    return rows
