@@ -45,9 +45,13 @@ class Message(str):
     """
 
     id: str
-    plural_id: str  # if there is one, the parameter `count` chooses between the two
-    context: str  # tells apart two uses of one English phrase
+    """The English template, by which a gettext catalogue knows the message."""
+    plural_id: str
+    """The English template for several, if there is one. The parameter `count` chooses between the two."""
+    context: str
+    """What tells apart two uses of one English phrase, if anything."""
     parameters: dict[str, Parameter]
+    """The values of the template's fields. A value may itself be a message."""
 
     def __new__(cls, id: str, /, **parameters: object) -> Self:
         return cls.from_parts(id, parameters)

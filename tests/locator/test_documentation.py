@@ -13,7 +13,6 @@ from tests.locator.documented import MODULES, OLD_MODULES, OLD_NAMES, current_na
 
 REFERENCE = (Path(__file__).parents[2] / "docs" / "locator.md").read_text()
 ALL_MODULES = list(pkgutil.walk_packages(locator.__path__, "locator."))
-DESCRIBED_IN_COMMENTS = {"Message.id", "Message.plural_id", "Message.context", "Message.parameters"}
 PARAMETER_CLASSES = [(module, name) for module in MODULES for name in current_names(module) if "Parameters" in name]
 
 
@@ -32,7 +31,7 @@ def test_every_public_name_field_and_method_has_a_docstring(module):
         node, docstrings[name] = definition(module, name)
         if isinstance(node, ast.ClassDef):
             docstrings |= {f"{name}.{member}": text for member, text in members(node).items()}
-    assert {name for name, text in docstrings.items() if not text} <= DESCRIBED_IN_COMMENTS
+    assert {name for name, text in docstrings.items() if not text} == set()
 
 
 @pytest.mark.parametrize("package", [found.name for found in ALL_MODULES if found.ispkg])
