@@ -6,8 +6,10 @@ NIDO_BENCHMARK_EVENTS sets another number of events.
 import os
 import time
 from collections.abc import Iterator
+from contextlib import closing
 
 import numpy as np
+from django.db import connection
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks import Figure, big_catalogue
@@ -61,7 +63,8 @@ def measure() -> Iterator[Figure]:
     from tests.support.projects import new_project
 
     count = int(os.environ.get("NIDO_BENCHMARK_EVENTS", 100_000))
-    with Stack(os.environ["NIDO_HOME"]) as stack, sync_playwright() as playwright:
+    # Under Playwright's event loop Django opens a separate connection, which can be closed only there.
+    with Stack(os.environ["NIDO_HOME"]) as stack, sync_playwright() as playwright, closing(connection):
         big_catalogue.fill(project := new_project(), count)
         base = f"{stack.url}/p/{project.slug}/"
         size = f"{count:,} events"

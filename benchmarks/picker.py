@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import closing
 
 import numpy as np
+from django.db import connection
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks import Figure
@@ -77,7 +79,8 @@ def _open_ms(page: Page, url: str) -> float:
 
 def measure() -> Iterator[Figure]:
     set_up_django()
-    with Stack(os.environ["NIDO_HOME"]) as stack, sync_playwright() as playwright:
+    # Under Playwright's event loop Django opens a separate connection, which can be closed only there.
+    with Stack(os.environ["NIDO_HOME"]) as stack, sync_playwright() as playwright, closing(connection):
         url = stack.url + _fill()
         page = chromium.launch(playwright).new_page(bypass_csp=True, viewport={"width": 1920, "height": 1080})
         page.goto(stack.url)

@@ -8,6 +8,9 @@ import traceback
 from collections.abc import Sequence
 from unittest import mock
 
+from django.conf import settings
+from django.db import connections
+
 import observatory  # noqa: F401 - sets where kernels are cached, for this process and its children
 from benchmarks import Figure
 from tests.support.data import AbsentDataError
@@ -56,6 +59,8 @@ def _run(name: str) -> list[str]:
     except Exception as error:
         traceback.print_exc()
         misses.append(f"The benchmark {name} did not finish: {error!r}")
+    if settings.configured:
+        connections.close_all()  # its database has stopped, and the next benchmark may start another
     return misses
 
 
