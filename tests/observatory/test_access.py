@@ -85,11 +85,11 @@ def world(stack):
 
 
 def routes(patterns, prefix=""):
-    for each in patterns:
-        if hasattr(each, "url_patterns"):
-            yield from routes(each.url_patterns, prefix + str(each.pattern))
-        elif each.name.startswith(("openapi", "api-root")) or not prefix.startswith("api/"):
-            yield each.name, prefix + str(each.pattern)
+    for entry in patterns:
+        if hasattr(entry, "url_patterns"):
+            yield from routes(entry.url_patterns, prefix + str(entry.pattern))
+        elif entry.name.startswith(("openapi", "api-root")) or not prefix.startswith("api/"):
+            yield entry.name, prefix + str(entry.pattern)
 
 
 def undone(call, *arguments, **options):
@@ -110,9 +110,9 @@ def test_every_page(world):
         section = re.search(r"(\w+)s/<int:key>", pattern)
         values = {"slug": project.slug, "key": section and keys.get(section[1], 1), "station_key": keys["station"]}
         values |= {"name": "locate", "table": "picks", "kind": "reloc"}
-        url = reverse(name, kwargs={each: values[each] for each in re.findall(r":(\w+)>", pattern)})
+        url = reverse(name, kwargs={parameter: values[parameter] for parameter in re.findall(r":(\w+)>", pattern)})
         inside = pattern.startswith("p/")
-        for (level, client), verb in ((each, verb) for each in clients.items() for verb in ("get", "post")):
+        for (level, client), verb in ((caller, verb) for caller in clients.items() for verb in ("get", "post")):
             writes = verb == "post" and inside and name not in STORES_NOTHING
             needed = SITE if (name, verb) == ("watch", "post") else max(PAGES[name], ANALYST if writes else 0)
             needed = SITE if (name, verb) == ("projects", "post") else needed

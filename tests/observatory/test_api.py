@@ -27,13 +27,13 @@ def public(stack):
 
 
 def names(reply):
-    return [each["name"] for each in reply.json()["items"]]
+    return [item["name"] for item in reply.json()["items"]]
 
 
 def test_an_analyst_imports_picks_locates_commits_and_publishes(stack, project, tmp_path):
     api, files = Api(stack, project, Role.ANALYST, "write"), write_tables(tmp_path, catalogue()[0])
     preview = api.finished(
-        api.post("imports?preview=true", files=[("files", (each.name, each.read_bytes())) for each in files])
+        api.post("imports?preview=true", files=[("files", (file.name, file.read_bytes())) for file in files])
     )
     assert (preview["result"]["counts"]["pick"], names(api.get("events"))) == (60, [])
     assert api.finished(api.post(f"imports/{preview['id']}"))["result"]["counts"] == preview["result"]["counts"]
@@ -99,13 +99,13 @@ def test_the_public_sees_published_events_and_stations_and_nothing_else(stack, p
     assert names(anyone.get("events")) == ["e0", "e1", "west/1 é", "east"]
     assert len(anyone.get("stations").json()["items"]) == 10
     for kind in ("picks", "origins"):
-        assert hidden.pk not in {each["event_id"] for each in anyone.get(f"{kind}?limit=1000").json()["items"]}
+        assert hidden.pk not in {item["event_id"] for item in anyone.get(f"{kind}?limit=1000").json()["items"]}
     assert {
-        anyone.get(each).status_code for each in (f"events/{hidden.pk}", f"origins/{hidden.preferred_origin_id}")
+        anyone.get(path).status_code for path in (f"events/{hidden.pk}", f"origins/{hidden.preferred_origin_id}")
     } == {404}
     assert names(anyone.get("events?published=no")) == []
     assert "e2" not in anyone.get("export/picks").text + " ".join(names(anyone.get("changes?since=2000-01-01")))
-    assert {anyone.get(each).status_code for each in ("waveforms", "jobs", "runs", "models", "journal", "files")} == {
+    assert {anyone.get(path).status_code for path in ("waveforms", "jobs", "runs", "models", "journal", "files")} == {
         401
     }
 
@@ -114,7 +114,7 @@ def test_the_public_sees_published_events_and_stations_and_nothing_else(stack, p
     reply = anyone.get("waveforms/data", params={"channel": "??Z", "start": iso(ORIGIN_S), "end": iso(ORIGIN_S + 1)})
     assert obspy.read(io.BytesIO(reply.content))[0].data.tolist() == SAMPLES[2000:2021].tolist()
     admin.patch("", json={"version": admin.get("").json()["version"], "public": False})
-    assert {anyone.get(each).status_code for each in ("", "events", "waveforms", "stations")} == {404}
+    assert {anyone.get(path).status_code for path in ("", "events", "waveforms", "stations")} == {404}
 
 
 def test_pages_stay_whole_while_events_change(stack, public):
@@ -122,7 +122,7 @@ def test_pages_stay_whole_while_events_change(stack, public):
     first = api.get("events?limit=2").json()
     public.events.filter(name="e0").update(time=timezone.now())
     rest = api.get(f"events?limit=3&after={first['next']}").json()
-    assert [each["name"] for each in first["items"] + rest["items"]] == ["e0", "e1", "e2", "west/1 é", "east"]
+    assert [item["name"] for item in first["items"] + rest["items"]] == ["e0", "e1", "e2", "west/1 é", "east"]
     assert rest["next"] is None
 
 
@@ -132,14 +132,14 @@ def test_changes_tell_of_withdrawals_and_of_transactions_that_were_still_open(st
         Event.objects.filter(pk=e1.pk).update(updated=Now())
         since = anyone.get("changes?since=2000-01-01").json()["until"]
     analyst.patch(f"events/{e0.pk}", json={"version": e0.version, "published": False})
-    told = {each["name"]: each for each in anyone.get("changes", params={"since": since}).json()["items"]}
+    told = {change["name"]: change for change in anyone.get("changes", params={"since": since}).json()["items"]}
     assert (told["e0"]["withdrawn"], told["e0"]["event"], told["e1"]["withdrawn"]) == (True, None, False)
     pick = e1.picks.first()
     analyst.delete(f"picks/{pick.pk}")
     assert pick.pk in [
-        each["id"]
-        for each in anyone.get("picks", params={"since": timezone.now() - timedelta(seconds=30)}).json()["items"]
-        if each["withdrawn"]
+        pick["id"]
+        for pick in anyone.get("picks", params={"since": timezone.now() - timedelta(seconds=30)}).json()["items"]
+        if pick["withdrawn"]
     ]
 
 
@@ -152,15 +152,15 @@ def test_a_token_is_bound_by_its_scope_its_project_its_user_and_its_life(stack, 
         return api, made["token"]["id"]
 
     (reader, key), (writer, _) = with_token(), with_token(scope="write", project=project.slug)
-    assert [each.post("presets/chacana").status_code for each in (reader, writer)] == [403, 201]
-    assert {writer.get(each).status_code for each in ("members", "/tokens", "/users")} == {403}
+    assert [caller.post("presets/chacana").status_code for caller in (reader, writer)] == [403, 201]
+    assert {writer.get(path).status_code for path in ("members", "/tokens", "/users")} == {403}
     (other := new_project()).memberships.create(user=admin.user, role=Role.ADMIN)
-    assert [each.get(f"/projects/{other.slug}").status_code for each in (reader, writer)] == [200, 404]
+    assert [caller.get(f"/projects/{other.slug}").status_code for caller in (reader, writer)] == [200, 404]
     project.memberships.update(role=Role.VIEWER)
     assert writer.post("presets/chacana").status_code == 403
     admin.delete(f"/tokens/{key}")
     admin.user.tokens.filter(scope="write").update(expires=timezone.now())
-    assert {each.get("events").status_code for each in (reader, writer)} == {401}
+    assert {caller.get("events").status_code for caller in (reader, writer)} == {401}
     assert not admin.user.tokens.filter(digest__contains=admin.secret[5:]).exists()
 
 
@@ -180,11 +180,11 @@ def test_every_error_has_one_form(stack, project):
         api.post("imports", data=b"", headers={"Content-Type": "multipart/form-data"}),
     ]
     assert (
-        [each.json()["error"]["status"] for each in replies]
-        == [each.status_code for each in replies]
+        [reply.json()["error"]["status"] for reply in replies]
+        == [reply.status_code for reply in replies]
         == [400, 404, 405, 422, 400]
     )
-    assert all(each.json()["error"].keys() == {"status", "code", "message", "fields", "current"} for each in replies)
+    assert all(reply.json()["error"].keys() == {"status", "code", "message", "fields", "current"} for reply in replies)
     assert replies[3].json()["error"]["fields"].keys() == {"selection.max_rms", "settings.vp_vs"}
 
 
@@ -193,8 +193,8 @@ def test_callers_beyond_their_rate_are_told_when_to_come_back(stack):
     with override_settings(ANONYMOUS_RATE=2):
         replies = [caller.get(path) for path in ("/api/v1/projects", "/fdsnws/event/1/query") * 4]
     assert replies[0].status_code == 200
-    assert {each.status_code for each in replies[-2:]} & {429}
-    assert all(0 < int(each["Retry-After"]) <= 60 for each in replies if each.status_code == 429)
+    assert {reply.status_code for reply in replies[-2:]} & {429}
+    assert all(0 < int(reply["Retry-After"]) <= 60 for reply in replies if reply.status_code == 429)
 
 
 def test_an_export_says_what_its_format_lost(stack, public):

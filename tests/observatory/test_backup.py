@@ -48,7 +48,7 @@ def test_the_database_is_dumped_before_it_is_migrated(stack, monkeypatch):
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("DELETE FROM django_migrations WHERE app = 'api'")
         session.bring_up_to_date()
-        assert [each.read_bytes()[:5] for each in dumps] == [b"PGDMP"]
+        assert [dump.read_bytes()[:5] for dump in dumps] == [b"PGDMP"]
         cursor.execute("INSERT INTO django_migrations (app, name, applied) VALUES ('catalog', '0999_later', now())")
         with pytest.raises(StackError, match="A newer Nido"):
             session.bring_up_to_date()

@@ -41,9 +41,12 @@ def services(**ports):
 def test_every_service_has_a_health_check_and_no_secret_has_a_default():
     every, volumes = services(), yaml.safe_load(TEXT)["volumes"]
     assert set(every) == {"postgres", "redis", "web", "interactive", "batch", "scheduler"}
-    assert all(each["healthcheck"]["test"] and set(each.get("depends_on", ())) <= set(every) for each in every.values())
-    assert {each.split(":")[0] for service in every.values() for each in service.get("volumes", ())} == set(volumes)
-    assert [name for name, each in every.items() if "ports" in each] == ["web"]
+    assert all(
+        service["healthcheck"]["test"] and set(service.get("depends_on", ())) <= set(every)
+        for service in every.values()
+    )
+    assert {volume.split(":")[0] for service in every.values() for volume in service.get("volumes", ())} == set(volumes)
+    assert [name for name, definition in every.items() if "ports" in definition] == ["web"]
     assert set(re.findall(r"\$\{\w*(?:PASSWORD|KEY)(..)", TEXT)) == {":?"}
 
 
@@ -89,8 +92,8 @@ def deployment():
 
         try:
             Path(work, "password").write_text(SECRETS["NIDO_DATABASE_PASSWORD"])
-            for each in (work, f"{work}/password") if account else ():
-                os.chown(each, account.pw_uid, account.pw_gid)
+            for path in (work, f"{work}/password") if account else ():
+                os.chown(path, account.pw_uid, account.pw_gid)
             init = "initdb -U nido -A scram-sha-256 --pwfile password -E UTF8 --no-sync"
             subprocess.run(init.split(), **options("postgres"), **run_as(account), check=True, capture_output=True)
             start("postgres", "-k", work, **run_as(account))
@@ -139,7 +142,9 @@ def test_the_services_run_and_two_workers_share_a_job_with_the_result_of_one(dep
     browser.get(f"{url}/login/")
     post("/login/", username="admin", password=password)
     eventually(
-        lambda: time.sleep(0.5) or all(f":{each.pid}<" in browser.get(f"{url}/workers/").text for each in running[3:]),
+        lambda: (
+            time.sleep(0.5) or all(f":{process.pid}<" in browser.get(f"{url}/workers/").text for process in running[3:])
+        ),
         240,
     )
     assert all(map(healthy, ("interactive", "batch", "scheduler")))
@@ -150,6 +155,6 @@ def test_the_services_run_and_two_workers_share_a_job_with_the_result_of_one(dep
     assert (done["state"], done["log"].count("Pieces by worker")) == ("done", 1)
     shared = browser.get(f"{url}/api/v1/projects/far/events").json()["items"]
     assert len(alone) == 24
-    assert [(each["time"], round(each["origin"]["depth_km"], 2)) for each in shared] == [
-        (each["time"], pytest.approx(float(each["depth_km"]), abs=0.006)) for each in alone
+    assert [(event["time"], round(event["origin"]["depth_km"], 2)) for event in shared] == [
+        (event["time"], pytest.approx(float(event["depth_km"]), abs=0.006)) for event in alone
     ]

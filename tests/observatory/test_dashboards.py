@@ -53,13 +53,13 @@ def test_a_histogram_has_round_edges_and_keeps_an_outlier_in_its_end_bin():
     assert histogram("", np.array([10.0]), integers=True).start == 9.5
 
 
-def test_stations_are_diagnosed_and_saved_delays_mend_the_late_one(stack):
+def test_stations_are_diagnosed_and_saved_delays_correct_the_late_one(stack):
     project = planted(wrong_model)
     api = Api(stack, project, Role.ANALYST, "write")
 
     def diagnoses(query=""):
         found = api.get(f"dashboards/residuals{query}").json()["stations"]
-        return {each["station"]: each["diagnosis"] for each in found if each["phase"] == "P"}
+        return {fit["station"]: fit["diagnosis"] for fit in found if fit["phase"] == "P"}
 
     assert [diagnoses()[code] for code in ("S01", "S04", "S08")] == [
         "needs a delay",
@@ -74,7 +74,7 @@ def test_stations_are_diagnosed_and_saved_delays_mend_the_late_one(stack):
     def save(**body):
         return api.post("dashboards/residuals/delays", json={"stations": ["S01"], "version": 1} | body)
 
-    assert [save(**each).status_code for each in ({"stations": ["S08"]}, {"model": 0}, {"version": 7})] == [
+    assert [save(**change).status_code for change in ({"stations": ["S08"]}, {"model": 0}, {"version": 7})] == [
         400,
         400,
         409,
@@ -97,10 +97,10 @@ def test_the_second_look_finds_each_planted_fault_and_links_to_its_trace(stack):
 
     def findings(query=""):
         found = api.get(f"dashboards/second-look{query}").json()["findings"]
-        return [each for each in found if each["event"] not in ("e21", "e22") or each["kind"] != "blunder"]
+        return [finding for finding in found if finding["event"] not in ("e21", "e22") or finding["kind"] != "blunder"]
 
     def listed(kind):
-        return [(each["event"], each["station"]) for each in findings(f"?kind={kind}")]
+        return [(finding["event"], finding["station"]) for finding in findings(f"?kind={kind}")]
 
     assert listed("blunder") == [("e3", "S02")]
     assert listed("s-before-p") == [("e5", "S03")]
@@ -111,7 +111,7 @@ def test_the_second_look_finds_each_planted_fault_and_links_to_its_trace(stack):
     assert (pair["event"], pair["other_event"], len(listed("duplicate"))) == ("e20", "twin", 1)
     assert pair["station"] == project.events.get(name="e20").picks.earliest("time").station
     page = client_of(api.user).get(f"/p/{project.slug}/second-look/").text
-    assert all(f'/events/{each["event_id"]}/pick/#{each["station"]}"' in page for each in findings())
+    assert all(f'/events/{finding["event_id"]}/pick/#{finding["station"]}"' in page for finding in findings())
 
     project.reversals.create(station="S07", start=project.events.get(name="e10").time)
     project.events.get(name="e3").picks.filter(station="S02").update(withdrawn=datetime.now(UTC))
@@ -144,7 +144,7 @@ def test_health_shows_dead_and_silent_stations_first(stack, project, sources):
         project.runs.create(method="noise", details={"channels": [channel]}, **empty)
     found = Api(stack, project, Role.VIEWER).get("dashboards/health").json()["stations"]
     project.segments.all().delete()  # they have no files, and the doctor's test looks at every project
-    states = [(each["station"], each["state"]) for each in found]
+    states = [(station["station"], station["state"]) for station in found]
     assert states[:3] + states[-1:] == [("S03", "dead"), ("S02", "silent"), ("S00", "no data"), ("S01", "recording")]
 
 

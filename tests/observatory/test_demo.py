@@ -33,5 +33,5 @@ def test_the_real_demo_has_its_stations_near_munich_and_loads_once(stack):
     said = []
     load_demo(said.append)
     stations = Project.objects.get(slug="unterhaching", simulated=False).stations.all()
-    assert (said, [str(each) for each in stations]) == ([], ["BW.UH1", "BW.UH2", "BW.UH3", "BW.UH4"])
-    assert all(abs(each.latitude - 48.05) < 0.05 and abs(each.longitude - 11.6) < 0.1 for each in stations)
+    assert (said, [str(station) for station in stations]) == ([], ["BW.UH1", "BW.UH2", "BW.UH3", "BW.UH4"])
+    assert all(abs(station.latitude - 48.05) < 0.05 and abs(station.longitude - 11.6) < 0.1 for station in stations)

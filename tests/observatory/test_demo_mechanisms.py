@@ -33,9 +33,9 @@ def fault_inputs(fault):
     """The picked events of one of the three faults, and its true mechanism."""
     contents, random = chacana.contents(), np.random.default_rng(fault)
     picked = {event.id: event for event in contents.events}
-    true = next(each.mechanism_deg for each in chacana.sources() if each.family == fault)
-    sources = [each for each in chacana.sources() if each.picked and each.mechanism_deg == true]
-    events = [with_read_polarities(picked[each.name], each, random) for each in sources]
+    true = next(source.mechanism_deg for source in chacana.sources() if source.family == fault)
+    sources = [source for source in chacana.sources() if source.picked and source.mechanism_deg == true]
+    events = [with_read_polarities(picked[source.name], source, random) for source in sources]
     return Inputs(events, contents.stations, contents.models[-1]), true
 
 

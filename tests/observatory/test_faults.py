@@ -68,7 +68,7 @@ def acknowledged(project, analyst, sources):
 def ends_exactly_once(project, job, attempts):
     eventually(lambda: queue.wait(job, 0.5).state == "done" or (job.state == "queued" and hasten(job)))
     assert (job.attempts, project.runs.count(), job.run.origins.count()) == (attempts, 1, 3)
-    assert [each.origins.count() for each in project.events.all()] == [1, 1, 1]
+    assert [event.origins.count() for event in project.events.all()] == [1, 1, 1]
 
 
 def test_a_worker_is_killed_in_mid_job(project, acknowledged):
@@ -111,8 +111,10 @@ def test_postgresql_crashes_in_mid_job(stack, project, acknowledged):
 def test_a_running_tomography_is_cancelled(project, analyst):
     random, stations = np.random.default_rng(2), synthetic.network((38.4, 22.0), 12, 26.0)
     times = synthetic.layered_times(synthetic.CRUST, stations)
-    picks = [synthetic.picks_from(times, each, random) for each in synthetic.scattered((38.4, 22.0), 150, random, 14.0)]
-    events = [synthetic.event_record(f"e{at}", stations, each, 600.0 * at) for at, each in enumerate(picks)]
+    picks = [
+        synthetic.picks_from(times, source, random) for source in synthetic.scattered((38.4, 22.0), 150, random, 14.0)
+    ]
+    events = [synthetic.event_record(f"e{at}", stations, own, 600.0 * at) for at, own in enumerate(picks)]
     fill(
         project,
         Contents(
@@ -125,7 +127,7 @@ def test_a_running_tomography_is_cancelled(project, analyst):
     eventually(lambda: Job.objects.filter(pk=job.pk, state="running", progress__gt=0).exists())
     assert queue.cancel(job, analyst)
     log = HOME / "logs/batch.log"
-    line = eventually(lambda: [each for each in log.read_text().splitlines() if f'"job": {job.pk},' in each])
+    line = eventually(lambda: [entry for entry in log.read_text().splitlines() if f'"job": {job.pk},' in entry])
     assert json.loads(line[0])["state"] == "cancelled"  # the worker has let go
     assert (project.runs.count(), project.velocity_models.count()) == (0, 1)
 

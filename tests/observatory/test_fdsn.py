@@ -55,7 +55,7 @@ def names(ask, query):
 
 
 def test_obspy_discovers_all_three_services(client, shared):
-    assert [client.get_webservice_version(each) for each in ("event", "station", "dataselect")] == [
+    assert [client.get_webservice_version(service) for service in ("event", "station", "dataselect")] == [
         [1, 2, 0],
         [1, 1, 0],
         [1, 1, 0],
@@ -69,7 +69,7 @@ def test_events_come_with_their_arrivals_and_depths_in_metres(client, shared, as
     [event] = client.get_events(eventid="e0", includearrivals=True)
     stored, origin = shared.events.get(name="e0").preferred_origin, event.preferred_origin()
     assert (origin.depth, origin.time) == (pytest.approx(1000 * stored.depth_km), UTCDateTime(stored.time))
-    assert {each.pick_id.get_referred_object().waveform_id.station_code for each in origin.arrivals} == {
+    assert {arrival.pick_id.get_referred_object().waveform_id.station_code for arrival in origin.arrivals} == {
         f"S{n:02}" for n in range(10)
     }
     assert not client.get_events(eventid=event.resource_id.id)[0].picks
@@ -114,7 +114,7 @@ def test_stations_come_with_responses(client, ask):
 def test_station_queries(client):
     def found(**more):
         contents = client.get_stations(**more).get_contents()
-        return contents["channels"] or [each.split()[0] for each in contents["stations"]]
+        return contents["channels"] or [station.split()[0] for station in contents["stations"]]
 
     assert found(station="S0?,X", network="XX") == [f"XX.S{number:02}" for number in range(1, 10)]
     assert found(channel="EH*", location="--") == ["NN.S00"]

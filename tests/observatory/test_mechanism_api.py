@@ -16,7 +16,7 @@ BY_HAND = {"strike_deg": 41, "dip_deg": 79, "rake_deg": 168}
 def test_jobs_never_displace_an_analysts_or_a_pinned_mechanism_and_the_public_sees_only_the_published(stack, project):
     fill(project, polarised(PLANES[:3], turned=("S03",))[0])
     api, events = Api(stack, project, Role.ANALYST, "write"), list(project.events.order_by("time"))
-    own = [f"events/{each.pk}/mechanisms" for each in events]
+    own = [f"events/{row.pk}/mechanisms" for row in events]
 
     def solve(prefer=True, **settings):
         job = api.finished(api.post("methods/mechanism", json={"prefer": prefer, "settings": settings}))
@@ -28,12 +28,12 @@ def test_jobs_never_displace_an_analysts_or_a_pinned_mechanism_and_the_public_se
     assert api.put(f"reversals/{reversal['id']}", json={"station": "S03"}).json()["end"] is None
     assert solve() == 3
     first = api.get("mechanisms?preferred=true").json()["items"]
-    assert kagan_angle_deg([[each[name] for name in BY_HAND] for each in first], PLANES[:3]).max() < 20
-    assert [each["origin_id"] for each in first] == [
-        each.preferred_origin_id for each in project.events.order_by("time")
+    assert kagan_angle_deg([[mechanism[name] for name in BY_HAND] for mechanism in first], PLANES[:3]).max() < 20
+    assert [mechanism["origin_id"] for mechanism in first] == [
+        row.preferred_origin_id for row in project.events.order_by("time")
     ]
     whole = api.get(f"mechanisms/{first[0]['id']}").json()
-    assert [each["station"] for each in whole["motions"] if each["reversed"]] == ["S03"]
+    assert [motion["station"] for motion in whole["motions"] if motion["reversed"]] == ["S03"]
     assert len(whole["family_deg"]) == 200
 
     saved = api.post(own[0], json={"version": 1, **BY_HAND}).json()
@@ -43,11 +43,11 @@ def test_jobs_never_displace_an_analysts_or_a_pinned_mechanism_and_the_public_se
     assert api.post(f"{own[1]}/pin", json={"version": 1, "mechanism_id": first[0]["id"]}).status_code == 404
     assert api.post(f"{own[1]}/pin", json={"version": 1, "mechanism_id": first[1]["id"]}).json()["mechanism_pinned"]
     assert (solve(prefer=False), solve(kind="composite"), solve()) == (0, 0, 1)
-    preferred = [api.get(each).json()["preferred_mechanism_id"] for each in own]
+    preferred = [api.get(path).json()["preferred_mechanism_id"] for path in own]
     assert preferred[:2] == [saved["preferred_mechanism_id"], first[1]["id"]]
 
     assert api.delete(f"reversals/{reversal['id']}").status_code == 204
-    assert not any(each["reversed"] for each in api.get(f"events/{events[0].pk}/motions").json()["used"])
+    assert not any(motion["reversed"] for motion in api.get(f"events/{events[0].pk}/motions").json()["used"])
     assert set(project.journal.values_list("action", flat=True)) >= {
         "mechanism saved",
         "reversal changed",
@@ -57,9 +57,9 @@ def test_jobs_never_displace_an_analysts_or_a_pinned_mechanism_and_the_public_se
     journal.update(project, None, project, None, {"public": True})
     journal.update(project, None, events[2], None, {"published": True})
     public = Api(stack, project)
-    assert {each["event_id"] for each in public.get("mechanisms").json()["items"]} == {events[2].pk}
+    assert {mechanism["event_id"] for mechanism in public.get("mechanisms").json()["items"]} == {events[2].pk}
     hidden = own[0], f"mechanisms/{first[0]['id']}", f"events/{events[0].pk}/motions"
-    assert {public.get(each).status_code for each in hidden} == {404}
+    assert {public.get(path).status_code for path in hidden} == {404}
     assert public.post(own[2], json={"version": 2, **BY_HAND}).status_code == 401
 
 
@@ -71,9 +71,11 @@ def test_on_a_downward_vertical_an_imported_polarity_is_turned_until_the_analyst
     api.finished(api.post("methods/locate", json={"prefer": True}))
 
     def after(**changes):
-        pick = next(each for each in current_picks(event) if (each.station, each.phase) == ("S00", "P"))
+        pick = next(pick for pick in current_picks(event) if (pick.station, pick.phase) == ("S00", "P"))
         save_pick(event, api.user, int(pick.id), replace(pick, **changes))
-        motion = next(each for each in api.get(f"events/{event.pk}/motions").json()["used"] if each["station"] == "S00")
+        motion = next(
+            motion for motion in api.get(f"events/{event.pk}/motions").json()["used"] if motion["station"] == "S00"
+        )
         return motion["polarity"], motion["reversed"]
 
     true = "negative" if contents.events[0].picks[0].polarity == "positive" else "positive"

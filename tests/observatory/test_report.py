@@ -20,7 +20,7 @@ from tests.support.synthetic import PLACES, displaced, gradient_grid
 @pytest.mark.parametrize("plane", [(30, 60, -80), (0, 90, 0), (200, 45, 90), (10, 0, 40), (90, 90, 90), (310, 20, 150)])
 def test_a_beachball_is_dark_where_p_pushes(plane):
     rings = [
-        Path(np.array(re.findall(r"(-?\d+),(-?\d+)", each), float)) for each in compressions(plane).split("z")[:-1]
+        Path(np.array(re.findall(r"(-?\d+),(-?\d+)", ring), float)) for ring in compressions(plane).split("z")[:-1]
     ]
     azimuth_deg, takeoff_deg = np.random.default_rng(0).uniform((0, 0), (360, 85), (300, 2)).T
     radius = 100 * np.sqrt(2) * np.sin(np.radians(takeoff_deg) / 2)
@@ -53,7 +53,7 @@ def test_a_report_stands_alone_keeps_text_as_text_and_says_what_it_cuts(stack, m
     assert reply.headers["Content-Disposition"] == f'attachment; filename="{project.slug}-study.html"'
     page = html.fromstring(reply.text)
     assert not page.xpath("//script | //b | //i | //img | //nav")
-    assert all(each.startswith(("#", "data:")) for each in page.xpath("//@*[contains(name(), 'href')] | //@src"))
+    assert all(link.startswith(("#", "data:")) for link in page.xpath("//@*[contains(name(), 'href')] | //@src"))
     assert {HOSTILE, "<i>$_$"} <= set(page.xpath("//svg//text/text()"))
 
     def text(name):
@@ -61,7 +61,9 @@ def test_a_report_stands_alone_keeps_text_as_text_and_says_what_it_cuts(stack, m
 
     summary = run_job(project, "b-value").run.summary
     assert f"b = {summary['b']:.2f} ± {summary['b_error']:.2f}" in text("b-value")
-    assert all(each in text("methods") for each in ("Origins: 30", "Geiger (1912)", "Weighting: robust", "crust v1"))
+    assert all(
+        phrase in text("methods") for phrase in ("Origins: 30", "Geiger (1912)", "Weighting: robust", "crust v1")
+    )
     assert ("5.80" in text("models"), "needs a 3D model" in text("quality"), "30/60/-80" in text("mechanisms")) == (
         True,
     ) * 3

@@ -32,7 +32,10 @@ def test_data_outlive_a_kill_and_stopping_leaves_no_process(home, tmp_path):
         assert (second.returncode, "already running" in second.stderr) == (1, True)
         children = psutil.Process(first.process.pid).children(recursive=True)
         listening = {
-            each.laddr.ip for child in alive(children) for each in child.net_connections() if each.status == "LISTEN"
+            connection.laddr.ip
+            for child in alive(children)
+            for connection in child.net_connections()
+            if connection.status == "LISTEN"
         }
         assert listening == {"127.0.0.1"}
         first.process.send_signal(signal.SIGINT)
