@@ -67,7 +67,9 @@ def test_correlation_sharpens_the_demos_clusters_and_is_reused(stack):
         for origin in origins.select_related("event"):
             source = truth[origin.event.name]
             errors[source.family].append(error_km(origin, (source.latitude, source.longitude, source.depth_km)))
-        return np.median(np.concatenate([np.linalg.norm(each - np.mean(each, axis=0), axis=1) for each in errors]))
+        return np.median(
+            np.concatenate([np.linalg.norm(errors_km - np.mean(errors_km, axis=0), axis=1) for errors_km in errors])
+        )
 
     with_picks, with_waveforms = scatter_km("catalogue"), scatter_km("both")
     # The margins also allow for the event that a browser test picks in the same project.

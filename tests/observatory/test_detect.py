@@ -48,19 +48,19 @@ def test_the_icelandic_swarm(tmp_path):
     matched = [
         GEOD.inv(float(theirs["X"]), float(theirs["Y"]), float(ours["longitude"]), float(ours["latitude"]))[2]
         for theirs in rows(folder / "reference/events.csv")
-        for ours in [min(events, key=lambda each: abs(parse_iso(each["time"]) - parse_iso(theirs["DT"])))]
+        for ours in [min(events, key=lambda row: abs(parse_iso(row["time"]) - parse_iso(theirs["DT"])))]
         if abs(parse_iso(ours["time"]) - parse_iso(theirs["DT"])) < 1
     ]
     published("Iceland: events found, of 27", len(matched), "24", peer="ObsPy's coincidence trigger 20")
     published("Iceland: detections", len(events), "28", peer="ObsPy's coincidence trigger 41")
     assert np.median(matched) < 1000
-    assert {each["event_id"] for each in rows(tmp_path / "picks.csv")} == {each["event_id"] for each in events}
+    assert {row["event_id"] for row in rows(tmp_path / "picks.csv")} == {row["event_id"] for row in events}
 
 
 @pytest.mark.accuracy
 def test_a_simulated_day_with_spikes_bursts_and_gaps():
     day = Recording()
-    recall, false = day.score([each.time_s for each in found_in(day.all_traces(), day.stations)])
+    recall, false = day.score([finding.time_s for finding in found_in(day.all_traces(), day.stations)])
     figure("A simulated day: share of the events found", recall, least=1)
     figure("A simulated day: share of false events", false, most=0)
     published("A simulated day: events", len(day.times_s), "60")
@@ -69,17 +69,17 @@ def test_a_simulated_day_with_spikes_bursts_and_gaps():
 def test_overlapping_events_are_separated_even_with_no_model():
     record = Recording(0.05, 10, times_s=[60.0, 64.0], seed=3, magnitudes=[1.6, 2.2])
     found = found_in(record.all_traces(), record.stations, NO_MODEL)
-    assert record.score([each.time_s for each in found]) == (1, 0)
+    assert record.score([finding.time_s for finding in found]) == (1, 0)
 
 
 def test_without_stations_coincidence_alone_finds_events_and_hydrophones_count():
     record = Recording(0.1, 4, times_s=[100.0, 250.0], magnitudes=[2.2] * 2)
-    traces = [replace(each, channel="HDH") for each in record.all_traces() if each.channel == "HHZ"]
+    traces = [replace(trace, channel="HDH") for trace in record.all_traces() if trace.channel == "HHZ"]
     for settings in ({}, {"preset": "fuentes"}):
         found = found_in(traces, model=NO_MODEL, **settings)
-        assert [round(each.time_s - START_S - 4, -1) for each in found] == [100, 250]
-        assert all(each.origin == "needs the positions of 3 stations" for each in found)
-        assert not any(pick.polarity for each in found for pick in each.picks)
+        assert [round(finding.time_s - START_S - 4, -1) for finding in found] == [100, 250]
+        assert all(finding.origin == "needs the positions of 3 stations" for finding in found)
+        assert not any(pick.polarity for finding in found for pick in finding.picks)
 
 
 @pytest.mark.parametrize(
@@ -100,9 +100,11 @@ def test_a_job_loses_and_doubles_nothing_at_chunk_edges_and_a_rerun_respects_the
     events = list(project.events.order_by("time"))
     assert (job.error, job.result["new"]) == ("", 3)
     alone = found_in(traces, record.stations)
-    assert [each.time.timestamp() for each in events] == pytest.approx([each.time_s for each in alone], abs=1e-3)
-    assert record.score([each.time_s for each in alone]) == (1, 0)
-    assert all(each.preferred_origin.arrivals.count() >= 8 and each.suggested_class for each in events)
+    assert [event.time.timestamp() for event in events] == pytest.approx(
+        [finding.time_s for finding in alone], abs=1e-3
+    )
+    assert record.score([finding.time_s for finding in alone]) == (1, 0)
+    assert all(event.preferred_origin.arrivals.count() >= 8 and event.suggested_class for event in events)
 
     first, second = current_picks(events[0])[:2]
     mine = save_pick(events[0], analyst, int(first.id), replace(first, time_s=first.time_s + 0.05))
@@ -112,9 +114,9 @@ def test_a_job_loses_and_doubles_nothing_at_chunk_edges_and_a_rerun_respects_the
     assert (again.result["new"], again.result["known"], project.events.count()) == (0, 1, 3)
     assert Pick.objects.filter(event__project=project).count() == count
     assert run_job(project, "pick", {"event": events[0].pk}).state == "done"
-    standing = {(each.station, each.phase): each for each in current_picks(events[0])}
-    assert standing[first.station, first.phase].id == mine.id
-    assert (second.station, second.phase) not in standing
+    current = {(pick.station, pick.phase): pick for pick in current_picks(events[0])}
+    assert current[first.station, first.phase].id == mine.id
+    assert (second.station, second.phase) not in current
 
 
 def test_a_watched_folder_is_imported_and_searched_as_its_files_grow(project, tmp_path):
@@ -135,8 +137,8 @@ def test_a_watched_folder_is_imported_and_searched_as_its_files_grow(project, tm
             os.utime(path, (count, count))
         watching.submit_scans()
         eventually(lambda count=count: project.events.count() == count)
-    held = sum((each.end - each.start).total_seconds() * 50 + 1 for each in project.segments.all())
-    assert held == pytest.approx(sum(len(each.samples) for each in traces))
+    held = sum((segment.end - segment.start).total_seconds() * 50 + 1 for segment in project.segments.all())
+    assert held == pytest.approx(sum(len(trace.samples) for trace in traces))
     assert "notes.bin" in client_of(admin).get(url).text
     client_of(admin).post(url, {"folder": ""})
     assert not Watch.objects.filter(project=project).exists()

@@ -18,7 +18,7 @@ VOLCANO_CORE = (0, 8), (-0.505, -0.295), (-78.305, -78.095)
 
 
 def tables(name):
-    return [data(name) / f"{each}.csv" for each in ("events", "picks", "stations", "model")]
+    return [data(name) / f"{table}.csv" for table in ("events", "picks", "stations", "model")]
 
 
 def italy(start="start.mod"):
@@ -36,7 +36,7 @@ def test_bucaramanga_gives_its_layers_terms_and_hypocentres(tmp_path):
     misses = np.abs(column(tmp_path / "model.csv", "vp_km_s") - column(truth / "model.csv", "vp_km_s"))
     published("Bucaramanga, 1D: largest error of Vp in the three sampled layers", misses[:3].max(), "0.005", "km/s")
     assert summary["unresolved_layers_km"] == [200]
-    found, true = (read_all([each / "station_terms.csv"]).delays_s for each in (tmp_path, truth))
+    found, true = (read_all([folder / "station_terms.csv"]).delays_s for folder in (tmp_path, truth))
     misses_s = [found[code][0] - true[code][0] for code in true]
     published("Bucaramanga, 1D: RMS error of the P station terms", np.std(misses_s), "0.004", "s")
     score = score_locations(tmp_path / "events.csv", truth / "events.csv")
@@ -66,7 +66,7 @@ def test_central_italy_agrees_with_velest_and_fits_as_well(tmp_path):
     apart = np.abs(column(tmp_path / "model.csv", "vp_km_s")[2:6] - [5.77, 6.20, 6.37, 6.46])
     published("Central Italy, 1D: Vp from 1 to 9 km, farthest from VELEST", apart.max(), "0.09", "km/s")
     published("Central Italy, 1D: RMS by VELEST's measure", velest_rms_s(tmp_path), "0.1416", "s", "VELEST 0.1421")
-    again = read_all([tmp_path / f"final.{each}" for each in ("cnv", "sta", "mod")])
+    again = read_all([tmp_path / f"final.{suffix}" for suffix in ("cnv", "sta", "mod")])
     assert (len(again.events), len(again.delays_s), len(again.models)) == (392, 56, 1)
 
 

@@ -50,10 +50,10 @@ def test_maxi_is_accurate_and_marks_large_outliers_out(tmp_path):
     given = read_all([folder / "stations.csv", folder / "model.nc", folder / "truth/events.csv"])
     times, codes = (
         grid_times(given.models[0].velocities, sites(given.stations), store=grid_cache.fetch),
-        [each.code for each in given.stations],
+        [station.code for station in given.stations],
     )
     truth, outliers = (
-        {each.id: each.origins[0] for each in given.events},
+        {event.id: event.origins[0] for event in given.events},
         {tuple(row.values()) for row in rows(folder / "truth/blunders.csv")},
     )
     marked = []
@@ -106,7 +106,7 @@ def test_the_cache_is_bounded_and_mends_itself(tmp_path, monkeypatch):
         grid_cache.fetch(str(number), lambda number=number: np.full(2**18, number, np.float32)) for number in range(4)
     ]
     assert (len(list(grid_cache.folder().iterdir())), [grid[0] for grid in grids]) == (2, [0, 1, 2, 3])
-    kept = max(grid_cache.folder().iterdir())
-    assert grid_cache.fetch(kept.stem, lambda: pytest.fail("built again"))[0] == int(kept.stem)
-    (grid_cache.folder() / "cut.npy").write_bytes(kept.read_bytes()[:999])
+    newest = max(grid_cache.folder().iterdir())
+    assert grid_cache.fetch(newest.stem, lambda: pytest.fail("built again"))[0] == int(newest.stem)
+    (grid_cache.folder() / "cut.npy").write_bytes(newest.read_bytes()[:999])
     assert grid_cache.fetch("cut", lambda: np.ones(3, np.float32)).tolist() == [1, 1, 1]

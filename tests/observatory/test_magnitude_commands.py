@@ -72,18 +72,18 @@ def test_calibration_on_chacanas_amplitudes_returns_equation_4_6(tmp_path):
 
 @pytest.mark.accuracy
 def test_the_demos_magnitudes_are_recovered_from_its_waveforms():
-    sources, events = chacana.sources()[:17], {each.id: each for each in chacana.contents().events}
-    picked = [each for each in sources if each.picked]
+    sources, events = chacana.sources()[:17], {event.id: event for event in chacana.contents().events}
+    picked = [source for source in sources if source.picked]
     place = ("time_s", "latitude", "longitude", "depth_km")
     located = [
-        replace(events[each.name], origins=(OriginRecord(**{name: getattr(each, name) for name in place}),))
-        for each in picked
+        replace(events[source.name], origins=(OriginRecord(**{name: getattr(source, name) for name in place}),))
+        for source in picked
     ]
     traces = [trace for own in islice(chacana.recordings(), len(sources)) for trace in own]
     found = [
         outcome.result.magnitude.value for outcome in run("magnitude", located, chacana.stations(), traces).products
     ]
-    misses = [value - each.magnitude for value, each in zip(found, picked, strict=True)]
+    misses = [value - source.magnitude for value, source in zip(found, picked, strict=True)]
     published("Simulated demo: magnitudes measured", len(misses), "16")
     published("Simulated demo: median error of a magnitude", spread(np.abs(misses)).median, "0.01")
     published("Simulated demo: largest error of a magnitude", round(np.abs(misses).max(), 2), "0.04")
@@ -92,7 +92,7 @@ def test_the_demos_magnitudes_are_recovered_from_its_waveforms():
 def test_each_faulty_channel_is_left_out_with_its_reason():
     [source] = large_sources(1)
     contents, traces = simulated([source])
-    traces = [replace(each, samples=each.samples[:1700]) if each.station == "CH9" else each for each in traces]
+    traces = [replace(trace, samples=trace.samples[:1700]) if trace.station == "CH9" else trace for trace in traces]
     [outcome] = run("magnitude", contents.events, contents.stations, traces).products
     notes = {(row.station, row.channel[-1]): row.note for row in outcome.result.stations if row.note}
     assert notes == {
@@ -103,7 +103,7 @@ def test_each_faulty_channel_is_left_out_with_its_reason():
     }
     assert outcome.result.magnitude.value == pytest.approx(source.magnitude, abs=0.1)
 
-    bare = [replace(each, channels=()) for each in contents.stations]
+    bare = [replace(station, channels=()) for station in contents.stations]
     assert run("magnitude", contents.events, bare, traces).outcomes[0].startswith("no response")
     [duration] = run("magnitude", contents.events, bare, traces, scale="Md").products
     row = duration.result.stations[0]
@@ -121,9 +121,9 @@ def test_units_gains_and_peaks_are_converted_and_corrections_added():
     )
     alike = (one, replace(one, value=2, peak="peak-to-peak"), replace(one, value=1e6 / 2080, unit="nm", gain=1))
     scale = Scale(name="own", corrections=f"{station.code} −0,25")
-    assert [event_magnitude(scale, [each], origin, Inventory([station])).magnitude.value for each in alike] == [
-        2.75
-    ] * 3
+    assert [
+        event_magnitude(scale, [amplitude], origin, Inventory([station])).magnitude.value for amplitude in alike
+    ] == [2.75] * 3
     assert (
         event_magnitude(scale, [replace(one, unit="counts")], origin, Inventory([station])).reason
         == "its unit does not suit the scale"

@@ -40,10 +40,10 @@ def apart_deg(one, other):
     return angle_deg(abs(first @ second))
 
 
-def motions_of(contents, kept=None, model=None, **settings):
-    inputs = Inputs(contents.events, contents.stations, model or contents.models[0], project_data=kept)
+def motions_of(contents, context=None, model=None, **settings):
+    inputs = Inputs(contents.events, contents.stations, model or contents.models[0], project_data=context)
     results = run_mechanism(inputs, MechanismSettings(trials=1, **settings), silent)
-    return [{each.station: each for each in own.used} for own in results.products.motions], results
+    return [{motion.station: motion for motion in own.used} for own in results.products.motions], results
 
 
 def located(contents, sources):
@@ -122,14 +122,14 @@ def test_reversals_and_downward_verticals_are_undone_once():
     true = motions_of(located(*polarised(PLANES[:2])))[0]
     contents = located(*polarised(PLANES[:2], turned=("S00", "S01")))
     down = (ChannelRecord(location="", code="HHZ", dip_deg=90),)
-    contents.stations[1:4] = [replace(each, channels=down) for each in contents.stations[1:4]]
+    contents.stations[1:4] = [replace(station, channels=down) for station in contents.stations[1:4]]
     for index, event in enumerate(contents.events):
         picks = tuple(replace(pick, author="Nido") if pick.station == "S02" else pick for pick in event.picks)
         contents.events[index] = replace(event, picks=picks)
-    kept = RayContext([ReversalRecord("S00", None, ORIGIN_S + 300)], upright=frozenset({"3"}))
+    context = RayContext([ReversalRecord("S00", None, ORIGIN_S + 300)], upright=frozenset({"3"}))
 
     def wrong(**settings):
-        found = motions_of(contents, kept, **settings)[0]
+        found = motions_of(contents, context, **settings)[0]
         return [[code for code in own if own[code].polarity != true[at][code].polarity] for at, own in enumerate(found)]
 
     assert wrong() == [[], ["S00"]]
@@ -164,5 +164,5 @@ def test_angles_that_came_with_an_origin_serve_without_a_model():
     arrivals = tuple(ArrivalRecord(str(index), azimuth_deg=40.0 * index, takeoff_deg=111.0) for index in range(8))
     contents.events[0] = replace(event, origins=(replace(event.origins[0], arrivals=arrivals),))
     [found], results = motions_of(contents, model=NO_MODEL)
-    assert {each.takeoff_deg for each in found.values()} == {111}
+    assert {motion.takeoff_deg for motion in found.values()} == {111}
     assert results.summary["polarities_left_out"] == {"no take-off angle": 1}

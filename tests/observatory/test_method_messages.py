@@ -17,7 +17,7 @@ RELEASE = Path(__file__).parents[1] / "release" / "0.1.0"
 FURTHER_RUNS = {
     "mechanism --kind composite": RUNS["mechanism"],
     "b-value --method least-squares": RUNS["b-value"],
-    "calibrate --corrections yes": "calibration.csv --fit d",
+    "calibrate --corrections yes": RUNS["calibrate"],
     "detect --unlocated keep": "waveforms",
     "invert-1d --max-gap-deg 120": RUNS["invert-1d"],
     "relocate --max-gap-deg 120 --max-station-km 15": RUNS["relocate"],

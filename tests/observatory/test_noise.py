@@ -82,7 +82,7 @@ def test_the_median_of_simulated_noise_is_within_1_5_db_of_the_truth(units, gain
 def test_short_cuts_get_short_windows_that_never_span_a_gap():
     cuts = [white(28, start_s=40.0 * at, rate_hz=100.0) for at in range(30)]
     results = measured(
-        [replace(each, samples=each.samples + 1e6 * at) for at, each in enumerate(cuts)], sensor(1, "Pa")
+        [replace(piece, samples=piece.samples + 1e6 * at) for at, piece in enumerate(cuts)], sensor(1, "Pa")
     )
     assert (results.products[0]["window_s"], results.products[0]["windows"]) == (15, 60)
     assert median_db(results) == pytest.approx(white_db(100, rate_hz=100.0), abs=1.5)
@@ -150,7 +150,7 @@ def test_levels_through_a_real_response_are_those_of_obspys_own_ppsd():
 
 def test_a_loud_component_is_noisy_and_does_not_make_the_others_dead():
     traces = [white(HOUR_S, counts, channel=code) for code, counts in (("BHE", 1e5), ("BHN", 100), ("BHZ", 100))]
-    results = measured(traces, *(sensor(code=each.channel) for each in traces))
+    results = measured(traces, *(sensor(code=trace.channel) for trace in traces))
     assert [row["flag"] for row in results.products] == ["noisy", "", ""]
     assert "above the high noise model" in results.products[0]["reason"]
 

@@ -15,14 +15,12 @@ from tests.support.figures import figure, published
 def test_northern_californian_records(tmp_path):
     folder = data("ncedc-picks")
     assert main(["pick", str(folder / "waveforms"), "--out", str(tmp_path)]) == 0
-    ours = {(each["file"], each["phase"]): parse_iso(each["time"]) for each in rows(tmp_path / "picks.csv")}
+    ours = {(row["file"], row["phase"]): parse_iso(row["time"]) for row in rows(tmp_path / "picks.csv")}
     theirs = rows(folder / "picks.csv")
-    three = {each["file"] for each in theirs if int(each["n_components"]) == 3}
-    p = [abs(ours.get((each["file"], "P"), 0) - parse_iso(each["p_time"])) <= 0.1 for each in theirs]
+    three = {row["file"] for row in theirs if int(row["n_components"]) == 3}
+    p = [abs(ours.get((row["file"], "P"), 0) - parse_iso(row["p_time"])) <= 0.1 for row in theirs]
     s = [
-        abs(ours.get((each["file"], "S"), 0) - parse_iso(each["s_time"])) <= 0.2
-        for each in theirs
-        if each["file"] in three
+        abs(ours.get((row["file"], "S"), 0) - parse_iso(row["s_time"])) <= 0.2 for row in theirs if row["file"] in three
     ]
     assert (len(p), len(s)) == (77, 63)
     published("Northern California: P within 0.1 s, of 77", sum(p), "71", peer="ObsPy's ar_pick 65")
@@ -36,13 +34,11 @@ def test_corinth_is_picked_and_located_from_its_waveforms_alone(tmp_path):
     folder = data("corinth-rift")
     given = {"stations": folder / "stations.xml", "model": folder / "velocity_model.csv"}
     events, _ = run_command("pick", tmp_path, folder / "waveforms", **given)
-    assert [(float(each["latitude"]), float(each["longitude"])) for each in events] == [
-        pytest.approx(each, abs=0.015) for each in ((38.4135, 21.9110), (38.4035, 21.9708))
+    assert [(float(row["latitude"]), float(row["longitude"])) for row in events] == [
+        pytest.approx(epicentre, abs=0.015) for epicentre in ((38.4135, 21.9110), (38.4035, 21.9708))
     ]
-    ours = {(each["file"][:8], each["station"], each["phase"]): each for each in rows(tmp_path / "picks.csv")}
-    theirs = [
-        each for each in rows(folder / "picks.csv") if each["has_waveform"] == "1" and each["hypo71_weight"] != "4"
-    ]
+    ours = {(row["file"][:8], row["station"], row["phase"]): row for row in rows(tmp_path / "picks.csv")}
+    theirs = [row for row in rows(folder / "picks.csv") if row["has_waveform"] == "1" and row["hypo71_weight"] != "4"]
     for phase, within_s, count, peer in (("P", 0.1, "26", "20 of 29"), ("S", 0.2, "16", "5 of 19")):
         pairs = [(ours.get((e["event"], e["station"], phase)), e) for e in theirs if e["phase"] == phase]
         close = sum(abs(parse_iso(a["time"]) - parse_iso(b["time"])) <= within_s for a, b in pairs if a)
@@ -85,6 +81,12 @@ def test_simulated_volcanic_signals_get_their_class(name, band_hz, decay_s):
 def test_distance_decides_where_no_volcanic_rule_does():
     rules = parse_rules(TECTONIC_RULES)
     measured = {"s_minus_p_s": 3.9}, {"s_minus_p_s": 4}, {"distance_km": 150}, {"distance_km": 201}, {}
-    assert [suggest(rules, each)[0] for each in measured] == ["local", "regional", "regional", "teleseismic", ""]
+    assert [suggest(rules, measures)[0] for measures in measured] == [
+        "local",
+        "regional",
+        "regional",
+        "teleseismic",
+        "",
+    ]
     with pytest.raises(InputError, match="line 2: “depth” is not measured"):
         parse_rules("blast\nVT: depth > 3")
