@@ -92,8 +92,8 @@ def deployment():
 
         try:
             Path(work, "password").write_text(SECRETS["NIDO_DATABASE_PASSWORD"])
-            for path in (work, f"{work}/password") if account else ():
-                os.chown(path, account.pw_uid, account.pw_gid)
+            for owned in (work, f"{work}/password") if account else ():
+                os.chown(owned, account.pw_uid, account.pw_gid)
             init = "initdb -U nido -A scram-sha-256 --pwfile password -E UTF8 --no-sync"
             subprocess.run(init.split(), **options("postgres"), **run_as(account), check=True, capture_output=True)
             start("postgres", "-k", work, **run_as(account))
