@@ -4,8 +4,9 @@ from importlib import import_module
 
 from celery import current_app
 from django.apps import apps
-from django.conf import settings
 from django.db import connection
+
+from observatory.stack import services
 
 
 def tables(inputs):
@@ -16,7 +17,8 @@ def tables(inputs):
 
 
 def tasks(inputs):
-    import_module(settings.ROOT_URLCONF)  # the views submit jobs, so this loads the Celery application
+    command = services.worker("batch").command
+    import_module(command[command.index("-A") + 1])  # the Celery application that a worker loads
     for name in current_app.tasks:
         if not name.startswith("celery."):
             yield (name,), []
