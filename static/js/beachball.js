@@ -13,9 +13,10 @@ const FILL = "#b3262e";
 const BLANK = "#ffffff";
 const EDGE = "#222222"; // a blank quadrant stays white on a dark page
 const STEP = Math.PI / 36;
-const NUDGE = [0.0013, 0.0007, 0.0011]; // degrees; keeps the null axis off the rim, where an arc's direction is ambiguous
+// In degrees. It keeps the null axis off the rim, where the direction of an arc would be ambiguous.
+const NUDGE = [0.0013, 0.0007, 0.0011];
 
-/** The equal-area projection of a direction. @param {number[]} vector up the page, to the right, and away from the viewer */
+/** The equal-area projection of a vector: up the page, to the right, and away from the viewer. */
 export const project = ([up, right, away]) => [right / Math.sqrt(1 + away), up / Math.sqrt(1 + away)];
 
 /** The direction at a point; beyond the rim, of the near hemisphere. */

@@ -1,5 +1,9 @@
 import { gettext, interpolate } from "./i18n.js";
 
+/** The status of an answer to invalid input, and of one to a change that clashes with someone else's. */
+export const INVALID = 400;
+export const CONFLICT = 409;
+
 /** A request that failed. Its status is 0 if the server was not reached. */
 export class RequestError extends Error {
   constructor(status, body) {

@@ -28,7 +28,7 @@ const clipped = ({ residual_s }) => Math.min(Math.max(residual_s, -limit_s), lim
 const shape = ({ residual_s }) =>
   residual_s > limit_s ? "triangle-up" : residual_s < -limit_s ? "triangle-down" : "circle";
 
-/** @param {string} name the field of the points to plot against @param {object} xaxis @param {(value: number) => any} shown */
+/** Plot the residuals against the named field of the points. `shown` converts its values for the axis. */
 function plotAgainst(name, xaxis, shown = (value) => value) {
   plot(byId(name), () => ({
     data: fits.map(({ phase }) => {

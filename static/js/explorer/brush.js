@@ -15,12 +15,12 @@ export const quantitiesIn = (ranges) => termsOf(ranges).map(([name]) => name);
 function membershipTest({ columns }, name, numbers) {
   const { longitude, latitude } = columns;
   if (name === "swath") {
-    const cut = new CrossSection(numbers.slice(0, 4), numbers[4]);
+    const section = new CrossSection(numbers.slice(0, 4), numbers[4]);
     const from = numbers[5];
     const to = numbers[6];
     return (index) => {
-      const [along, across] = cut.locate(longitude[index], latitude[index]);
-      return Math.abs(across) <= cut.widthKm / 2 && along >= from && along <= to;
+      const [along, across] = section.locate(longitude[index], latitude[index]);
+      return Math.abs(across) <= section.widthKm / 2 && along >= from && along <= to;
     };
   }
   const values = Object.hasOwn(columns, name) ? columns[name] : [];

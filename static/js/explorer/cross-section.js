@@ -25,7 +25,7 @@ export class CrossSection {
         (ends) => ends.length === 4 && ends.every((degrees, index) => Math.abs(degrees) <= (index % 2 ? 90 : 360)),
       )
       .map((ends, index) => new CrossSection(ends, widthKm, String.fromCharCode(65 + index)))
-      .filter((cut) => cut.lengthKm > 0.01 && cut.lengthKm < 20000);
+      .filter((section) => section.lengthKm > 0.01 && section.lengthKm < 20000);
   }
 
   constructor(ends, widthKm, letter) {

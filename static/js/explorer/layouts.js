@@ -28,7 +28,7 @@ export const stationsOf = (scene) =>
     ? scene.events.stations.map((station) => ({ ...station, depth: -station.elevation_m / 1000 }))
     : [];
 
-/** The middle of the epicentres, the km in a degree of longitude there, and a function that unwraps a longitude to it. */
+/** The middle of the epicentres, the km in a degree of longitude there, and `near`, which unwraps a longitude to it. */
 export function middleOf(scene) {
   const { longitude = 0, latitude = 0 } = scene.events.corners()[0] ?? {};
   const near = (other) => longitude + wrapLongitude(other - longitude);
@@ -50,12 +50,12 @@ function depthAxis(scene, along) {
   return axisOf(scene, "depth_km", { km: 1, ends: padded([top, Math.max(high, top + 1)]) });
 }
 
-function drawnSection(scene, cut) {
+function drawnSection(scene, section) {
   const { longitude, latitude } = scene.events.columns;
-  const values = longitude.map((eastward, index) => cut.along(eastward, latitude[index]));
+  const values = longitude.map((degrees, index) => section.along(degrees, latitude[index]));
   const count = values.reduce((sum, km) => sum + (km >= 0), 0);
-  const { letter, widthKm, lengthKm, azimuth } = cut;
-  const range = (from, to) => cut.range(from, to);
+  const { letter, widthKm, lengthKm, azimuth } = section;
+  const range = (from, to) => section.range(from, to);
   return {
     id: `zoom_${letter}`,
     title: interpolate(gettext("%(letter)s–%(letter)s′, azimuth %(azimuth)s°, swath %(width)s km, events: %(count)s"), {
@@ -67,10 +67,10 @@ function drawnSection(scene, cut) {
     x: { name: "along", title: gettext("Distance (km)"), values, km: 1, ends: [0, lengthKm], range },
     y: depthAxis(scene, values),
     axes: [[Math.sin(azimuth * RADIANS), Math.cos(azimuth * RADIANS), 0], DOWN],
-    place: (place) => [cut.along(place.longitude, place.latitude), place.depth],
+    place: (place) => [section.along(place.longitude, place.latitude), place.depth],
     layers: layersOf(scene, azimuth),
     drawOver(context, frame) {
-      drawOverlaysInSection(context, scene, cut, frame);
+      drawOverlaysInSection(context, scene, section, frame);
       const y = frame.box[1] + frame.box[3] - 8;
       label(context, letter, frame.toX(0) + 3, y, colour("ink"));
       label(context, `${letter}′`, frame.toX(lengthKm) - 3, y, colour("ink"), "right");
@@ -99,7 +99,7 @@ function sideView(scene, name) {
 
 export function sections(scene) {
   const plans = scene.cuts.length
-    ? scene.cuts.map((cut) => drawnSection(scene, cut))
+    ? scene.cuts.map((section) => drawnSection(scene, section))
     : ["longitude", "latitude"].map((name) => sideView(scene, name));
   return plans.map((plan) => new Frame(scene, { ...plan, equal: Boolean(scene.get("equal")) }));
 }
@@ -123,7 +123,7 @@ export function slices(scene, figure) {
   const frames = Array.from({ length: count }, (_, index) => {
     const [top, bottom] = [edge(index), edge(index + 1)];
     const within = (depth) => depth >= Math.fround(top) && depth < Math.fround(bottom);
-    const values = longitude.map((eastward, index) => (within(depth_km[index]) ? eastward : Number.NaN));
+    const values = longitude.map((degrees, index) => (within(depth_km[index]) ? degrees : Number.NaN));
     outside -= depth_km.filter(within).length;
     return new Frame(scene, {
       id: "zoom_slices",

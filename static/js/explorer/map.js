@@ -16,17 +16,23 @@ import { drawOverlays, nameOverlays } from "./overlays.js";
 
 const MAX_SECTIONS = 3;
 
-function drawCut(context, map, cut) {
-  const edges = [...cut.track(cut.widthKm / 2), ...cut.track(-cut.widthKm / 2).reverse()];
+function drawSectionLine(context, map, section) {
+  const edges = [...section.track(section.widthKm / 2), ...section.track(-section.widthKm / 2).reverse()];
   Object.assign(context, { strokeStyle: colour("ink"), lineWidth: 0.8 }).setLineDash([4, 3]);
   pathThrough(context, map, [...edges, edges[0]]);
   context.stroke();
   context.setLineDash([]);
-  pathThrough(context, map, cut.track());
+  pathThrough(context, map, section.track());
   Object.assign(context, { lineWidth: 1.6 }).stroke();
-  const beyondKm = 10 / map.pixelsPerKm(cut.ends[1]);
-  label(context, cut.letter, ...map.project(cut.place(-beyondKm)), colour("ink"), "center");
-  label(context, `${cut.letter}′`, ...map.project(cut.place(cut.lengthKm + beyondKm)), colour("ink"), "center");
+  const beyondKm = 10 / map.pixelsPerKm(section.ends[1]);
+  label(context, section.letter, ...map.project(section.place(-beyondKm)), colour("ink"), "center");
+  label(
+    context,
+    `${section.letter}′`,
+    ...map.project(section.place(section.lengthKm + beyondKm)),
+    colour("ink"),
+    "center",
+  );
 }
 
 function addTools(map, scene) {
@@ -37,7 +43,7 @@ function addTools(map, scene) {
   });
   const brush = (from, to) =>
     scene.brush(...["longitude", "latitude"].map((name) => rangeOf(name, from[name], to[name])));
-  const cut = (...ends) => {
+  const drawSection = (...ends) => {
     releaseTool();
     const cuts = [...scene.cuts.map((existing) => existing.ends.join()), ends.map(placeText).join()];
     scene.set({ cuts: cuts.slice(-MAX_SECTIONS).join(" "), zoom_A: "", zoom_B: "", zoom_C: "" });
@@ -49,7 +55,7 @@ function addTools(map, scene) {
       dragTool(
         gettext("Drag from one end of the section to the other."),
         (context, ends) => line(context, ...ends, colour("ink")),
-        cut,
+        drawSection,
       ),
     "draw-polygon": () => polygonTool(map, (polygon) => scene.open({ ...scene.filters, polygon })),
   });
@@ -70,7 +76,7 @@ export function explorerMap(box, scene) {
   const marks = (context) => {
     drawEllipses(context, scene, dots.dots, axes);
     drawOverlays(context, scene, map, (places) => pathThrough(context, map, places));
-    for (const cut of scene.cuts) drawCut(context, map, cut);
+    for (const section of scene.cuts) drawSectionLine(context, map, section);
   };
   const legend = (context) => {
     drawLegend(context, map.surface.width, scene.style, scene.titles, scene.notes);

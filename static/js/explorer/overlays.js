@@ -70,10 +70,10 @@ const between = (a, b, across) =>
 /**
  * Points and lines in the swath are projected on the section. A polygon shows where the section cuts it, and contours
  * are joined where they cross it, which draws a slab. What has no depth is a tick at the top.
- * @param {{locate: Function, widthKm: number}} cut @param {import("./frame.js").Frame} frame
+ * @param {{locate: Function, widthKm: number}} section @param {import("./frame.js").Frame} frame
  */
-export function drawOverlaysInSection(context, scene, cut, frame) {
-  const half = cut.widthKm / 2;
+export function drawOverlaysInSection(context, scene, section, frame) {
+  const half = section.widthKm / 2;
   const pixel = ([along, , depth]) => [frame.toX(along), frame.toY(depth)];
   const join = (points) => {
     context.beginPath();
@@ -83,7 +83,10 @@ export function drawOverlaysInSection(context, scene, cut, frame) {
   for (const { shapes, ink } of visibleOverlays(context, scene)) {
     const contours = [];
     for (const { kind, places } of shapes) {
-      const points = places.map((place) => [...cut.locate(place.longitude, place.latitude), place.depth ?? Number.NaN]);
+      const points = places.map((place) => [
+        ...section.locate(place.longitude, place.latitude),
+        place.depth ?? Number.NaN,
+      ]);
       const sides = points.slice(1).map((point, index) => [points[index], point]);
       const crossings = sides.filter(([a, b]) => a[1] < 0 !== b[1] < 0).map(([a, b]) => between(a, b, 0));
       const inside = kind === "point" && Math.abs(points[0][1]) <= half ? points : [];

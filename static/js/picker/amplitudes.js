@@ -98,11 +98,11 @@ export class Amplitudes {
   #change(action, body) {
     if (!this.state.setup.editable) return;
     let last;
-    const send = (to, buildBody) => {
+    const send = (to, makeBody) => {
       this.saving++;
       this.#enqueue(async () => {
         try {
-          const sent = await buildBody();
+          const sent = await makeBody();
           if (sent) last = await post(`${this.url}/amplitudes/${to}`, sent);
           this.failed = false;
         } catch (error) {
@@ -162,7 +162,8 @@ export class Amplitudes {
   }
 
   /**
-   * A component as the scale's instrument would record it. Until that has loaded, or if it cannot be made, it is in counts and says why.
+   * A component as the scale's instrument would record it.
+   * Until that has loaded, or if it cannot be made, the trace is in counts and its note says why.
    * @param {import("./stations.js").Station} station @returns {import("./stations.js").Trace | undefined}
    */
   trace(station, index) {
@@ -178,10 +179,10 @@ export class Amplitudes {
       channel: code,
       location,
     };
-    const why = simulated?.note || (view.get("note") ?? gettext("no samples"));
+    const reason = simulated?.note || (view.get("note") ?? gettext("no samples"));
     return simulated?.segments.length
       ? { ...recorded, segments: simulated.segments, unit: scale.unit, kind: scale.kind }
-      : { ...recorded, segments, note: interpolate(gettext("in counts: %(reason)s"), { reason: why }) };
+      : { ...recorded, segments, note: interpolate(gettext("in counts: %(reason)s"), { reason: reason }) };
   }
 
   async #load(key, { station }, scale) {

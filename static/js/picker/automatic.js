@@ -1,7 +1,7 @@
 /** Automatic picks, and the event's class. */
 
 import { byId, element, pageData } from "../dom.js";
-import { post } from "../http.js";
+import { CONFLICT, post } from "../http.js";
 import { gettext, interpolate } from "../i18n.js";
 import { eventClassName } from "../vocabulary.js";
 
@@ -23,9 +23,9 @@ function show({ classification, suggested, why, signal, first_station, choices }
     suggested && suggested !== classification
       ? interpolate(gettext("%(name)s? V confirms"), { name: eventClassName(suggested) })
       : "";
-  const measured = Object.keys(MEASURES).filter((name) => name in signal);
+  const names = Object.keys(MEASURES).filter((name) => name in signal);
   const measurements = [
-    ...measured.map((name) => MEASURES[name](signal[name])),
+    ...names.map((name) => MEASURES[name](signal[name])),
     first_station && interpolate(gettext("first arrival at %(station)s"), { station: first_station }),
   ];
   byId("why").textContent = why ? `${eventClassName(suggested)}: ${why}` : measurements.filter(Boolean).join(", ");
@@ -46,7 +46,7 @@ export function automaticCommands(state) {
       classState = await post(address + location.search, body);
       return classState;
     } catch (error) {
-      if (error.status === 409) state.setup.event.version = error.body.version;
+      if (error.status === CONFLICT) state.setup.event.version = error.body.version;
       state.changed({ notice: error.message });
       return null;
     } finally {

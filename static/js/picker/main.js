@@ -1,7 +1,7 @@
 /** Puts the picker together. Without an event it only browses waveforms. */
 
 import { byId, pageData } from "../dom.js";
-import { post } from "../http.js";
+import { CONFLICT, post } from "../http.js";
 import { gettext, interpolate } from "../i18n.js";
 import { Surface } from "../surface.js";
 import { Amplitudes } from "./amplitudes.js";
@@ -51,30 +51,20 @@ async function commit() {
       throw new Error(
         failure || interpolate(gettext("There is no location: %(reason)s."), { reason: result?.reason ?? "" }),
       );
-    location.assign(
-      (
-        await post(`${url}/commit${location.search}`, {
-          version: setup.event.version,
-          job: result?.job ?? 0,
-          status,
-          scale: state.amplitudes.scaleName,
-        })
-      ).next,
-    );
+    const body = { version: setup.event.version, job: result?.job ?? 0, status, scale: state.amplitudes.scaleName };
+    const { next } = await post(`${url}/commit${location.search}`, body);
+    location.assign(next);
   } catch (error) {
     committing = false;
-    if (error.status === 409) {
+    if (error.status === CONFLICT) {
       setup.event.version = error.body.version;
       state.live.update();
     }
-    state.changed({
-      notice:
-        error.status === 409
-          ? interpolate(gettext("Not committed. %(reason)s Check the event, and commit again if it is still right."), {
-              reason: error.message,
-            })
-          : interpolate(gettext("Not committed. %(reason)s"), { reason: error.message }),
-    });
+    const text =
+      error.status === CONFLICT
+        ? gettext("Not committed. %(reason)s Check the event, and commit again if it is still right.")
+        : gettext("Not committed. %(reason)s");
+    state.changed({ notice: interpolate(text, { reason: error.message }) });
   }
 }
 

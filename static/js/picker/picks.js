@@ -1,6 +1,6 @@
 /** The event's picks: every change shows at once, can be undone, and is sent until the server has it. */
 
-import { post } from "../http.js";
+import { CONFLICT, INVALID, post } from "../http.js";
 import { sameStation } from "./stations.js";
 
 const RETRY_MS = 3000;
@@ -140,9 +140,9 @@ export class PickStore extends EventTarget {
       if (slot.pick === pick) slot.pick = slot.stored;
       this.failure = "";
     } catch (error) {
-      this.failure = error.status === 409 ? "" : error.message;
-      if (error.status === 409) slot.conflict = { message: error.message, theirs: error.body.current };
-      else if (error.status === 400) slot.pick = slot.stored;
+      this.failure = error.status === CONFLICT ? "" : error.message;
+      if (error.status === CONFLICT) slot.conflict = { message: error.message, theirs: error.body.current };
+      else if (error.status === INVALID) slot.pick = slot.stored;
       else return false;
     }
     slot.sent = undefined;

@@ -56,7 +56,10 @@ function spectrumOf({ segments }, timeline) {
     : null;
 }
 
-/** The active component in front, the others behind it, on logarithmic axes. @param {import("./state.js").PickerState} state */
+/**
+ * The active component in front, the others behind it, on logarithmic axes.
+ * @param {import("./state.js").PickerState} state
+ */
 export function drawSpectrum(context, { width, height }, state) {
   const spectra = (state.station?.channels ?? []).map((_, index) =>
     spectrumOf(state.trace(state.station, index), state.zoom),
@@ -66,7 +69,8 @@ export function drawSpectrum(context, { width, height }, state) {
     return label(context, gettext("Too few samples in view"), width / 2, height / 2, colour("muted"), "center");
   const peak = active.values.reduce((best, value, index) => (index && value > active.values[best] ? index : best), 1);
   const hertz = ({ nyquist, values }, index) => (nyquist * index) / (values.length - 1);
-  const [low, high, top] = [hertz(active, 1), active.nyquist, 3 * active.values[peak] || 1].map(Math.log10);
+  const [low, high] = [hertz(active, 1), active.nyquist].map(Math.log10);
+  const top = Math.log10(3 * active.values[peak] || 1);
   const toX = (decade) => 36 + ((decade - low) / (high - low)) * (width - 44);
   const toY = (decade) => 20 + (Math.min(top - decade, 5) / 5) * (height - 40);
   for (const decade of multiples(low, high, 1)) {
