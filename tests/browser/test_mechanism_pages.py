@@ -13,11 +13,11 @@ from tests.support.synthetic import PLACES, gradient_grid
 expect.set_options(timeout=60_000)
 HOME = PLACES["date line"]
 FILLED = """async ([plane, azimuth, points]) => {
-  const main = document.querySelector("script[src*=mechanisms]").src;
-  const { pathOf, polygons } = await import(new URL("../beachball.js", main));
+  const main = document.querySelector("script[src*='methods/mechanism/']").src;
+  const { pathOf, polygons } = await import(new URL("../../beachball.js", main));
   const path = new Path2D(pathOf(polygons(plane, azimuth ?? undefined), 1000, { closed: true, up: 1 }));
-  const pen = document.createElement("canvas").getContext("2d");
-  return points.map(([x, y]) => pen.isPointInPath(path, 1000 * x, 1000 * y));
+  const context = document.createElement("canvas").getContext("2d");
+  return points.map(([x, y]) => context.isPointInPath(path, 1000 * x, 1000 * y));
 }"""
 
 
