@@ -1,4 +1,4 @@
-"""Names from code, as people read them."""
+"""An English heading made from a name in the code, for keys that have no label of their own."""
 
 _UNITS = {"_km_s": "km/s", "_km": "km", "_s": "s", "_deg": "°", "_hz": "Hz", "_mb": "MB", "_j": "J"}
 _SPELLINGS = {
@@ -9,8 +9,7 @@ _SPELLINGS = {
 
 def words_and_unit(name: str) -> tuple[str, str]:
     """median_rms_s gives "Median RMS" and "s"."""
-    suffix = next((each for each in _UNITS if name.endswith(each)), "")
-    words = " ".join(
-        _SPELLINGS.get(each, each) for each in name.removesuffix(suffix).replace("vp_vs", "Vp/Vs").split("_")
-    )
+    suffix = next((ending for ending in _UNITS if name.endswith(ending)), "")
+    stem = name.removesuffix(suffix).replace("vp_vs", "Vp/Vs")
+    words = " ".join(_SPELLINGS.get(word, word) for word in stem.split("_"))
     return (words[:1].upper() + words[1:]).replace("Q EDT", "Q_EDT").replace("q EDT", "Q_EDT"), _UNITS.get(suffix, "")

@@ -1,6 +1,6 @@
 """Who may see and do what. Every view of a project passes through `project_view`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any
 
@@ -15,10 +15,11 @@ from pydantic import ValidationError
 
 from catalog.errors import InputError
 from catalog.models import Project, Role
+from locator.messages import Message
 from observatory import i18n
 from observatory.fields import problems
+from observatory.web.labels import labelled_problems
 from observatory.web.language import catalogue_version
-from observatory.web.templatetags.nido import heading
 
 View = Callable[..., HttpResponseBase]
 
@@ -40,7 +41,7 @@ def project_view(read: Role = Role.VIEWER, write: Role = Role.ANALYST, *, json: 
         def guarded(request: Request, slug: str, **arguments: Any) -> HttpResponseBase:
             if not request.user.is_authenticated:
                 return (
-                    refusal("You are signed out. Sign in again in another tab.", 401)
+                    refusal(Message("You are signed out. Sign in again in another tab."), 401)
                     if json
                     else redirect_to_login(request.get_full_path())
                 )
@@ -48,12 +49,15 @@ def project_view(read: Role = Role.VIEWER, write: Role = Role.ANALYST, *, json: 
             role = project.role_of(request.user) if project else None
             if not project or not role:
                 raise Http404
-            request.project, request.role = project, role
+            request.project = project
+            request.role = role
             needed = read if request.method in ("GET", "HEAD") else write
             if role < needed:
-                message = f"This needs the role of {needed.label.lower()}, and yours is {role.label.lower()}."
+                message = Message(
+                    "This needs the role of {needed}, and yours is {role}.", needed=needed.word, role=role.word
+                )
                 if not json:
-                    raise PermissionDenied(message)
+                    raise PermissionDenied(i18n.translated(message))
                 return refusal(message, 403)
             if not json:
                 return view(request, **arguments)
@@ -62,13 +66,7 @@ def project_view(read: Role = Role.VIEWER, write: Role = Role.ANALYST, *, json: 
             except InputError as error:
                 return refusal(str(error), 400)
             except ValidationError as error:
-                return refusal(
-                    "; ".join(
-                        f"{heading(name.rpartition('.')[2])}: {text}".lstrip(": ")
-                        for name, text in problems(error).items()
-                    ),
-                    400,
-                )
+                return invalid_request(error)
 
         return guarded
 
@@ -76,7 +74,12 @@ def project_view(read: Role = Role.VIEWER, write: Role = Role.ANALYST, *, json: 
 
 
 def refusal(message: str, status: int, **more: Any) -> JsonResponse:
+    """An error for a script to show, in the user's language."""
     return JsonResponse({"error": i18n.translated(message), **more}, status=status)
+
+
+def invalid_request(error: ValidationError, titles: Mapping[str, str] | None = None) -> JsonResponse:
+    return refusal(Message.joined(labelled_problems(problems(error), titles or {}), " "), 400)
 
 
 def visible_projects(user: User) -> QuerySet[Project]:
@@ -84,6 +87,7 @@ def visible_projects(user: User) -> QuerySet[Project]:
 
 
 def context(request: HttpRequest) -> dict[str, Any]:
+    """What every template is given."""
     role = getattr(request, "role", 0)
     return {
         "project": getattr(request, "project", None),

@@ -6,13 +6,19 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from django import forms
 from django.core.paginator import Page, Paginator
 from django.http import HttpRequest
+from django.utils.translation import gettext
 from pydantic import BaseModel, ValidationError
 
 from catalog.edits import journal
 from catalog.edits.stations import add
 from catalog.errors import ConflictError
+from catalog.records.changes import describe
+from locator.messages import Message
 from observatory.fields import FieldSpec, field_specs, problems
+from observatory.i18n import translated
 from observatory.web.access import Request
+from observatory.web.labels import field_titles, labelled_problems
+from observatory.web.notices import cause_of
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -21,6 +27,11 @@ class BoundField(NamedTuple):
     spec: FieldSpec
     value: str
     error: str | None
+
+    @property
+    def shown_value(self) -> str:
+        """The value in the user's language if it is a choice, and otherwise as it was typed."""
+        return translated(self.value) if self.value in self.spec.choices else self.value
 
 
 class SchemaForm(Generic[Model]):
@@ -36,6 +47,7 @@ class SchemaForm(Generic[Model]):
         except ValidationError as error:
             self.errors = problems(error)
         self.general_error = self.errors.get("")
+        self.problems = labelled_problems(self.errors, field_titles(model))
         fields = [
             BoundField(
                 spec,
@@ -44,12 +56,18 @@ class SchemaForm(Generic[Model]):
             )
             for spec in field_specs(model)
         ]
-        self.shown = [each for each in fields if not each.spec.folded]
-        self.folded = [each for each in fields if each.spec.folded]
+        self.shown = [field for field in fields if not field.spec.folded]
+        self.folded = [field for field in fields if field.spec.folded]
+
+    @property
+    def problem(self) -> Message:
+        """All that is wrong with the form, as one message."""
+        return Message.joined(self.problems, " ")
 
     @property
     def unfold(self) -> bool:
-        return any(each.error or (each.spec.default is None and each.value) for each in self.folded)
+        """Whether the folded fields hold an error or a filter that the user should see."""
+        return any(field.error or (field.spec.default is None and field.value) for field in self.folded)
 
 
 class VersionedForm(forms.ModelForm):
@@ -62,20 +80,20 @@ class VersionedForm(forms.ModelForm):
     def clean(self) -> dict[str, Any]:
         start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
         if start and end and end <= start:
-            self.add_error("end", "The end must be after the start.")
+            self.add_error("end", gettext("The end must be after the start."))
         return self.cleaned_data
 
     def values(self) -> dict[str, Any]:
-        """What the form says. A time counts as changed only if it was edited, since the form drops its microseconds."""
-        kept = {
+        """The values to save. A time counts as changed only if it was edited, since the form drops its microseconds."""
+        unedited = {
             name
             for name, field in self.fields.items()
             if isinstance(field, forms.DateTimeField) and name not in self.changed_data
         }
-        return {name: value for name, value in self.cleaned_data.items() if name not in (*kept, "based_on")}
+        return {name: value for name, value in self.cleaned_data.items() if name not in (*unedited, "based_on")}
 
     def store(self, request: Request) -> bool:
-        """Save, or show how the stored row now differs. Submitting again then overrules it knowingly."""
+        """Save, or show how the stored row now differs. Submitting the form again then replaces that row."""
         if not self.is_valid():
             return False
         if self.instance.pk is None:
@@ -88,7 +106,12 @@ class VersionedForm(forms.ModelForm):
         except ConflictError as conflict:
             version, changes = conflict.current
             self.data = {**{name: self.data.get(name) for name in self.fields}, "based_on": version}
-            self.add_error(None, f"{conflict} Saving again will change it so: {journal.describe(changes)}.")
+            text = Message(
+                "{conflict} Saving again will make these changes: {changes}.",
+                conflict=cause_of(conflict),
+                changes=describe(changes),
+            )
+            self.add_error(None, translated(text))
             return False
         return True
 

@@ -1,4 +1,4 @@
-"""Each user's language: their own choice, or else their browser's."""
+"""Each user's language: their preference choice, or else their browser's."""
 
 import zlib
 from collections.abc import Callable
@@ -22,13 +22,15 @@ LANGUAGES = dict(settings.LANGUAGES)
 
 
 def middleware(get_response: View) -> View:
-    """The services always speak English, since programs read them."""
+    """Activate the user's language. The services always answer in English, since programs read them."""
 
     def answer(request: HttpRequest) -> HttpResponseBase:
         language = "en"
         if not request.path.startswith(("/api/", "/healthz", "/_/")) and "/fdsnws/" not in request.path:
-            own = Preference.objects.filter(user=request.user.pk).first() if request.user.is_authenticated else None
-            language = own.language if own else translation.get_language_from_request(request)
+            preference = (
+                Preference.objects.filter(user=request.user.pk).first() if request.user.is_authenticated else None
+            )
+            language = preference.language if preference else translation.get_language_from_request(request)
         with translation.override(language):
             return get_response(request)
 
@@ -37,8 +39,11 @@ def middleware(get_response: View) -> View:
 
 @require_POST
 def choose(request: HttpRequest) -> HttpResponse:
-    language, back = request.POST.get("language", ""), request.POST.get("next", "")
-    response = redirect(back if back.startswith("/") and url_has_allowed_host_and_scheme(back, None) else "/")
+    language = request.POST.get("language", "")
+    next_url = request.POST.get("next", "")
+    response = redirect(
+        next_url if next_url.startswith("/") and url_has_allowed_host_and_scheme(next_url, None) else "/"
+    )
     if language in LANGUAGES:
         response.set_cookie("nido_language", language, max_age=365 * 86400, samesite="Lax")
         if request.user.is_authenticated:

@@ -10,6 +10,7 @@ from django.contrib.auth.forms import AuthenticationForm
 from django.core.exceptions import ValidationError
 from django.db.models.functions import Now
 from django.http import HttpRequest, HttpResponseBase
+from django.utils.translation import gettext
 
 from observatory.access.models import LoginFailure
 from observatory.access.rates import address_of
@@ -17,8 +18,11 @@ from observatory.access.rates import address_of
 View = Callable[[HttpRequest], HttpResponseBase]
 
 _WINDOW = timedelta(minutes=15)
-# Wrong passwords in that time. A stranger alone cannot reach the last, and so cannot lock a user out.
-_MOST_FOR_BOTH, _MOST_FOR_ADDRESS, _MOST_FOR_NAME = 5, 30, 100
+# Limits on wrong passwords within the window. One address cannot reach the limit for a name, so a stranger
+# alone cannot lock a user out.
+MAX_FAILURES_PER_NAME_AND_ADDRESS = 5
+MAX_FAILURES_PER_ADDRESS = 30
+MAX_FAILURES_PER_NAME = 100
 
 
 def policy(get_response: View) -> View:
@@ -32,9 +36,9 @@ def policy(get_response: View) -> View:
     def answer(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)
         # Plotly draws a job's thousands of points with WebGL, through code that it compiles as it runs.
-        compiles = request.resolver_match and request.resolver_match.url_name == "job"
+        needs_eval = request.resolver_match and request.resolver_match.url_name == "job"
         response.setdefault(
-            "Content-Security-Policy", rules + ("; script-src 'self' 'unsafe-eval'" if compiles else "")
+            "Content-Security-Policy", rules + ("; script-src 'self' 'unsafe-eval'" if needs_eval else "")
         )
         return response
 
@@ -44,19 +48,23 @@ def policy(get_response: View) -> View:
 class LoginForm(AuthenticationForm):
     def clean(self) -> dict[str, Any]:
         assert self.request
-        name, address = self.cleaned_data.get("username", "").casefold(), address_of(self.request)
+        name = self.cleaned_data.get("username", "").casefold()
+        address = address_of(self.request)
         LoginFailure.objects.filter(time__lt=Now() - _WINDOW).delete()
-        # It counts before the password is checked, so that many guesses at once gain nothing.
+        # The attempt counts before the password is checked, so that many guesses at once gain nothing.
         attempt = LoginFailure.objects.create(name=name, address=address)
-        named, near = LoginFailure.objects.filter(name=name), LoginFailure.objects.filter(address=address)
+        by_name = LoginFailure.objects.filter(name=name)
+        by_address = LoginFailure.objects.filter(address=address)
         if (
-            (named & near).count() > _MOST_FOR_BOTH
-            or near.count() > _MOST_FOR_ADDRESS
-            or named.count() > _MOST_FOR_NAME
+            (by_name & by_address).count() > MAX_FAILURES_PER_NAME_AND_ADDRESS
+            or by_address.count() > MAX_FAILURES_PER_ADDRESS
+            or by_name.count() > MAX_FAILURES_PER_NAME
         ):
             attempt.delete()
-            raise ValidationError("There were too many wrong passwords. Try again in 15 minutes.", code="throttled")
+            raise ValidationError(
+                gettext("There were too many wrong passwords. Try again in 15 minutes."), code="throttled"
+            )
         cleaned = super().clean()
         if self.get_user():
-            (named & near).delete()
+            (by_name & by_address).delete()
         return cleaned

@@ -108,8 +108,8 @@ def test_the_api_gives_each_channels_share_and_gaps_to_members_only(stack, recor
 
 def test_a_large_archive_opens_on_its_latest_data_and_leads_to_the_rest(project, analyst, monkeypatch):
     fill(project, Contents(), archive.write_traces(trace("BHZ", days * 24 * HOUR_S, 60) for days in (-400, -1, 0)))
-    monkeypatch.setattr(availability, "MOST_SEGMENTS_UNASKED", 2)
-    monkeypatch.setattr(waveforms, "MOST_SEGMENTS_LISTED", 2)
+    monkeypatch.setattr(availability, "MAX_DEFAULT_SEGMENTS", 2)
+    monkeypatch.setattr(waveforms, "MAX_LISTED_SEGMENTS", 2)
     client, base, oldest = client_of(analyst), f"/p/{project.slug}/waveforms/", "2023-01-26 00:00:00"
 
     def follow(address, name):

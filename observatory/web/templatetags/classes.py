@@ -4,6 +4,7 @@ from django import template
 
 from catalog.models import Event
 from catalog.records.classes import parse_rules, suggest
+from observatory.i18n import translated
 
 register = template.Library()
 
@@ -13,12 +14,14 @@ def class_state(event: Event) -> dict[str, Any]:
     """An event's class, the suggestion with its reasons, and the classes on offer."""
     rules = parse_rules(event.project.class_rules)
     suggested, why = suggest(rules, event.signal)
+    choices = list(dict.fromkeys(filter(None, (*(rule.name for rule in rules), event.classification))))
     return {
         "classification": event.classification,
         "suggested": suggested,
-        "why": why,
+        "why": translated(why),
         "signal": event.signal,
         "first_station": event.first_station,
-        "choices": list(dict.fromkeys(filter(None, (*(rule.name for rule in rules), event.classification)))),
+        "choices": choices,
+        "labels": {name: translated(name) for name in choices},
         "version": event.version,
     }

@@ -17,7 +17,7 @@ def geometry(mechanism: Mechanism) -> dict[str, Any]:
 @register.filter
 def angles(values_deg: Sequence[float]) -> str:
     """A plane or an axis as it is usually written, such as 254/60/46."""
-    return "/".join(f"{each:z.0f}" for each in values_deg)
+    return "/".join(f"{angle:z.0f}" for angle in values_deg)
 
 
 @register.filter

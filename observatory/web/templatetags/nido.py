@@ -1,4 +1,5 @@
 import math
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,11 @@ from django.contrib.staticfiles import finders
 from django.templatetags.static import static
 from django.urls import reverse
 from django.utils.html import format_html_join
+from django.utils.text import capfirst
 
 from observatory import i18n
 from observatory.i18n.headings import words_and_unit
+from observatory.web.labels import COLUMN_LABELS, FIGURE_LABELS, selection_labels
 
 register = template.Library()
 
@@ -44,8 +47,32 @@ register.filter(i18n.translated_within)
 
 
 @register.filter
+def sentence(text: str) -> str:
+    """A message in the reader's language, with a capital letter and a full stop."""
+    return f"{capfirst(i18n.translated(text)).removesuffix('.')}."
+
+
+@register.filter
+def figure_label(key: str) -> str:
+    """The label of a quality figure of an origin, or of a measure of an event's signal."""
+    return i18n.translated(FIGURE_LABELS[key]) if key in FIGURE_LABELS else heading(key)
+
+
+@register.filter
+def filter_labels(filters: Mapping[str, object]) -> list[str]:
+    return [i18n.translated(label) for label in selection_labels(filters)]
+
+
+@register.filter
+def column_label(meaning: str) -> str:
+    """What a table's column means, from its name and optional unit, such as "depth km"."""
+    name, space, unit = meaning.partition(" ")
+    return i18n.translated(COLUMN_LABELS[name]) + space + unit if name in COLUMN_LABELS else meaning
+
+
+@register.filter
 def heading(name: str) -> str:
-    """A name from code as a heading: median_rms_s is "Median RMS (s)"."""
+    """The fallback for a key that has no label: median_rms_s is "Median RMS (s)"."""
     words, unit = words_and_unit(name)
     return f"{i18n.translated(words)} ({unit})" if unit else i18n.translated(words)
 
@@ -67,12 +94,14 @@ def preload_modules(*folders: str) -> str:
 def live_curves(curves: list[list[float]]) -> dict[str, Any]:
     """Convergence as plain SVG, which a page can replace twice a second. The RMS axis is logarithmic."""
     logs = [[math.log(max(value, 1e-6)) for value in curve] for curve in curves]
-    low, high, steps = min(map(min, logs)), max(map(max, logs)), max(max(map(len, logs)) - 1, 8)
+    low = min(map(min, logs))
+    high = max(map(max, logs))
+    steps = max(max(map(len, logs)) - 1, 8)
     lines = [
         " ".join(
-            f"{70 + 520 * at / steps:.1f},{170 - 160 * (each - low) / (high - low or 1):.1f}"
-            for at, each in enumerate(curve)
+            f"{70 + 520 * step / steps:.1f},{170 - 160 * (value - low) / (high - low or 1):.1f}"
+            for step, value in enumerate(curve)
         )
         for curve in logs
     ]
-    return {"lines": lines, "low": math.exp(low), "high": math.exp(high), "steps": steps, "now": curves[-1][-1]}
+    return {"lines": lines, "low": math.exp(low), "high": math.exp(high), "steps": steps, "latest": curves[-1][-1]}

@@ -11,13 +11,17 @@ register = template.Library()
 
 @register.filter
 def with_reverts(entries: Iterable[JournalEntry]) -> list[tuple[JournalEntry, str]]:
-    """Each entry, and whether it is "reverted", or "open" to that."""
+    """Each entry with its state: "reverted", "revertible", or "" if it cannot be reverted."""
     entries = list(entries)
-    keys = {key for each in entries for key in (each.pk, each.part_of_id) if key}
+    keys = {key for entry in entries for key in (entry.pk, entry.part_of_id) if key}
     reverted = set(JournalEntry.objects.filter(reverts__in=keys).values_list("reverts", flat=True))
-    return [
-        (each, "reverted" if {each.pk, each.part_of_id} & reverted else "open" * can_revert(each)) for each in entries
-    ]
+
+    def state(entry: JournalEntry) -> str:
+        if {entry.pk, entry.part_of_id} & reverted:
+            return "reverted"
+        return "revertible" if can_revert(entry) else ""
+
+    return [(entry, state(entry)) for entry in entries]
 
 
 @register.filter

@@ -18,12 +18,13 @@ from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of
 
 COLUMNS = 1000
-MOST_SEGMENTS_UNASKED, _RECENT_S = 100_000, 31 * 86400
+MAX_DEFAULT_SEGMENTS = 100_000  # an archive with more opens on its last month
+_RECENT_S = 31 * 86400
 _EARLIEST_S, _LATEST_S = -3e10, 2e11
 
 
 def _bar(coverage: Coverage) -> dict[str, Any]:
-    """With SVG for the columns that are whole and for those with some data, so that no gap is too short to see."""
+    """A channel's row, with SVG paths for its complete and its partial columns, so that even a short gap shows."""
     edges = (coverage.gaps_s - coverage.start_s) / (coverage.end_s - coverage.start_s) * COLUMNS
     touched = _columns_within(np.floor(edges[:, 0]), np.ceil(edges[:, 1]))
     empty = _columns_within(np.ceil(edges[:, 0]), np.floor(edges[:, 1]))
@@ -38,7 +39,9 @@ def _bar(coverage: Coverage) -> dict[str, Any]:
 
 
 def _columns_within(firsts: NDArray[np.float64], stops: NDArray[np.float64]) -> NDArray[np.bool_]:
-    opened, closed = (np.bincount(each[firsts < stops].astype(int), minlength=COLUMNS + 1) for each in (firsts, stops))
+    opened, closed = (
+        np.bincount(edges[firsts < stops].astype(int), minlength=COLUMNS + 1) for edges in (firsts, stops)
+    )
     return np.cumsum(opened - closed)[:COLUMNS] > 0
 
 
@@ -54,10 +57,10 @@ def duration(length_s: float) -> str:
     return f"{length_s:.3f}".rstrip("0").rstrip(".") + " s"
 
 
-def _shown_s(held: Sequence[Extent], asked: PeriodSettings) -> Span:
+def _shown_s(archived: Sequence[Extent], asked: PeriodSettings) -> Span:
     """Unless a period is asked for, a large archive shows its last month."""
-    start_s, end_s = period_s(held, *asked.period_s)
-    if asked.start is asked.end is None and sum(each.segments for each in held) > MOST_SEGMENTS_UNASKED:
+    start_s, end_s = period_s(archived, *asked.period_s)
+    if asked.start is asked.end is None and sum(extent.segments for extent in archived) > MAX_DEFAULT_SEGMENTS:
         return max(start_s, end_s - _RECENT_S), end_s
     return start_s, end_s
 
@@ -66,26 +69,29 @@ def _moment(time_s: float) -> datetime:
     return to_datetime(min(max(time_s, _EARLIEST_S), _LATEST_S))
 
 
-def _moves(start_s: float, end_s: float, channel: str) -> dict[str, str]:
+def _navigation(start_s: float, end_s: float, channel: str) -> dict[str, str]:
+    """The query strings that pan and zoom. Each new period is given in fractions of the present one."""
     length_s = max(end_s - start_s, 4.0)
-    shares = {"earlier": (-1, 0), "later": (1, 2), "closer": (0.25, 0.75), "wider": (-0.5, 1.5)}
+    periods = {"earlier": (-1, 0), "later": (1, 2), "closer": (0.25, 0.75), "wider": (-0.5, 1.5)}
 
     def query(first: float, last: float) -> str:
-        start, end = (_moment(round(start_s + each * length_s)).isoformat(" ")[:19] for each in (first, last))
+        start, end = (_moment(round(start_s + fraction * length_s)).isoformat(" ")[:19] for fraction in (first, last))
         return urlencode({"start": start, "end": end} | ({"channel": channel} if channel else {}))
 
-    return {name: query(*each) for name, each in shares.items()}
+    return {name: query(*span) for name, span in periods.items()}
 
 
 @project_view()
 def availability(request: Request) -> HttpResponse:
-    form, held = SchemaForm(PeriodSettings, request.GET), extents(request.project)
-    if not held:
+    form = SchemaForm(PeriodSettings, request.GET)
+    archived = extents(request.project)
+    if not archived:
         return render(request, "waveforms/availability.html")
-    start_s, end_s = _shown_s(held, form.value or PeriodSettings())
-    channels, asked = coverages(request.project, held, start_s, end_s), request.GET.get("channel", "")
-    named = [each for each in channels if str(each.stream) == asked]
-    chosen = (named or [each for each in channels if len(each.gaps_s)] or channels)[0]
+    start_s, end_s = _shown_s(archived, form.value or PeriodSettings())
+    channels = coverages(request.project, archived, start_s, end_s)
+    asked = request.GET.get("channel", "")
+    named = [coverage for coverage in channels if str(coverage.stream) == asked]
+    chosen = (named or [coverage for coverage in channels if len(coverage.gaps_s)] or channels)[0]
     page = page_of(request, chosen.gaps_s, 100)
     context = {
         "form": form,
@@ -100,7 +106,7 @@ def availability(request: Request) -> HttpResponse:
         ],
         "start": _moment(start_s),
         "end": _moment(end_s),
-        "moves": _moves(start_s, end_s, asked if named else "")
-        | {"whole": urlencode({"start": min(each.first for each in held).isoformat(" ")})},
+        "moves": _navigation(start_s, end_s, asked if named else "")
+        | {"whole": urlencode({"start": min(extent.first for extent in archived).isoformat(" ")})},
     }
     return render(request, "waveforms/availability.html", context)

@@ -7,6 +7,7 @@ from django.core.paginator import Paginator
 from django.db.models import Count, F
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext_lazy
 
 from catalog.models import Project
 from catalog.query.quantities import COLUMNS, columns
@@ -14,44 +15,46 @@ from catalog.query.selection import MAXI_PRESET, SHOWN_CLASS, Selection
 from observatory.methods.registry import METHODS
 from observatory.web.access import Request, project_view, refusal
 from observatory.web.forms import SchemaForm
+from observatory.web.notices import INVALID_FILTER
 from observatory.web.packed import packed_response
 
 # Each column's key in the URL, its heading, and what it sorts by.
 _COLUMNS = {
-    "time": ("Time (UTC)", "time"),
-    "name": ("Event", "name"),
-    "magnitude": ("Mag", "preferred_magnitude__value"),
-    "latitude": ("Lat (°)", "preferred_origin__latitude"),
-    "longitude": ("Lon (°)", "preferred_origin__longitude"),
-    "depth": ("Depth (km)", "preferred_origin__depth_km"),
+    "time": (gettext_lazy("Time (UTC)"), "time"),
+    "name": (gettext_lazy("Event"), "name"),
+    "magnitude": (gettext_lazy("Mag."), "preferred_magnitude__value"),
+    "latitude": (gettext_lazy("Lat (°)"), "preferred_origin__latitude"),
+    "longitude": (gettext_lazy("Lon (°)"), "preferred_origin__longitude"),
+    "depth": (gettext_lazy("Depth (km)"), "preferred_origin__depth_km"),
     "rms": ("RMS (s)", "preferred_origin__rms_s"),
-    "gap": ("Gap (°)", "preferred_origin__gap_deg"),
-    "phases": ("Phases", "preferred_origin__phase_count"),
-    "class": ("Class", "shown_class"),
-    "status": ("Status", "status"),
+    "gap": (gettext_lazy("Gap (°)"), "preferred_origin__gap_deg"),
+    "phases": (gettext_lazy("Phases"), "preferred_origin__phase_count"),
+    "class": (gettext_lazy("Class"), "shown_class"),
+    "status": (gettext_lazy("Status"), "status"),
 }
-_MOST_NAMED = 20_000  # the map of more is sent without their names, to answer sooner
+MAX_NAMED_EVENTS = 20_000  # a larger selection's map is sent without names, so that it arrives sooner
 _ALWAYS_SENT = ("key", "time", "latitude", "longitude", "depth_km", "magnitude")
 
 
 def selection_context(request: Request, form: SchemaForm[Selection]) -> dict[str, Any]:
-    """What the filter and the menus that hand a selection on need."""
+    """The context of the filter form, and of the menus that pass its selection to other pages."""
     return {
         "form": form,
         "selection": urlencode(form.given),
-        "saved": [(each, urlencode(each.filters)) for each in request.project.selections.all()],
+        "saved": [(saved, urlencode(saved.filters)) for saved in request.project.selections.all()],
         "methods": [method for method in METHODS.values() if method.takes_events],
     }
 
 
 def _slice(keys: Any, start: int, stop: int, count: int) -> list[int]:
-    """Counted from the nearer end, since the database walks over all that it skips."""
+    """One page of keys, counted from the nearer end, since the database reads every row that it skips."""
     return list(keys[start:stop]) if start <= count - stop else list(keys.reverse()[count - stop : count - start])[::-1]
 
 
 @project_view()
 def catalogue(request: Request) -> HttpResponse:
-    form, sort = SchemaForm(Selection, request.GET), request.GET.get("sort", "-time")
+    form = SchemaForm(Selection, request.GET)
+    sort = request.GET.get("sort", "-time")
     events = form.value.events(request.project) if form.value else request.project.events.none()
     events = events.annotate(shown_class=SHOWN_CLASS)
     field = F(_COLUMNS.get(sort.lstrip("-"), _COLUMNS["time"])[1])
@@ -68,7 +71,7 @@ def catalogue(request: Request) -> HttpResponse:
     by_key = rows.in_bulk(keys)
     context = selection_context(request, form) | {
         "page": page,
-        "brief_map": pages.count > _MOST_NAMED,
+        "brief_map": pages.count > MAX_NAMED_EVENTS,
         "rows": [by_key[key] for key in keys if key in by_key],
         "columns": [
             {
@@ -78,7 +81,7 @@ def catalogue(request: Request) -> HttpResponse:
             }
             for key, (title, _) in _COLUMNS.items()
         ],
-        "classes": [each for each in classes if each[0]],
+        "classes": [(name, count) for name, count in classes if name],
         "maxi": request.project.runs.filter(summary__has_key="mean_q_edt").exists()
         and urlencode(form.given | MAXI_PRESET),
     }
@@ -95,19 +98,21 @@ def station_points(project: Project) -> list[dict[str, Any]]:
 
 @project_view(json=True)
 def map_points(request: Request) -> HttpResponse:
-    """A selection's events as columns. Those that need double precision are followed by what float32 loses of them."""
-    selection, more = SchemaForm(Selection, request.GET).value, request.GET.get("columns", "").split()
-    if not selection or not set(more) <= set(COLUMNS):
-        return refusal("The filter is not valid.", 400)
-    found = columns(selection.events(request.project), [*_ALWAYS_SENT, *more], "brief" in request.GET)
+    """A selection's events as columns. A double-precision column is sent as two: its float32 value and the remainder."""
+    selection = SchemaForm(Selection, request.GET).value
+    extra = request.GET.get("columns", "").split()
+    if not selection or not set(extra) <= set(COLUMNS):
+        return refusal(INVALID_FILTER, 400)
+    found = columns(selection.events(request.project), [*_ALWAYS_SENT, *extra], "brief" in request.GET)
     header = {
         "count": len(found.values["key"]),
-        "parts": {name: each.itemsize // 4 for name, each in found.values.items()},
+        "parts": {name: column.itemsize // 4 for name, column in found.values.items()},
         "labels": found.labels,
         "names": found.names,
         "stations": station_points(request.project),
     }
     parts = (
-        (each, each - each.astype(np.float32)) if each.itemsize == 8 else (each,) for each in found.values.values()
+        (column, column - column.astype(np.float32)) if column.itemsize == 8 else (column,)
+        for column in found.values.values()
     )
     return packed_response(header, chain.from_iterable(parts))

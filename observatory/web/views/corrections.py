@@ -1,8 +1,7 @@
-"""A run's residuals by station, the corrections that they call for, and what came of applying them."""
+"""A run's residuals by station, and the corrections that they call for."""
 
 from typing import Any
 
-from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -24,6 +23,7 @@ from observatory.methods.locate.method import METHOD as LOCATE
 from observatory.methods.locate.residuals import residuals_of, station_in
 from observatory.services.corrections import correct
 from observatory.web.access import Request, project_view
+from observatory.web.notices import show_error
 
 
 def _figures(residuals_s: Floats) -> dict[str, Any]:
@@ -65,15 +65,16 @@ def stations(request: Request, key: int) -> HttpResponse:
     job = get_object_or_404(request.project.jobs, pk=key)
     if not job.run or not job.run.model or job.run.method != LOCATE.name:
         raise Http404
-    model, residuals = model_record(job.run.model), residuals_of(job.run)
+    model = model_record(job.run.model)
+    residuals = residuals_of(job.run)
     if request.method == "POST":
         choices = {name[4:]: request.POST[name] for name in request.POST if name.startswith("fix-")}
         try:
             return redirect("job", request.project.slug, correct(job.run, request.user, choices).pk)
         except InputError as error:
-            messages.error(request, str(error))
+            show_error(request, error)
     reach_s = common_reach_s(residuals.values())
-    rows = [_row(job.run, model, *name, each, reach_s) for name, each in residuals.items()]
+    rows = [_row(job.run, model, *name, station_residuals, reach_s) for name, station_residuals in residuals.items()]
     proposed = [row for row in rows if row["delay_s"] and row["phase"] == "P"]
     p_delays_s = {row["station"]: abs(row["delay_s"]) for row in proposed}
     for row in proposed:

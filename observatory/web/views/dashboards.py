@@ -10,6 +10,7 @@ from django.core.paginator import Paginator
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext
 from pydantic import BaseModel
 
 from catalog.errors import ConflictError, InputError
@@ -27,12 +28,13 @@ from observatory.jobs.models import ACTIVE, TRANSIENT_KINDS
 from observatory.methods.locate.corrections import BINS
 from observatory.web.access import Request, View, project_view
 from observatory.web.forms import SchemaForm, whole_number
-from observatory.web.templatetags.nido import heading
+from observatory.web.notices import show_error
 from observatory.web.views.corrections import bars
 
 Options = TypeVar("Options", bound=BaseModel)
 Context = dict[str, Any]
-_LISTED, _PAGE = 8, 100
+MAX_LISTED_ROWS = 8
+_PAGE_SIZE = 100
 
 
 def _dashboard(figures: Callable[[Request, QuerySet[Event]], Context | HttpResponse]) -> View:
@@ -56,7 +58,7 @@ def _dashboard(figures: Callable[[Request, QuerySet[Event]], Context | HttpRespo
 def options_of(model: type[Options], request: Request) -> Options:
     form = SchemaForm(model, request.GET)
     if not form.value:
-        raise InputError("; ".join(f"{heading(name)}: {text}" for name, text in form.errors.items()))
+        raise InputError(form.problem)
     return form.value
 
 
@@ -68,13 +70,13 @@ def home(request: Request, events: QuerySet[Event]) -> Context:
         .select_related("user")
         .defer("log", "result", "parameters")
     )
-    context = {"running": jobs.filter(state__in=ACTIVE)[:_LISTED], "ended": jobs.exclude(state__in=ACTIVE)[:3]}
+    context = {"running": jobs.filter(state__in=ACTIVE)[:MAX_LISTED_ROWS], "ended": jobs.exclude(state__in=ACTIVE)[:3]}
     if request.htmx:  # only the jobs are asked for again
         return context
     return context | {
         "found": events.aggregate(events=Count("id"), waiting=Count("id", filter=Q(status__in=UNREVIEWED))),
-        "queue": rows.filter(status__in=UNREVIEWED).order_by("time")[:_LISTED],
-        "recent": rows.order_by("-time")[:_LISTED],
+        "queue": rows.filter(status__in=UNREVIEWED).order_by("time")[:MAX_LISTED_ROWS],
+        "recent": rows.order_by("-time")[:MAX_LISTED_ROWS],
         "health": health(request.project),
     }
 
@@ -87,29 +89,35 @@ def activity(request: Request, events: QuerySet[Event]) -> Context:
 
 @_dashboard
 def quality(request: Request, events: QuerySet[Event]) -> Context:
-    return {"found": quality_of(events, request.project.weight_table_s, options_of(Reach, request).latest).model_dump()}
+    latest = options_of(Reach, request).latest
+    return {"found": quality_of(events, request.project.weight_table_s, latest).model_dump()}
 
 
 def _paths(fit: fitting.StationFit) -> dict[str, str]:
-    """A histogram as two SVG paths, which a page of hundreds of them renders far sooner than rectangles."""
-    own = bars(fit.used, fit.rejected)
+    """A histogram as two SVG paths, which render much faster than rectangles when a page has hundreds."""
+    rectangles = bars(fit.used, fit.rejected)
     return {
-        "inside": "".join("M{x},0h.9v{low}h-.9z".format(**bar) for bar in own),
-        "outside": "".join("M{x},{low}h.9v{high}h-.9z".format(**bar) for bar in own if bar["high"]),
+        "inside": "".join("M{x},0h.9v{low}h-.9z".format(**bar) for bar in rectangles),
+        "outside": "".join("M{x},{low}h.9v{high}h-.9z".format(**bar) for bar in rectangles if bar["high"]),
     }
 
 
 @_dashboard
 def residuals(request: Request, events: QuerySet[Event]) -> Context | HttpResponse:
-    project, options = request.project, options_of(fitting.ResidualOptions, request)
+    project = request.project
+    options = options_of(fitting.ResidualOptions, request)
     origins = fitting.located(project, events, options)
     if request.method == "POST":
-        codes, seen = request.POST.getlist("delay"), whole_number(request.POST.get("based_on"))
+        codes = request.POST.getlist("delay")
+        based_on = whole_number(request.POST.get("based_on"))
         try:
-            saved = fitting.save_delays(origins, options.spread_limit_s, codes, request.user, seen)
-            messages.success(request, f"The delays are saved in {saved}. Locate the events again to use them.")
+            saved = fitting.save_delays(origins, options.spread_limit_s, codes, request.user, based_on)
+            messages.success(
+                request,
+                gettext("The delays are saved in {model}. Locate the events again to use them.").format(model=saved),
+            )
         except (InputError, ConflictError) as error:
-            messages.error(request, str(error))
+            show_error(request, error)
         return redirect(request.get_full_path())
     found = fitting.station_fits(origins, options.spread_limit_s)
     stations: dict[str, Any] = {}
@@ -118,6 +126,7 @@ def residuals(request: Request, events: QuerySet[Event]) -> Context | HttpRespon
             fit.station, {"code": fit.station, "delay": found.delays.get(fit.station), "fits": []}
         )
         row["fits"].append((fit, _paths(fit)))
+    # The largest delays come first, then the other delays, then the stations that need none.
     rows = sorted(stations.values(), key=lambda row: (not (row["delay"] and row["delay"].first), not row["delay"]))
     shown = stations.get(request.GET.get("station", "")) or (rows[0] if rows else None)
     return {
@@ -132,21 +141,22 @@ def residuals(request: Request, events: QuerySet[Event]) -> Context | HttpRespon
         and {
             "reach_s": found.reach_s,
             "fits": [fit.model_dump() for fit, _ in shown["fits"]],
-            "points": [each.model_dump() for each in fitting.station_points(origins, shown["code"])],
+            "points": [point.model_dump() for point in fitting.station_points(origins, shown["code"])],
         },
     }
 
 
 @_dashboard
 def second_look(request: Request, events: QuerySet[Event]) -> Context:
-    options, number = options_of(LookOptions, request), whole_number(request.GET.get("page")) or 1
-    found = second_look_at(request.project, events, options, slice((number - 1) * _PAGE, number * _PAGE))
+    options = options_of(LookOptions, request)
+    number = whole_number(request.GET.get("page")) or 1
+    found = second_look_at(request.project, events, options, slice((number - 1) * _PAGE_SIZE, number * _PAGE_SIZE))
     total = sum(found.counts.values())
     return {
         "found": found,
         "options": options,
         "total": total,
         "kinds": [(kind, TITLES[kind], count) for kind, count in found.counts.items()],
-        "rows": [(each, TITLES[each.kind]) for each in found.findings],
-        "page": Paginator(range(found.counts[options.kind] if options.kind else total), _PAGE).get_page(number),
+        "rows": [(finding, TITLES[finding.kind]) for finding in found.findings],
+        "page": Paginator(range(found.counts[options.kind] if options.kind else total), _PAGE_SIZE).get_page(number),
     }

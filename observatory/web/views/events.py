@@ -3,11 +3,10 @@ from datetime import timedelta
 from typing import Any, NamedTuple
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext_lazy, pgettext_lazy
 
-from catalog.edits import journal
 from catalog.edits.events import pin_origin
 from catalog.edits.merging import MAX_SEPARATION
 from catalog.errors import ConflictError
@@ -15,69 +14,70 @@ from catalog.models import Arrival, Cloud, Event, Origin, Pick, Role
 from catalog.query import provenance
 from catalog.records import STATUSES
 from catalog.records.uncertainty import ellipse_of
+from catalog.records.vocabulary import EVENT_TYPES
 from observatory.i18n import translated
 from observatory.web.access import Request, project_view
 from observatory.web.forms import VersionedForm, page_of, whole_number
+from observatory.web.notices import refusals_shown, show_conflict
 from observatory.web.templatetags.classes import class_state
 from observatory.web.views.catalogue import station_points
-from observatory.web.views.team import refusals_shown
 
 _NEARBY = timedelta(minutes=2)
-_TYPES = (
-    "",
-    "earthquake",
-    "induced or triggered event",
-    "quarry blast",
-    "explosion",
-    "landslide",
-    "volcanic eruption",
-    "other event",
-    "not existing",
-)
 
 
 class EventForm(VersionedForm):
     class Meta:
         model = Event
         fields = ("status", "type", "classification", "description", "published")
+        labels = {
+            "status": gettext_lazy("Status"),
+            "type": gettext_lazy("Type"),
+            "classification": gettext_lazy("Classification"),
+            "description": gettext_lazy("Description"),
+            "published": pgettext_lazy("event", "Published"),
+        }
         widgets = {"description": forms.TextInput}
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
         classes = ("", *class_state(self.instance)["choices"])
-        self.fields["classification"].widget = forms.Select(choices=[(each, translated(each)) for each in classes])
+        self.fields["classification"].widget = forms.Select(choices=[(name, translated(name)) for name in classes])
         self.fields["type"].widget = forms.Select(
-            choices=[(each, translated(each)) for each in dict.fromkeys((*_TYPES, self.instance.type))]
+            choices=[(name, translated(name)) for name in dict.fromkeys(("", *EVENT_TYPES, self.instance.type))]
         )
-        self.fields["status"].widget.choices = [(each, translated(each)) for each in STATUSES]
+        self.fields["status"].widget.choices = [(status, translated(status)) for status in STATUSES]
 
 
 class PickRow(NamedTuple):
     pick: Pick
     arrival: Arrival | None
-    standing: int | None  # the key of the pick that gives this reading today
+    current_key: int | None  # of the current pick with the same reading; None if the reading has been changed
 
 
 def pick_rows(shown: Event, origin: Origin | None) -> list[PickRow]:
     """The picks that an origin used, and then the event's others."""
     arrivals = origin.arrivals.select_related("pick").order_by("distance_km", "pick__time") if origin else []
-    standing = list(shown.picks.filter(withdrawn=None).order_by("time"))
-    keys = {provenance.reading_of(pick): pick.pk for pick in standing}
+    current = list(shown.picks.filter(withdrawn=None).order_by("time"))
+    keys = {provenance.reading_of(pick): pick.pk for pick in current}
     rows = [
-        PickRow(each.pick, each, keys.get(provenance.reading_of(each.pick)) if each.pick.withdrawn else each.pick_id)
-        for each in arrivals
+        PickRow(
+            arrival.pick,
+            arrival,
+            keys.get(provenance.reading_of(arrival.pick)) if arrival.pick.withdrawn else arrival.pick_id,
+        )
+        for arrival in arrivals
     ]
-    used = {row.standing for row in rows}
-    return rows + [PickRow(pick, None, pick.pk) for pick in standing if pick.pk not in used]
+    used = {row.current_key for row in rows}
+    return rows + [PickRow(pick, None, pick.pk) for pick in current if pick.pk not in used]
 
 
 def _nearby(shown: Event) -> list[tuple[Event, float]]:
-    """Those that might be merged into it, and those that were, with the seconds from it to each."""
+    """The events that might be merged into this one, and those that were, each with its time offset in seconds."""
     events = shown.project.events.exclude(pk=shown.pk).select_related("preferred_origin")
     close = events.filter(time__range=(shown.time - _NEARBY, shown.time + _NEARBY))
-    absorbed = events.filter(merged_into=shown, time__range=(shown.time - MAX_SEPARATION, shown.time + MAX_SEPARATION))
-    found = {*sorted(close, key=lambda each: abs(each.time - shown.time))[:8], *absorbed}
-    return [(each, (each.time - shown.time).total_seconds()) for each in sorted(found, key=lambda each: each.time)]
+    merged = events.filter(merged_into=shown, time__range=(shown.time - MAX_SEPARATION, shown.time + MAX_SEPARATION))
+    found = {*sorted(close, key=lambda other: abs(other.time - shown.time))[:8], *merged}
+    return [(other, (other.time - shown.time).total_seconds()) for other in sorted(found, key=lambda other: other.time)]
 
 
 @project_view()
@@ -95,7 +95,7 @@ def event(request: Request, key: int) -> HttpResponse:
         .order_by("-id")
     )
     wanted = whole_number(request.GET.get("origin")) or shown.preferred_origin_id
-    origin = next((each for each in origins if each.pk == wanted), None)
+    origin = next((listed for listed in origins if listed.pk == wanted), None)
     rows = pick_rows(shown, origin)
     ellipse = asdict(ellipse_of(origin.covariance_km2)) if origin and origin.covariance_km2 else None
     context = {
@@ -117,7 +117,7 @@ def event(request: Request, key: int) -> HttpResponse:
         "map": {
             "origin": origin and {**_point(origin), "ellipse": ellipse},
             "cloud_km": Cloud.objects.filter(origin=origin).values_list("offsets_km", flat=True).first(),
-            "others": [_point(each) for each in origins if each != origin],
+            "others": [_point(listed) for listed in origins if listed != origin],
             "stations": station_points(request.project),
             "used": [row.pick.station for row in rows if row.arrival and row.arrival.weight],
         },
@@ -134,7 +134,4 @@ def _pin(request: Request, shown: Event) -> None:
     try:
         pin_origin(shown, request.user, whole_number(request.POST.get("based_on")), origin)
     except ConflictError as conflict:
-        messages.error(
-            request,
-            f"{conflict} Nothing was saved. Doing it again will change it so: {journal.describe(conflict.current[1])}.",
-        )
+        show_conflict(request, conflict)

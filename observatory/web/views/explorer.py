@@ -9,6 +9,7 @@ from django.db.models.functions import Cast
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
 from catalog.edits import viewing
@@ -16,17 +17,19 @@ from catalog.errors import InputError
 from catalog.formats.geojson import overlays
 from catalog.query.quantities import CATEGORIES, QUANTITIES
 from catalog.query.selection import Selection
+from locator.messages import Message
 from observatory import i18n
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, whole_number
+from observatory.web.notices import INVALID_FILTER, refusals_shown
 from observatory.web.views.catalogue import selection_context
-from observatory.web.views.team import refusals_shown
 
 
 @project_view()
 def explorer(request: Request) -> HttpResponse:
-    form, project = SchemaForm(Selection, request.GET), request.project
-    titles = {name: i18n.translated(each.title) for name, each in (QUANTITIES | CATEGORIES).items()}
+    form = SchemaForm(Selection, request.GET)
+    project = request.project
+    titles = {name: i18n.translated(quantity.title) for name, quantity in (QUANTITIES | CATEGORIES).items()}
     context = selection_context(request, form) | {
         "has_events": project.events.exists(),
         "quantities": [(name, titles[name]) for name in QUANTITIES],
@@ -49,12 +52,12 @@ def selections(request: Request) -> HttpResponse:
         if "remove" in request.POST:
             saved = get_object_or_404(request.project.selections, pk=whole_number(request.POST["remove"]))
             viewing.remove_selection(saved, request.user)
-            messages.success(request, f"The selection {saved.name} is removed.")
+            messages.success(request, gettext("The selection {name} is removed.").format(name=saved.name))
         elif selection := SchemaForm(Selection, request.GET).value:
             saved = viewing.save_selection(request.project, request.user, request.POST.get("name", ""), selection)
-            messages.success(request, f"The selection {saved.name} is saved.")
+            messages.success(request, gettext("The selection {name} is saved.").format(name=saved.name))
         else:
-            raise InputError("The filter is not valid.")
+            raise InputError(INVALID_FILTER)
     return _back(request, "explorer" if request.POST.get("from") == "explorer" else "catalogue")
 
 
@@ -62,12 +65,12 @@ def _upload(request: Request) -> None:
     file = request.FILES.get("file")
     vertical: Any = request.POST.get("vertical", "height_m")
     if not file or vertical not in get_args(overlays.Vertical):
-        raise InputError("Choose a GeoJSON file, and say what its vertical values are.")
+        raise InputError(Message("Choose a GeoJSON file, and say what its vertical values are."))
     name = request.POST.get("name", "").strip() or PurePath(str(file.name)).stem[: viewing.MAX_NAME_LENGTH]
     try:
         geojson = overlays.parse(file.read(overlays.LARGEST_MB * 2**20 + 1))
-        level = request.POST.get("vertical_property", "").strip()
-        viewing.add_overlay(request.project, request.user, name, geojson, vertical, level)
+        vertical_property = request.POST.get("vertical_property", "").strip()
+        viewing.add_overlay(request.project, request.user, name, geojson, vertical, vertical_property)
     except InputError as error:
         raise InputError(error.cause, error.line, str(file.name)) from None
 

@@ -17,7 +17,7 @@ def choose(request: Request) -> HttpResponseBase:
     form = SchemaForm(Selection, request.GET)
     if not form.value:
         raise Http404
-    tables = {table: {each.title: name for name, each in reversed(WRITERS[table].items())} for table in EXPORTED}
+    tables = {table: {writer.title: name for name, writer in reversed(WRITERS[table].items())} for table in EXPORTED}
     context = {
         "tables": {table: list(reversed(titles.items())) for table, titles in tables.items()},
         "selection": urlencode(form.given),
@@ -28,7 +28,8 @@ def choose(request: Request) -> HttpResponseBase:
 
 @project_view()
 def download(request: Request, table: str) -> HttpResponseBase:
-    selection, name = SchemaForm(Selection, request.GET).value, request.GET.get("format", "csv")
+    selection = SchemaForm(Selection, request.GET).value
+    name = request.GET.get("format", "csv")
     if not selection or table not in EXPORTED or name not in WRITERS[table]:
         raise Http404
     response, notes = exported(request.project, table, name, selection.events(request.project))

@@ -8,6 +8,7 @@ import numpy as np
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
 
 from catalog.models import Origin, Project, Role
 from catalog.store.stations import load_stations
@@ -20,8 +21,8 @@ from observatory.web.forms import SchemaForm
 from observatory.web.packed import packed_response
 from observatory.web.views.catalogue import station_points
 
-_MOST_SHOWN = 160  # nodes along an axis
-_MOST_EVENTS = 50_000
+MAX_NODES_PER_AXIS = 160
+MAX_DRAWN_EVENTS = 50_000
 
 
 def _around_the_network(project: Project, model: LayeredModel) -> dict[str, float]:
@@ -30,7 +31,7 @@ def _around_the_network(project: Project, model: LayeredModel) -> dict[str, floa
         return {}
     meridian = stations[0].longitude
     volume = volume_of(grid_from_layers(model, (-9, 800), (-89, 89), (meridian - 179, meridian + 179)), stations)
-    west, east = ((each + 180) % 360 - 180 for each in (volume.west, volume.east))
+    west, east = ((longitude + 180) % 360 - 180 for longitude in (volume.west, volume.east))
     sides = {"south": volume.south, "north": volume.north, "west": west, "east": east}
     bottom_km = math.ceil(volume.bottom_km / 2)
     steps = {"horizontal_km": float(f"{volume.horizontal_km:.1g}"), "vertical_km": float(f"{bottom_km / 40:.1g}")}
@@ -51,7 +52,9 @@ def build_from_layers(request: Request, key: int) -> HttpResponse:
     if request.method == "POST" and form.value:
         made = extend_to_3d(row, request.user, form.value)
         if record.velocities.station_models:
-            messages.info(request, "The stations' own models have no place in a 3D model; it follows the general one.")
+            messages.info(
+                request, gettext("A 3D model cannot hold the stations' own models, so it follows the general one.")
+            )
         return redirect("model", request.project.slug, made.pk)
     return render(request, "models/extend.html", {"model": row, "form": form})
 
@@ -59,43 +62,47 @@ def build_from_layers(request: Request, key: int) -> HttpResponse:
 def describe_grid(project: Project, model: GridModel) -> dict[str, Any]:
     stations = load_stations(project)
     volume = volume_of(model, stations)
-    some = sites(stations[:100])
-    estimate = estimate_grids(model, some, volume)
+    sample = sites(stations[:100])
+    estimate = estimate_grids(model, sample, volume)
     return {
         "grid": model,
         "shape": model.vp_km_s.shape,
         "volume": volume,
-        "grid_mb": estimate.stored_bytes / 2**20 * len(stations) / max(len(some), 1),
+        "grid_mb": estimate.stored_bytes / 2**20 * len(stations) / max(len(sample), 1),
         "station_count": len(stations),
     }
 
 
 @project_view(json=True)
 def values(request: Request, key: int) -> HttpResponse:
-    """A model around the network, thinned to what a screen can show. Of a tomography, its appraisal and events too."""
+    """A model around the network, thinned to what a screen can show. A tomography adds its appraisal and events."""
     row = get_object_or_404(request.project.velocity_models, pk=key)
     model = model_record(row).velocities
     if not isinstance(model, GridModel):
         raise Http404
-    volume, kept = volume_of(model, load_stations(request.project)), []
+    volume = volume_of(model, load_stations(request.project))
+    node_indices = []
     spans = (-math.inf, volume.bottom_km), (volume.south, volume.north), (volume.west, volume.east)
     for axis, (low, high) in zip(model.axes, spans, strict=True):
         first, end = max(int(np.searchsorted(axis, low, "right")) - 1, 0), max(int(np.searchsorted(axis, high)), 1)
-        kept.append(np.unique(np.linspace(first, min(end, len(axis) - 1), _MOST_SHOWN).round().astype(int)))
-    arrays, run = {"vp": model.vp_km_s, "vs": model.vs_km_s} | appraisal_of(row), made_by(row)
+        node_indices.append(
+            np.unique(np.linspace(first, min(end, len(axis) - 1), MAX_NODES_PER_AXIS).round().astype(int))
+        )
+    arrays = {"vp": model.vp_km_s, "vs": model.vs_km_s} | appraisal_of(row)
+    run = made_by(row)
     rays = arrays.pop("rays", None)
-    fields = {name: each[np.ix_(*kept)] for name, each in arrays.items() if each is not None}
+    fields = {name: array[np.ix_(*node_indices)] for name, array in arrays.items() if array is not None}
     origins = (
         run.origins.all() if run else Origin.objects.filter(pk__in=request.project.events.values("preferred_origin"))
     )
     events = np.array(
-        origins.filter(depth_km__isnull=False).values_list("depth_km", "latitude", "longitude")[:_MOST_EVENTS]
+        origins.filter(depth_km__isnull=False).values_list("depth_km", "latitude", "longitude")[:MAX_DRAWN_EVENTS]
     )
     lists = {"events": events, "rays": np.zeros(0) if rays is None else rays}
     header = {
-        "axes": [axis[each].tolist() for axis, each in zip(model.axes, kept, strict=True)],
+        "axes": [axis[indices].tolist() for axis, indices in zip(model.axes, node_indices, strict=True)],
         "fields": list(fields),
-        "lists": {name: each.size for name, each in lists.items()},
+        "lists": {name: array.size for name, array in lists.items()},
         "blocks": model.blocks,
         "volume": asdict(volume),
         "stations": station_points(request.project),

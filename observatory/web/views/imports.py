@@ -5,6 +5,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
 from catalog.errors import InputError
@@ -18,6 +19,7 @@ from observatory.services.fdsn_client import Fetch
 from observatory.services.imports import submit_again, submit_fetch, submit_import
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm
+from observatory.web.notices import show_error
 
 _UNITS = {"elevation": ("m", "km", "ft"), "depth": ("km", "m", "ft"), "uncertainty": ("s", "ms")}
 _UNITS |= dict.fromkeys(("vp", "vs"), ("km/s", "m/s"))
@@ -36,10 +38,10 @@ def upload(request: Request) -> HttpResponse:
             )
             return redirect("job", request.project.slug, job.pk)
         if not files:
-            messages.error(request, "Choose some files or a folder first.")
+            messages.error(request, gettext("Choose some files or a folder first."))
     recent = [
-        (each, archive.original(each.digest).exists())
-        for each in request.project.imported_files.select_related("user").order_by("-id")[:20]
+        (file, archive.original(file.digest).exists())
+        for file in request.project.imported_files.select_related("user").order_by("-id")[:20]
     ]
     return render(request, "imports/upload.html", {"readable": READABLE, "recent": recent, "form": form})
 
@@ -47,8 +49,8 @@ def upload(request: Request) -> HttpResponse:
 def import_context(job: Job) -> dict[str, Any]:
     """For the page of an import that has ended."""
     files = [
-        each | {"columns": [(heading, f"{name or 'ignore'} {unit}".strip()) for heading, name, unit in each["columns"]]}
-        for each in (job.result or {}).get("files", ())
+        file | {"columns": [(heading, f"{name or 'ignore'} {unit}".strip()) for heading, name, unit in file["columns"]]}
+        for file in (job.result or {}).get("files", ())
     ]
     return {"files": files, "meanings": _MEANINGS, "options": SchemaForm(Options, job.parameters.get("options", {}))}
 
@@ -56,18 +58,19 @@ def import_context(job: Job) -> dict[str, Any]:
 @project_view(Role.ANALYST)
 @require_POST
 def again(request: Request, key: int) -> HttpResponse:
-    earlier, typed = get_object_or_404(request.project.jobs, pk=key, kind="import"), request.POST.dict()
+    earlier = get_object_or_404(request.project.jobs, pk=key, kind="import")
+    typed = request.POST.dict()
     rows = zip(*(request.POST.getlist(name) for name in ("heading", "was", "meaning")), strict=False)
-    corrected = (f"{heading.replace('=', ' ').replace(';', ' ')}={now}" for heading, was, now in rows if now != was)
+    corrected = (f"{heading.replace('=', ' ').replace(';', ' ')}={new}" for heading, old, new in rows if new != old)
     form = SchemaForm(Options, typed | {"columns": "; ".join(filter(None, (typed.get("columns"), *corrected)))})
     try:
         if not form.value:
-            raise InputError(" ".join(f"{name}: {text}." for name, text in form.errors.items()))
+            raise InputError(form.problem)
         return redirect(
             "job", request.project.slug, submit_again(earlier, request.user, form.value, "preview" in typed).pk
         )
     except InputError as error:
-        messages.error(request, str(error))
+        show_error(request, error)
     return redirect("job", request.project.slug, key)
 
 
@@ -77,5 +80,5 @@ def fetch(request: Request) -> HttpResponse:
     if request.method == "POST" and form.value and request.project.fdsn_server:
         return redirect("job", request.project.slug, submit_fetch(request.project, request.user, form.value).pk)
     if request.method != "POST":
-        form.shown = [each._replace(error=None) for each in form.shown]
+        form.shown = [field._replace(error=None) for field in form.shown]
     return render(request, "imports/fetch.html", {"form": form})

@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext, ngettext
 from django.views.decorators.http import require_POST
 from pydantic import TypeAdapter
 
@@ -14,6 +15,8 @@ from catalog.errors import InputError
 from catalog.formats.parsing.source import Options, Source
 from catalog.models import Event, Role, Run, VelocityModel
 from catalog.query.selection import Selection
+from locator.messages import Message
+from observatory.i18n import translated_within
 from observatory.jobs import queue
 from observatory.jobs.models import TRANSIENT_KINDS, Job
 from observatory.jobs.submitting import submit_preview, submit_run
@@ -22,10 +25,11 @@ from observatory.methods.page import Page, SettingsFiles, page_of_method
 from observatory.methods.registry import METHODS
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of, whole_number
+from observatory.web.notices import show_error
 from observatory.web.templatetags.methods import summary_label
 from observatory.web.views.imports import import_context
 
-_MOST_PREVIEWED = 20_000
+MAX_PREVIEWED_EVENTS = 20_000
 _JSON_OBJECT = TypeAdapter(dict[str, Any])
 
 
@@ -82,15 +86,23 @@ def run_data(request: Request, key: int, name: str) -> JsonResponse:
     if not (answer := page_of_method(METHODS[run.method]).data.get(name)):
         raise Http404
     parameters = _JSON_OBJECT.validate_json(request.body) if request.method == "POST" else request.GET.dict()
-    return JsonResponse(answer(run, parameters))
+    return JsonResponse(translated_within(answer(run, parameters)))
 
 
 def change_preference(request: Request, run: Run, events: QuerySet[Event] | None = None) -> None:
     if "undo" in request.POST:
-        messages.success(request, f"{runs.undo(run, request.user, events):,} events have their earlier origins back.")
+        count = runs.undo(run, request.user, events)
+        text = ngettext(
+            "{count:,} event has its earlier origin back.", "{count:,} events have their earlier origins back.", count
+        )
     else:
         count = runs.make_preferred(run, request.user, "over_analysts" in request.POST, events)
-        messages.success(request, f"{count:,} origins became preferred. Pinned origins always stay.")
+        text = ngettext(
+            "{count:,} origin became preferred. Pinned origins always stay.",
+            "{count:,} origins became preferred. Pinned origins always stay.",
+            count,
+        )
+    messages.success(request, text.format(count=count))
 
 
 @project_view()
@@ -104,12 +116,12 @@ def prefer(request: Request, key: int) -> HttpResponse:
 @require_POST
 def cancel_job(request: Request, key: int) -> HttpResponse:
     if not queue.cancel(get_object_or_404(_listed(request), pk=key), request.user):
-        messages.info(request, "The job had already ended.")
+        messages.info(request, gettext("The job had already ended."))
     return redirect("job", request.project.slug, key)
 
 
-def _typed(request: Request, settings_files: SettingsFiles | None) -> dict[str, Any]:
-    """What the form holds, overlaid with what any control files sent along with it ask for."""
+def _form_values(request: Request, settings_files: SettingsFiles | None) -> dict[str, Any]:
+    """The form's values, overridden by the settings in any control files that were sent with it."""
     typed: dict[str, Any] = request.POST.dict()
     if not settings_files:
         return typed
@@ -118,7 +130,7 @@ def _typed(request: Request, settings_files: SettingsFiles | None) -> dict[str, 
         try:
             typed |= settings_files.read(source)
         except InputError as error:
-            messages.error(request, str(InputError(error.cause, error.line, source.name)))
+            show_error(request, InputError(error.cause, error.line, source.name))
             typed["fill"] = True  # the job must not start without them
     return typed
 
@@ -127,24 +139,28 @@ def _preview(
     request: Request, method: AnyMethod, form: SchemaForm[Any], selection: Selection, model: VelocityModel | None
 ) -> dict[str, Any]:
     if not form.value or (method.needs_model and not model):
-        return {"problem": " ".join(f"{text}." for text in form.errors.values())}
-    if selection.for_jobs(request.project).count() > _MOST_PREVIEWED:
-        return {"problem": f"There is no preview for over {_MOST_PREVIEWED:,} events; the job's log gives the counts."}
+        return {"problem": form.problem}
+    if selection.for_jobs(request.project).count() > MAX_PREVIEWED_EVENTS:
+        problem = Message(
+            "There is no preview for over {limit:,} events; the job's log gives the counts.", limit=MAX_PREVIEWED_EVENTS
+        )
+        return {"problem": problem}
     done = queue.wait(submit_preview(request.project, request.user, method, form.value, selection, model), 30)
     queue.cancel(done, request.user)
-    return {"figures": done.result, "problem": "" if done.result else done.error or "No worker has answered."}
+    return {"figures": done.result, "problem": "" if done.result else done.error or Message("No worker has answered.")}
 
 
 @project_view(Role.ANALYST)
 def new_job(request: Request, name: str) -> HttpResponse:
     if name not in METHODS:
         raise Http404
-    method, project = METHODS[name], request.project
+    method = METHODS[name]
+    project = request.project
     settings_files = page_of_method(method).settings_files
     # The address holds the selection. For a method that takes no events, it may fill in the form instead.
     selection = SchemaForm(Selection, request.GET if method.takes_events else {})
     filled_by_address = request.method == "GET" and not method.takes_events
-    typed = request.GET.dict() if filled_by_address else _typed(request, settings_files)
+    typed = request.GET.dict() if filled_by_address else _form_values(request, settings_files)
     settings = SchemaForm(method.settings, typed)
     if not selection.value:
         return redirect(f"/p/{project.slug}/?{urlencode(selection.given)}")

@@ -1,4 +1,4 @@
-"""An event's magnitudes on its page, and a run's as a whole."""
+"""The magnitudes on an event's page, and preferring all the magnitudes of a run."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
 from catalog.edits import magnitudes as edits
@@ -18,10 +19,12 @@ from catalog.records import StationMagnitude
 from catalog.records.inventory import Inventory
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.stations import load_stations
+from locator.messages import Message
 from observatory.web.access import Request, project_view
 from observatory.web.forms import whole_number
+from observatory.web.notices import cause_of, show_error
 
-_MOST_LISTED = 50
+MAX_LISTED = 50
 
 
 def magnitudes_context(event: Event, wanted: str | None) -> dict[str, Any]:
@@ -33,7 +36,7 @@ def magnitudes_context(event: Event, wanted: str | None) -> dict[str, Any]:
     shown = next((row for row in listed if row.pk == whole_number(wanted)), listed[0] if listed else None)
     context: dict[str, Any] = {
         "standing": [row for row in listed if not row.superseded or row.pk == event.preferred_magnitude_id],
-        "earlier": [row for row in listed if row.superseded and row.pk != event.preferred_magnitude_id][:_MOST_LISTED],
+        "earlier": [row for row in listed if row.superseded and row.pk != event.preferred_magnitude_id][:MAX_LISTED],
         "shown": shown,
         "scales": scales_of(event.project).values(),
         "leading": edits.leading_scale(event),
@@ -41,15 +44,17 @@ def magnitudes_context(event: Event, wanted: str | None) -> dict[str, Any]:
     }
     if not shown or not shown.stations:
         return context
-    read = {str(each.pk): each for each in event.amplitudes.all()}
+    read = {str(amplitude.pk): amplitude for amplitude in event.amplitudes.all()}
     parts = [StationMagnitude(*row) for row in shown.stations]
     context["channels"] = [
         (part, read.get(part.amplitude_id), None if part.value is None else part.value - shown.value) for part in parts
     ]
     if shown.scale:
         scale = context["scale"] = Scale(**shown.scale)
-        now = readings_for(scale, current_amplitudes(event), Inventory(load_stations(event.project)))
-        context["outdated"] = {each.id for each, _ in now} != {part.amplitude_id for part in parts} - {""}
+        readings = readings_for(scale, current_amplitudes(event), Inventory(load_stations(event.project)))
+        context["outdated"] = {amplitude.id for amplitude, _ in readings} != {part.amplitude_id for part in parts} - {
+            ""
+        }
     return context
 
 
@@ -64,9 +69,15 @@ def change(request: Request, key: int) -> HttpResponse:
         else:
             edits.store_magnitudes(event, request.user, request.POST.get("scale", ""), required=True)
     except ConflictError as conflict:
-        messages.error(request, f"{conflict} Nothing was saved. Look it over, and do it again if it stands.")
+        show_error(
+            request,
+            Message(
+                "{conflict} Nothing was saved. Check the event, and repeat the change if it still applies.",
+                conflict=cause_of(conflict),
+            ),
+        )
     except InputError as error:
-        messages.error(request, str(error))
+        show_error(request, error)
     else:
         return redirect(reverse("event", args=[request.project.slug, key], fragment="magnitudes"))
     return redirect("event", request.project.slug, key)
@@ -77,12 +88,10 @@ def change(request: Request, key: int) -> HttpResponse:
 def prefer(request: Request, key: int) -> HttpResponse:
     run = get_object_or_404(request.project.runs, job=key)
     if "undo" in request.POST:
-        messages.success(
-            request, f"Events that have their earlier magnitudes back: {edits.undo_run(run, request.user):,}."
-        )
+        text = gettext("Events that have their earlier magnitudes back: {count:,}.")
+        count = edits.undo_run(run, request.user)
     else:
+        text = gettext("Magnitudes that became preferred: {count:,}. Pinned ones and analysts' always stay.")
         count = edits.prefer_run(run, request.user)
-        messages.success(
-            request, f"Magnitudes that became preferred: {count:,}. Pinned ones and analysts' always stay."
-        )
+    messages.success(request, text.format(count=count))
     return redirect("job", request.project.slug, key)

@@ -1,11 +1,9 @@
 """An event's focal sphere, and the mechanisms that maps and sections draw."""
 
-from django.contrib import messages
 from django.db.models import F
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from catalog.edits import journal
 from catalog.edits.mechanisms import pin_mechanism
 from catalog.errors import ConflictError
 from catalog.models import Event, Origin
@@ -16,9 +14,9 @@ from observatory.methods.mechanism.solutions import plane_of
 from observatory.services.velocity_models import made_by
 from observatory.web.access import Request, project_view, refusal
 from observatory.web.forms import SchemaForm, whole_number
-from observatory.web.templatetags.nido import heading
+from observatory.web.notices import INVALID_FILTER, show_conflict, show_error
 
-_MOST_POINTS = 5000
+MAX_DRAWN_MECHANISMS = 5000
 
 
 @project_view()
@@ -28,28 +26,29 @@ def sphere(request: Request, key: int) -> HttpResponse:
         return redirect("mechanism", request.project.slug, key)
     rows = list(event.mechanisms.select_related("run__job").defer("run__details", "run__left_out").order_by("-id"))
     wanted = whole_number(request.GET.get("mechanism")) or event.preferred_mechanism_id
-    shown = next((each for each in rows if each.pk == wanted), None)
-    standing, origin = current_motions(event)
-    motions = standing.used or (mechanism_record(shown).motions if shown else ())
-    typed = SchemaForm(Planes, request.POST).value  # so that a conflict does not cost the analyst the planes
+    shown = next((row for row in rows if row.pk == wanted), None)
+    current, origin = current_motions(event)
+    motions = current.used or (mechanism_record(shown).motions if shown else ())
+    typed = SchemaForm(Planes, request.POST).value  # so that the analyst's planes survive a conflict
     context = {
         "event": event,
         "mechanisms": rows,
         "shown": shown,
         "relocated": bool(shown and shown.origin_id and shown.origin_id != origin),
-        "repicked": bool(shown and standing.used and has_changed(shown, standing)),
-        "set_aside": standing.set_aside,
+        "repicked": bool(shown and current.used and has_changed(shown, current)),
+        "set_aside": current.set_aside,
         "sphere": {
             "plane": plane_of(typed or shown) if typed or shown else None,
             "family": shown.family_deg if shown else [],
-            "motions": [{"event": key, **each._asdict()} for each in motions],
+            "motions": [{"event": key, **motion._asdict()} for motion in motions],
         },
     }
     return render(request, "methods/mechanism/event.html", context)
 
 
 def _change(request: Request, event: Event) -> bool:
-    version, form = whole_number(request.POST.get("based_on")), SchemaForm(Planes, request.POST)
+    version = whole_number(request.POST.get("based_on"))
+    form = SchemaForm(Planes, request.POST)
     try:
         if "pin" in request.POST:
             key = whole_number(request.POST["pin"])
@@ -57,29 +56,30 @@ def _change(request: Request, event: Event) -> bool:
         elif form.value:
             save_planes(event, request.user, version, form.value)
         else:
-            messages.error(request, " ".join(f"{heading(name)}: {text}." for name, text in form.errors.items()))
+            show_error(request, form.problem)
             return False
     except ConflictError as conflict:
-        changes = journal.describe(conflict.current[1])
-        messages.error(request, f"{conflict} Nothing was saved. Doing it again will change it so: {changes}.")
+        show_conflict(request, conflict)
         return False
     return True
 
 
 @project_view(json=True)
 def points(request: Request) -> JsonResponse:
-    """The preferred mechanisms of a selection, the largest event's first. A tomography has its own origins."""
+    """The preferred mechanisms of a selection, the largest event's first. A tomography has its mechanism_fields origins."""
     if not (selection := SchemaForm(Selection, request.GET).value):
-        return refusal("The filter is not valid.", 400)
+        return refusal(INVALID_FILTER, 400)
     model = request.project.velocity_models.filter(pk=whole_number(request.GET.get("model"))).first()
     events = selection.for_jobs(request.project).filter(preferred_mechanism__isnull=False)
     run = made_by(model) if model else None
     origins = (
         run.origins.filter(event__in=events) if run else Origin.objects.filter(pk__in=events.values("preferred_origin"))
     )
-    size = "event__preferred_magnitude__value"
-    own = (f"event__preferred_mechanism__{name}" for name in ("quality", "strike_deg", "dip_deg", "rake_deg"))
-    rows = origins.order_by(F(size).desc(nulls_last=True), "-time").values_list(
-        "event_id", "event__name", "latitude", "longitude", "depth_km", size, *own
+    magnitude = "event__preferred_magnitude__value"
+    mechanism_fields = (
+        f"event__preferred_mechanism__{name}" for name in ("quality", "strike_deg", "dip_deg", "rake_deg")
     )
-    return JsonResponse({"mechanisms": list(rows[:_MOST_POINTS])})
+    rows = origins.order_by(F(magnitude).desc(nulls_last=True), "-time").values_list(
+        "event_id", "event__name", "latitude", "longitude", "depth_km", magnitude, *mechanism_fields
+    )
+    return JsonResponse({"mechanisms": list(rows[:MAX_DRAWN_MECHANISMS])})

@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -14,9 +13,11 @@ from catalog.formats.parsing import values
 from catalog.models import Role, VelocityModel
 from catalog.records import ModelRecord
 from catalog.store.velocity import model_record
+from locator.messages import Message
 from locator.traveltime import GridModel, LayeredModel
 from observatory.web.access import Request, project_view
 from observatory.web.forms import whole_number
+from observatory.web.notices import cause_of, show_error
 from observatory.web.views.models import Rows, delay_rows, layer_rows
 
 
@@ -30,25 +31,27 @@ def _typed_layers(layers: Rows, gradient: bool) -> LayeredModel:
     groups = defaultdict(list)
     for depth, vp, vs, station in layers:
         if not depth or not vp:
-            raise ValueError("every layer needs a depth and a Vp")
+            raise ValueError(Message("every layer needs a depth and a Vp"))
         groups[values.code(station)].append(
             (values.number(depth), values.number(vp), values.number(vs) if vs else None)
         )
     if "" not in groups:
-        raise ValueError("the general model needs a layer that names no station")
-    stacks = {}
+        raise ValueError(Message("the general model needs a layer that names no station"))
+    by_station = {}
     for station, rows in groups.items():
         depths, vps, vss = zip(*rows, strict=True)
-        stacks[station] = LayeredModel(depths, vps, tuple(each for each in vss if each is not None) or None, gradient)
-    return replace(stacks.pop(""), station_models=stacks)
+        by_station[station] = LayeredModel(
+            depths, vps, tuple(speed for speed in vss if speed is not None) or None, gradient
+        )
+    return replace(by_station.pop(""), station_models=by_station)
 
 
 def _typed_model(form: dict[str, Any], old: ModelRecord) -> ModelRecord:
     """Raises ValueError with the cause. A 3D model keeps its velocities."""
     if not form["name"]:
-        raise ValueError("the model needs a name")
+        raise ValueError(Message("the model needs a name"))
     if not all(code for code, _, _ in form["delays"]):
-        raise ValueError("every delay needs a station")
+        raise ValueError(Message("every delay needs a station"))
     delays_s = {
         values.code(code): (values.number(p or "0", -60, 60), values.number(s or "0", -60, 60))
         for code, p, s in form["delays"]
@@ -93,16 +96,18 @@ def _save(
         typed = _typed_model(form, old)
         return save_model(request.project, request.user, typed, parent, form["note"], form["based_on"])
     except ValueError as error:
-        messages.error(request, f"Not saved: {error}.")
+        show_error(request, Message("Not saved: {cause}.", cause=cause_of(error)))
     except ConflictError as conflict:
-        theirs = model_record(conflict.current)
-        differing = [row for row in layer_rows(theirs) if row not in layer_rows(typed)] + [
-            row for row in delay_rows(theirs) if row not in delay_rows(typed)
+        stored = model_record(conflict.current)
+        differing = [row for row in layer_rows(stored) if row not in layer_rows(typed)] + [
+            row for row in delay_rows(stored) if row not in delay_rows(typed)
         ]
-        listed = "; ".join(" ".join(map(str, row)).strip() for row in differing[:20]) or "none"
-        messages.error(
-            request,
-            f"Not saved: {conflict} Its rows that yours lacks: {listed}. Save again to make yours the next version.",
+        listed = "; ".join(" ".join(map(str, row)).strip() for row in differing[:20])
+        text = Message(
+            "Not saved: {conflict} It has these rows that yours lacks: {rows}. Save again to make yours the next version.",
+            conflict=cause_of(conflict),
+            rows=listed or Message.in_context("rows", "none"),
         )
+        show_error(request, text)
         form["based_on"] = conflict.current.version
     return None

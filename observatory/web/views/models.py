@@ -30,11 +30,11 @@ def models(request: Request) -> HttpResponse:
 def layer_rows(record: ModelRecord) -> Rows:
     if isinstance(record.velocities, GridModel):
         return []
-    stacks = {"": record.velocities, **record.velocities.station_models}
+    by_station = {"": record.velocities, **record.velocities.station_models}
     return [
-        [depth, vp, each.vs_km_s[index] if each.vs_km_s else "", station]
-        for station, each in stacks.items()
-        for index, (depth, vp) in enumerate(zip(each.depth_km, each.vp_km_s, strict=True))
+        [depth, vp, layers.vs_km_s[index] if layers.vs_km_s else "", station]
+        for station, layers in by_station.items()
+        for index, (depth, vp) in enumerate(zip(layers.depth_km, layers.vp_km_s, strict=True))
     ]
 
 
@@ -64,10 +64,6 @@ def model(request: Request, key: int) -> HttpResponse:
 @project_view()
 def download(request: Request, key: int) -> HttpResponse:
     row = get_object_or_404(request.project.velocity_models, pk=key)
-    usual = "netcdf" if row.grid_id else "csv"
-    return model_file(
-        row,
-        next(
-            (each for each in ("delays", "sta", "csv", *([] if row.grid_id else ["mod"])) if each in request.GET), usual
-        ),
-    )
+    default = "netcdf" if row.grid_id else "csv"
+    offered = ("delays", "sta", "csv") if row.grid_id else ("delays", "sta", "csv", "mod")
+    return model_file(row, next((name for name in offered if name in request.GET), default))

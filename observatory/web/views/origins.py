@@ -11,22 +11,20 @@ from catalog.query import provenance
 from observatory.jobs.repeating import run_again
 from observatory.web.access import Request, project_view
 from observatory.web.forms import whole_number
+from observatory.web.notices import refusals_shown
 from observatory.web.views.events import pick_rows
-from observatory.web.views.team import refusals_shown
 
-_PLACE = ("network", "code", "latitude", "longitude", "elevation_m")
+_STATION_FIELDS = ("network", "code", "latitude", "longitude", "elevation_m")
 
 
 def _stations(project: Project, origin: Origin) -> list[dict[str, Any]]:
-    """As the run found them, each with whether it is still there."""
-    codes, today = (
-        set(origin.arrivals.values_list("pick__station", flat=True)),
-        set(project.stations.values_list(*_PLACE)),
-    )
+    """The origin's stations as the run saw them, each marked if it has been moved or removed since."""
+    codes = set(origin.arrivals.values_list("pick__station", flat=True))
+    current = set(project.stations.values_list(*_STATION_FIELDS))
     return [
-        each | {"moved": tuple(each[name] for name in _PLACE) not in today}
-        for each in (origin.run.stations if origin.run else ())
-        if each["code"] in codes or not codes
+        station | {"moved": tuple(station[name] for name in _STATION_FIELDS) not in current}
+        for station in (origin.run.stations if origin.run else ())
+        if station["code"] in codes or not codes
     ]
 
 

@@ -10,9 +10,10 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, ValidationError
 
 from catalog.edits import events
 from catalog.edits.magnitudes import leading_scale
@@ -28,17 +29,21 @@ from catalog.records.vocabulary import UNREVIEWED
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.events import current_picks
 from catalog.store.stations import load_stations
+from locator.messages import Message
 from observatory.i18n import translated, translated_within
 from observatory.jobs import queue
 from observatory.jobs.models import State
 from observatory.methods.locate.method import METHOD as LOCATE
 from observatory.methods.locate.settings import LocateSettings
-from observatory.services import trial_locations as live_jobs
-from observatory.web.access import Request, project_view, refusal
+from observatory.services import trial_locations
+from observatory.web.access import Request, invalid_request, project_view, refusal
 from observatory.web.forms import SchemaForm
+from observatory.web.labels import field_titles
 from observatory.web.views.waveforms import Instant, Window
 
-_LIVE_WAIT_S, _LIVE_QUEUED_S = 2.0, 20.0
+_LIVE_WAIT_S = 2.0  # how long one request waits for a trial location
+_MAX_QUEUED_S = 20.0
+_GRID_PROGRESS = 0.3  # the part of a location's progress that is spent on travel-time grids
 
 Key = Annotated[int, Field(ge=0, lt=2**62)]
 
@@ -47,25 +52,25 @@ class TimedReading(Reading):
     time_s: Instant
 
 
-class Save(BaseModel):
+class SaveRequest(BaseModel):
     based_on: Key | None = None
     pick: TimedReading | None = None
 
 
-class Live(BaseModel):
-    job: Key | None = None  # one that an earlier request began, to go on waiting for
+class LiveRequest(BaseModel):
+    job: Key | None = None  # a job that an earlier request started, and that this one goes on waiting for
     model: Key | None = None
     settings: LocateSettings = LocateSettings()
 
 
-class Commit(BaseModel):
+class CommitRequest(BaseModel):
     version: Key
     job: Key
     status: Literal["preliminary", "confirmed", "reviewed", "final", "rejected"] = "reviewed"
     scale: str = ""
 
 
-class Browse(BaseModel):
+class BrowseRequest(BaseModel):
     start: Moment
     length_s: float = Field(300, gt=0, le=86400)
 
@@ -81,12 +86,15 @@ def _window_s(event: Event, picks: list[PickRecord]) -> tuple[float, float]:
 
 def _page(request: Request, window_s: tuple[float, float], state: dict[str, Any], **context: Any) -> HttpResponse:
     stations = [
-        each for each in load_stations(request.project) if covers(each, window_s[0]) or covers(each, window_s[1])
+        station
+        for station in load_stations(request.project)
+        if covers(station, window_s[0]) or covers(station, window_s[1])
     ]
     state |= {
         "window_s": (math.floor(window_s[0]), math.ceil(window_s[1])),
         "stations": [
-            {name: getattr(each, name) for name in ("network", "code", "latitude", "longitude")} for each in stations
+            {name: getattr(station, name) for name in ("network", "code", "latitude", "longitude")}
+            for station in stations
         ],
         "weight_table_s": request.project.weight_table_s,
         "base": reverse("catalogue", args=[request.project.slug]),
@@ -107,19 +115,20 @@ def _address(request: Request, event: Event | None) -> str | None:
 @project_view()
 def picker(request: Request, key: int) -> HttpResponse:
     event = get_object_or_404(request.project.events, pk=key)
-    picks, origin = current_picks(event), event.preferred_origin
+    picks = current_picks(event)
+    origin = event.preferred_origin
     last_run = origin.run if origin and origin.manual and origin.run and origin.run.method == LOCATE.name else None
-    among = _selected(request)
+    selected = _selected(request)
     state = {
-        "next": _address(request, events.neighbour(event, among.filter(status__in=UNREVIEWED))),
-        "previous": _address(request, events.neighbour(event, among, later=False)),
+        "next": _address(request, events.neighbour(event, selected.filter(status__in=UNREVIEWED))),
+        "previous": _address(request, events.neighbour(event, selected, later=False)),
         "stored": origin and {name: getattr(origin, name) for name in ("latitude", "longitude", "depth_km")},
         "event": {"key": key, "version": event.version, "time_s": to_seconds(event.time)},
         "picks": [as_dict(pick) for pick in picks],
         "editable": request.role >= Role.ANALYST,
-        "scales": [each.model_dump(exclude={"corrections"}) for each in scales_of(request.project).values()],
+        "scales": [scale.model_dump(exclude={"corrections"}) for scale in scales_of(request.project).values()],
         "scale": leading_scale(event),
-        "amplitudes": [as_dict(each) for each in current_amplitudes(event)],
+        "amplitudes": [as_dict(amplitude) for amplitude in current_amplitudes(event)],
     }
     return _page(
         request,
@@ -134,14 +143,17 @@ def picker(request: Request, key: int) -> HttpResponse:
 
 @project_view()
 def browse(request: Request) -> HttpResponse:
-    wanted = SchemaForm(Browse, request.GET).value
+    wanted = SchemaForm(BrowseRequest, request.GET).value
     if not wanted or not 1000 < wanted.start.year < 8000:
-        messages.error(request, "Give a start such as 2024-01-31 17:04:00, and a length of at most a day, in seconds.")
+        messages.error(
+            request, gettext("Give a start such as 2024-01-31 17:04:00, and a length of at most a day, in seconds.")
+        )
         return redirect("waveforms", request.project.slug)
-    start_s, step = to_seconds(wanted.start), timedelta(seconds=0.9 * wanted.length_s)
+    start_s = to_seconds(wanted.start)
+    step = timedelta(seconds=0.9 * wanted.length_s)
     known = request.project.events.filter(time__range=(wanted.start - step, wanted.start + 2 * step))[:200]
     state: dict[str, Any] = {"event": None, "picks": [], "editable": False}
-    state["known"] = [{"name": each.name, "time_s": to_seconds(each.time)} for each in known]
+    state["known"] = [{"name": event.name, "time_s": to_seconds(event.time)} for event in known]
     return _page(
         request,
         (start_s, start_s + wanted.length_s),
@@ -158,7 +170,7 @@ def review(request: Request) -> HttpResponse:
     waiting = _selected(request).filter(status__in=UNREVIEWED).order_by("time").first()
     if waiting:
         return redirect(str(_address(request, waiting)))
-    messages.info(request, "No event awaits review.")
+    messages.info(request, gettext("No event awaits review."))
     return redirect("catalogue", request.project.slug)
 
 
@@ -173,7 +185,8 @@ def create_event(request: Request) -> JsonResponse:
 @project_view(json=True)
 @require_POST
 def save(request: Request, key: int) -> JsonResponse:
-    event, wanted = get_object_or_404(request.project.events, pk=key), Save.model_validate_json(request.body)
+    event = get_object_or_404(request.project.events, pk=key)
+    wanted = SaveRequest.model_validate_json(request.body)
     try:
         pick = save_pick(
             event, request.user, wanted.based_on, PickRecord(**wanted.pick.model_dump()) if wanted.pick else None
@@ -186,23 +199,28 @@ def save(request: Request, key: int) -> JsonResponse:
 @project_view(write=Role.VIEWER, json=True)
 @require_POST
 def live(request: Request, key: int) -> JsonResponse:
-    event, wanted = get_object_or_404(request.project.events, pk=key), Live.model_validate_json(request.body)
+    event = get_object_or_404(request.project.events, pk=key)
+    try:
+        wanted = LiveRequest.model_validate_json(request.body)
+    except ValidationError as error:
+        return invalid_request(error, field_titles(LocateSettings))
     model = request.project.velocity_models.filter(pk=wanted.model or 0).only("project").first()
     if not model:
-        raise InputError("The project has no velocity model. Add one under Models; your picks are saved meanwhile.")
-    job = request.project.jobs.filter(pk=wanted.job or 0, kind="live", user=request.user).first()
-    job = queue.wait(job or live_jobs.submit_trial(event, request.user, wanted.settings, model), _LIVE_WAIT_S)
-    if job.state == State.RUNNING or (job.active and (timezone.now() - job.created).total_seconds() < _LIVE_QUEUED_S):
-        doing = (
-            f"Building travel-time grids: {job.progress / 0.3:.0%}"
-            if 0 < job.progress <= 0.3
-            else "Waiting for a worker"
+        raise InputError(
+            Message("The project has no velocity model. Add one under Models; your picks are saved meanwhile.")
         )
-        return JsonResponse({"waiting": job.pk, "doing": translated(doing)})
+    job = request.project.jobs.filter(pk=wanted.job or 0, kind="live", user=request.user).first()
+    job = queue.wait(job or trial_locations.submit_trial(event, request.user, wanted.settings, model), _LIVE_WAIT_S)
+    if job.state == State.RUNNING or (job.active and (timezone.now() - job.created).total_seconds() < _MAX_QUEUED_S):
+        if 0 < job.progress <= _GRID_PROGRESS:
+            doing = gettext("Building travel-time grids: {fraction:.0%}").format(fraction=job.progress / _GRID_PROGRESS)
+        else:
+            doing = gettext("Waiting for a worker")
+        return JsonResponse({"waiting": job.pk, "doing": doing})
     if job.state != State.DONE or not job.result:
         queue.cancel(job, request.user)
         return refusal(
-            job.error or "No worker has answered. Your picks are saved; press L to try again.",
+            job.error or Message("No worker has answered. Your picks are saved; press L to try again."),
             400 if job.error else 503,
         )
     return JsonResponse(
@@ -217,18 +235,21 @@ def live(request: Request, key: int) -> JsonResponse:
 @project_view(json=True)
 @require_POST
 def commit(request: Request, key: int) -> JsonResponse:
-    event, wanted = get_object_or_404(request.project.events, pk=key), Commit.model_validate_json(request.body)
+    event = get_object_or_404(request.project.events, pk=key)
+    wanted = CommitRequest.model_validate_json(request.body)
     try:
         if wanted.status == "rejected":
             events.reject(event, request.user, wanted.version)
         else:
-            live_jobs.commit(event, request.user, wanted.version, wanted.job, wanted.status, wanted.scale)
+            trial_locations.commit(event, request.user, wanted.version, wanted.job, wanted.status, wanted.scale)
     except ConflictError as conflict:
         return refusal(str(conflict), 409, version=conflict.current)
     following = events.neighbour(event, _selected(request).filter(status__in=UNREVIEWED))
-    messages.success(
-        request, f"{event} is stored as {wanted.status}." + ("" if following else " No other event awaits review.")
-    )
+    if following:
+        text = gettext("{event} is stored as {status}.")
+    else:
+        text = gettext("{event} is stored as {status}. No other event awaits review.")
+    messages.success(request, text.format(event=event, status=translated(wanted.status)))
     return JsonResponse(
         {"next": _address(request, following) or reverse("catalogue", args=[request.project.slug], query=request.GET)}
     )

@@ -8,15 +8,19 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.http import require_POST
 
 from catalog.edits.projects import check_weight_table, create, set_role
 from catalog.errors import InputError
 from catalog.models import Project, Role
 from catalog.records.vocabulary import UNREVIEWED
+from locator.messages import Message
 from observatory.access import tokens
+from observatory.i18n import translated
 from observatory.web.access import Request, project_view, visible_projects
 from observatory.web.forms import VersionedForm, page_of, posted, whole_number
+from observatory.web.notices import cause_of, show_error
 
 
 class ProjectForm(VersionedForm):
@@ -24,15 +28,17 @@ class ProjectForm(VersionedForm):
         model = Project
         fields = ("name", "description", "weight_table_s", "simulated", "public", "waveforms_public", "fdsn_server")
         labels = {
-            "weight_table_s": "Uncertainties of weights 0 to 3 (s)",
-            "simulated": "The data are simulated",
-            "public": "Anyone may read its stations and published events",
-            "waveforms_public": "And its waveforms",
-            "fdsn_server": "FDSN server to fetch from",
+            "name": gettext_lazy("Name"),
+            "description": gettext_lazy("Description"),
+            "weight_table_s": gettext_lazy("Uncertainties of weights 0 to 3 (s)"),
+            "simulated": gettext_lazy("The data are simulated"),
+            "public": gettext_lazy("Anyone may read its stations and published events"),
+            "waveforms_public": gettext_lazy("Anyone may read its waveforms too"),
+            "fdsn_server": gettext_lazy("FDSN server to fetch from"),
         }
         help_texts = {
-            "weight_table_s": "For picks made from now on. Weight 4 is never used.",
-            "fdsn_server": "Its address, without /fdsnws.",
+            "weight_table_s": gettext_lazy("For picks made from now on. Weight 4 is never used."),
+            "fdsn_server": gettext_lazy("Its address, without /fdsnws."),
         }
         widgets = {"description": forms.Textarea({"rows": 4})}
 
@@ -40,19 +46,19 @@ class ProjectForm(VersionedForm):
         try:
             return check_weight_table(self.cleaned_data["weight_table_s"])
         except ValueError as error:
-            raise forms.ValidationError(str(error)) from None
+            raise forms.ValidationError(translated(str(error))) from None
 
 
 @login_required
 def projects(request: Request) -> HttpResponse:
     if request.method == "POST":
         if not request.user.is_superuser:
-            raise PermissionDenied("Only a site administrator creates projects.")
+            raise PermissionDenied(gettext("Only a site administrator creates projects."))
         name = request.POST.get("name", "").replace("\0", "").strip()
         try:
             return redirect("import", create(name).slug)
         except InputError as error:
-            messages.error(request, f"The project was not created: {error}.")
+            show_error(request, Message("The project was not created: {cause}.", cause=cause_of(error)))
     counts = {"total": Count("events"), "waiting": Count("events", filter=Q(events__status__in=UNREVIEWED))}
     return render(
         request, "projects/list.html", {"projects": visible_projects(request.user).annotate(**counts).order_by("name")}
@@ -63,7 +69,7 @@ def projects(request: Request) -> HttpResponse:
 def project_settings(request: Request) -> HttpResponse:
     form = ProjectForm(posted(request), instance=Project.objects.get(pk=request.project.pk))
     if form.store(request):
-        messages.success(request, "The settings are saved.")
+        messages.success(request, gettext("The settings are saved."))
         return redirect("settings", request.project.slug)
     memberships = request.project.memberships.select_related("user").order_by("user__username")
     context = {
@@ -85,14 +91,15 @@ def revoke_token(request: Request) -> HttpResponse:
 @project_view(Role.ADMIN, Role.ADMIN)
 @require_POST
 def members(request: Request) -> HttpResponse:
-    name, role = request.POST.get("user", "").replace("\0", "").strip(), whole_number(request.POST.get("role"))
+    name = request.POST.get("user", "").replace("\0", "").strip()
+    role = whole_number(request.POST.get("role"))
     member = User.objects.filter(username=name).first()
     try:
         if not member:
-            raise InputError(f"There is no user named {name}. A site administrator adds users.")
+            raise InputError(Message("There is no user named {name}. A site administrator adds users.", name=name))
         set_role(request.project, request.user, member, Role(role) if role in Role.values else None)
     except InputError as error:
-        messages.error(request, str(error))
+        show_error(request, error)
     return redirect("settings", request.project.slug)
 
 

@@ -23,12 +23,12 @@ def download(request: Request, key: int, kind: str) -> HttpResponse:
 def pair(request: Request, key: int) -> HttpResponse:
     """An event overlaid with one of its correlated neighbours, or with any other event."""
     event = get_object_or_404(request.project.events, pk=key)
-    good = current_differences().filter(correlated=True, weight__gte=MIN_COEFFICIENT**2)
+    well_correlated = current_differences().filter(correlated=True, weight__gte=MIN_COEFFICIENT**2)
     neighbours: list[Any] = []
-    for own, far in (("first", "second"), ("second", "first")):
+    for this_side, other_side in (("first", "second"), ("second", "first")):
         neighbours += (
-            good.filter(**{own: event})
-            .values_list(f"{far}_id", f"{far}__name")
+            well_correlated.filter(**{this_side: event})
+            .values_list(f"{other_side}_id", f"{other_side}__name")
             .annotate(Count("station", distinct=True), Avg("weight"))
         )
     neighbours.sort(key=lambda row: (-row[2], -row[3]))

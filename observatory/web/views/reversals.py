@@ -1,4 +1,4 @@
-"""The periods in which stations recorded up as down."""
+"""The periods in which stations had reversed polarity."""
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -13,24 +13,26 @@ from observatory.web.templatetags.nido import utc
 
 @project_view()
 def reversals(request: Request) -> HttpResponse:
-    project, rows = request.project, request.project.reversals.order_by("station", "start", "id")
+    project = request.project
+    rows = request.project.reversals.order_by("station", "start", "id")
     if "remove" in request.POST:
         remove_reversal(get_object_or_404(rows, pk=whole_number(request.POST["remove"])), request.user)
         return redirect("reversals", project.slug)
-    edited, posted = rows.filter(pk=whole_number(request.GET.get("edit"))).first(), request.method == "POST"
+    edited = rows.filter(pk=whole_number(request.GET.get("edit"))).first()
+    posted = request.method == "POST"
     stored = edited and {
         "station": edited.station,
-        **{name: utc(at) for name in ("start", "end") if (at := getattr(edited, name))},
+        **{name: utc(time) for name in ("start", "end") if (time := getattr(edited, name))},
     }
     form = SchemaForm(Period, request.POST if posted else stored or request.GET)
     if not posted:
-        form.shown = [each._replace(error=None) for each in form.shown]
+        form.shown = [field._replace(error=None) for field in form.shown]
     elif form.value:
         try:
             save_reversal(project, request.user, **form.value.model_dump(), key=edited.pk if edited else None)
             return redirect("reversals", project.slug)
         except InputError as error:
-            form.general_error = str(error).removesuffix(".")
+            form.general_error = str(error)
     context = {
         "form": form,
         "edited": edited,

@@ -10,6 +10,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.text import slugify
+from django.utils.translation import gettext
 
 from catalog.edits.scales import make_default, save_scale, scale_named, scales_of
 from catalog.errors import ConflictError, InputError
@@ -18,13 +19,15 @@ from catalog.magnitudes.presets import PRESET_DESCRIPTIONS
 from catalog.magnitudes.scales import Scale
 from catalog.models import Role
 from catalog.records import CalibrationRecord
+from locator.messages import Message
 from observatory.methods.calibrate.run import calibrate
 from observatory.methods.calibrate.settings import FitSettings
 from observatory.services.downloads import attachment
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, whole_number
+from observatory.web.notices import cause_of, show_error
 
-_LARGEST_TABLE = 8 * 2**20
+MAX_TABLE_BYTES = 8 * 2**20
 
 
 def scale_form(definition: Mapping[str, Any]) -> SchemaForm[Scale]:
@@ -37,12 +40,14 @@ def scales(request: Request) -> HttpResponse:
     if "default" in request.POST:
         try:
             row = make_default(request.project, request.user, request.POST["default"])
-            messages.success(request, f"{row} is the default. Magnitudes that are stored keep their scales.")
+            text = gettext("{scale} is the default. Magnitudes that are stored keep their scales.")
+            messages.success(request, text.format(scale=row))
         except (InputError, ConflictError) as error:
-            messages.error(request, str(error))
+            show_error(request, error)
         return redirect("scales", request.project.slug)
     rows = [
-        (each, "" if each.version else PRESET_DESCRIPTIONS[each.name]) for each in scales_of(request.project).values()
+        (scale, "" if scale.version else PRESET_DESCRIPTIONS[scale.name])
+        for scale in scales_of(request.project).values()
     ]
     return render(request, "methods/magnitude/scales.html", {"rows": rows, "form": SchemaForm(FitSettings, {})})
 
@@ -78,10 +83,14 @@ def scale(request: Request) -> HttpResponse:
                 row = save_scale(request.project, request.user, wanted, note)
             except ConflictError as conflict:
                 form = SchemaForm(Scale, request.POST.dict() | {"version": conflict.current.version})
-                form.general_error = f"{conflict} Saving again will make yours the next version"
+                form.general_error = Message(
+                    "{conflict} Saving again will make yours the next version.", conflict=cause_of(conflict)
+                )
                 shown = Scale(**conflict.current.definition)
             else:
-                messages.success(request, f"{row} is saved. Run Magnitudes to apply it to events.")
+                messages.success(
+                    request, gettext("{scale} is saved. Run Magnitudes to apply it to events.").format(scale=row)
+                )
                 return redirect("scales", request.project.slug)
     named = "name" in request.GET or (form.general_error and shown.name == request.POST.get("name"))
     context = {"form": form, "scale": shown if named else None, "versions": versions if named else ()}
@@ -89,8 +98,8 @@ def scale(request: Request) -> HttpResponse:
 
 
 def _table(file: UploadedFile | None) -> list[CalibrationRecord]:
-    if not file or (file.size or 0) > _LARGEST_TABLE:
-        raise InputError("Choose a table of at most 8 MB.")
+    if not file or (file.size or 0) > MAX_TABLE_BYTES:
+        raise InputError(Message("Choose a table of at most 8 MB."))
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "table")).write_bytes(file.read())
         try:
@@ -98,18 +107,21 @@ def _table(file: UploadedFile | None) -> list[CalibrationRecord]:
         except InputError as error:
             raise InputError(error.cause, error.line, str(file.name)) from None
     if not rows:
-        raise InputError("this needs the columns station, amplitude, distance_km and magnitude", file=str(file.name))
+        raise InputError(
+            Message("this needs the columns station, amplitude, distance_km and magnitude"), file=str(file.name)
+        )
     return rows
 
 
 @project_view(Role.ANALYST)
 def table(request: Request) -> HttpResponse:
     """Nothing is stored until the scale is saved."""
-    form, file = SchemaForm(FitSettings, request.POST), request.FILES.get("table")
+    form = SchemaForm(FitSettings, request.POST)
+    file = request.FILES.get("table")
     if request.method == "POST" and form.value:
         try:
             fit = calibrate(_table(file), scale_named(request.project, request.POST.get("scale", "")), form.value)
             return render(request, "methods/calibrate/table.html", {"run": fit, "source": file and file.name})
         except InputError as error:
-            messages.error(request, str(error))
+            show_error(request, error)
     return redirect("scales", request.project.slug)

@@ -3,24 +3,36 @@ from django.contrib import messages
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext, gettext_lazy, pgettext_lazy
 
 from catalog.edits.stations import check_station
 from catalog.errors import InputError
 from catalog.models import Channel, Pick, Station
 from catalog.waveforms.responses import response_curve
+from observatory.i18n import translated
 from observatory.web.access import Request, project_view
 from observatory.web.forms import VersionedForm, page_of, posted
 from observatory.web.views.catalogue import station_points
+
+_EPOCH_LABELS = {"start": gettext_lazy("Start (UTC)"), "end": gettext_lazy("End (UTC)")}
 
 
 class StationForm(VersionedForm):
     class Meta:
         model = Station
         fields = ("network", "code", "name", "latitude", "longitude", "elevation_m", "start", "end")
+        labels = _EPOCH_LABELS | {
+            "network": gettext_lazy("Network"),
+            "code": gettext_lazy("Code"),
+            "name": gettext_lazy("Name"),
+            "latitude": gettext_lazy("Latitude (°)"),
+            "longitude": gettext_lazy("Longitude (°)"),
+            "elevation_m": gettext_lazy("Elevation (m)"),
+        }
         widgets = {"name": forms.TextInput}
         help_texts = {
-            "elevation_m": "Negative on the sea floor.",
-            "start": "Where epochs overlap, the later start holds.",
+            "elevation_m": gettext_lazy("Negative on the sea floor."),
+            "start": gettext_lazy("Where epochs overlap, the one that starts later applies."),
         }
 
     def clean(self) -> dict[str, object]:
@@ -34,7 +46,7 @@ class StationForm(VersionedForm):
                 )
             )
         except InputError as error:
-            raise forms.ValidationError(str(error)) from None
+            raise forms.ValidationError(translated(str(error))) from None
         return given
 
 
@@ -42,7 +54,18 @@ class ChannelForm(VersionedForm):
     class Meta:
         model = Channel
         fields = ("location", "code", "azimuth_deg", "dip_deg", "depth_m", "sample_rate_hz", "start", "end")
-        help_texts = {"dip_deg": "-90 points up, 0 is level.", "depth_m": "Below the station's elevation."}
+        labels = _EPOCH_LABELS | {
+            "location": gettext_lazy("Location code"),
+            "code": gettext_lazy("Code"),
+            "azimuth_deg": gettext_lazy("Azimuth (°)"),
+            "dip_deg": pgettext_lazy("channel", "Dip (°)"),
+            "depth_m": gettext_lazy("Depth (m)"),
+            "sample_rate_hz": gettext_lazy("Sample rate (Hz)"),
+        }
+        help_texts = {
+            "dip_deg": gettext_lazy("-90 points up, 0 is level."),
+            "depth_m": gettext_lazy("Below the station's elevation."),
+        }
 
 
 @project_view()
@@ -73,9 +96,11 @@ def station(request: Request, key: int | None = None) -> HttpResponse:
         if key
         else Station(project=request.project, code=request.GET.get("code", ""))
     )
-    title, form = str(row), StationForm(posted(request), instance=row)
+    title = str(row)
+    form = StationForm(posted(request), instance=row)
     if form.store(request):
-        messages.success(request, f"{row} is saved. Origins keep their places until you locate them again.")
+        text = gettext("{station} is saved. Origins keep their places until you locate them again.")
+        messages.success(request, text.format(station=row))
         return redirect("station", request.project.slug, row.pk)
     context = {
         "station": row,

@@ -5,6 +5,7 @@ from django.db import Error, connection
 from django.db.models import Count, Min, Q
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.utils.translation import gettext
 from django.views.decorators.cache import cache_control, never_cache
 
 from observatory.jobs import presence
@@ -26,19 +27,20 @@ def health(request: HttpRequest) -> JsonResponse:
 @login_required
 def workers(request: HttpRequest) -> HttpResponse:
     if not request.user.is_superuser:
-        raise PermissionDenied("Only a site administrator sees the workers.")
+        raise PermissionDenied(gettext("Only a site administrator sees the workers."))
     try:
         members = presence.members()
     except redis.RedisError:
         members = None
-    active, waiting = Job.objects.filter(state__in=ACTIVE), Q(state=State.QUEUED)
+    active = Job.objects.filter(state__in=ACTIVE)
+    waiting = Q(state=State.QUEUED)
     figures = {
         "running": Count("id", ~waiting),
         "waiting": Count("id", waiting),
         "oldest": Min("created", filter=waiting),
     }
     queues = [
-        {"name": name, "served": any(name in each["roles"] for each in members or ())}
+        {"name": name, "served": any(name in member["roles"] for member in members or ())}
         | active.filter(queue=name).aggregate(**figures)
         for name in QUEUES
     ]

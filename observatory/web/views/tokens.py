@@ -1,4 +1,4 @@
-"""A user's own tokens, and the addresses at which they serve."""
+"""A user's own tokens, and the addresses of the services that accept them."""
 
 from django.contrib.auth.decorators import login_required
 from django.http import HttpResponse
@@ -18,7 +18,8 @@ def own_tokens(request: Request) -> HttpResponse:
     if "revoke" in request.POST:
         tokens.revoke(tokens.overseen_by(request.user).filter(pk=whole_number(request.POST["revoke"])), request.user)
         return redirect("tokens")
-    projects, issued = visible_projects(request.user), None
+    projects = visible_projects(request.user)
+    issued = None
     form = SchemaForm(
         tokens.TokenRequest, {name: value.replace("\0", "") for name, value in request.POST.dict().items()}
     )
@@ -28,10 +29,10 @@ def own_tokens(request: Request) -> HttpResponse:
             issued = tokens.issue(request.user, asked.name, asked.scope, project, asked.days)
     context = {
         "issued": issued,
-        "errors": form.errors if request.method == "POST" else {},
+        "problems": form.problems if request.method == "POST" else [],
         "tokens": request.user.tokens.select_related("project"),
         "others": tokens.overseen_by(request.user).exclude(user=request.user).filter(revoked=None),
         "scopes": Scope.choices,
-        "addresses": [(each, base_address(request, each.slug)) for each in projects],
+        "addresses": [(project, base_address(request, project.slug)) for project in projects],
     }
     return render(request, "accounts/tokens.html", context)

@@ -6,6 +6,7 @@ from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext, gettext_lazy
 
 from observatory.web.access import Request
 from observatory.web.forms import posted, whole_number
@@ -15,8 +16,11 @@ class NewUserForm(UserCreationForm):
     class Meta:
         model = User
         fields = ("username", "is_superuser")
-        labels = {"is_superuser": "Site administrator"}
-        help_texts = {"username": "", "is_superuser": "May add users and projects, and is an admin of every project."}
+        labels = {"is_superuser": gettext_lazy("Site administrator")}
+        help_texts = {
+            "username": "",
+            "is_superuser": gettext_lazy("May add users and projects, and is an admin of every project."),
+        }
 
 
 @login_required
@@ -24,7 +28,7 @@ def password(request: Request) -> HttpResponse:
     form = PasswordChangeForm(request.user, posted(request))
     if form.is_valid():
         update_session_auth_hash(request, form.save())
-        messages.success(request, "Your password is changed.")
+        messages.success(request, gettext("Your password is changed."))
         return redirect("projects")
     return render(request, "accounts/password.html", {"form": form})
 
@@ -32,14 +36,15 @@ def password(request: Request) -> HttpResponse:
 @login_required
 def users(request: Request) -> HttpResponse:
     if not request.user.is_superuser:
-        raise PermissionDenied("Only a site administrator manages users.")
+        raise PermissionDenied(gettext("Only a site administrator manages users."))
     if "toggle" in request.POST:
         other = get_object_or_404(User.objects.exclude(pk=request.user.pk), pk=whole_number(request.POST["toggle"]))
         User.objects.filter(pk=other.pk).update(is_active=not other.is_active)
         return redirect("users")
     form = NewUserForm(posted(request))
     if form.is_valid():
-        messages.success(request, f"{form.save()} is added. Give them a role under a project's Settings.")
+        text = gettext("{user} is added. Give them a role under a project's Settings.")
+        messages.success(request, text.format(user=form.save()))
         return redirect("users")
     people = User.objects.order_by("username").prefetch_related("memberships__project")
     return render(request, "accounts/users.html", {"form": form, "people": people})

@@ -15,13 +15,14 @@ from catalog.records.times import Moment
 from catalog.store.stations import load_stations
 from catalog.waveforms import archive
 from catalog.waveforms.availability import extents, recordings
+from locator.messages import Message
 from observatory.methods.noise.method import METHOD as NOISE
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of
 from observatory.web.packed import packed_response
 
-MOST_SAMPLES = 40_000_000
-MOST_SEGMENTS_LISTED = 50_000
+MAX_SAMPLES = 40_000_000
+MAX_LISTED_SEGMENTS = 50_000
 
 Instant = Annotated[float, Field(gt=-3e10, lt=2e11)]
 
@@ -44,17 +45,19 @@ def _recording(project: Project, start: datetime, end: datetime) -> dict[str, An
 
 @project_view()
 def waveforms(request: Request) -> HttpResponse:
-    project, form = request.project, SchemaForm(Listing, request.GET)
-    spans, has_earlier = recordings(project, (form.value or Listing()).before, MOST_SEGMENTS_LISTED)
-    page, noise = page_of(request, spans), project.runs.filter(method=NOISE.name).order_by("pk").last()
+    project = request.project
+    form = SchemaForm(Listing, request.GET)
+    spans, has_earlier = recordings(project, (form.value or Listing()).before, MAX_LISTED_SEGMENTS)
+    page = page_of(request, spans)
+    noise = project.runs.filter(method=NOISE.name).order_by("pk").last()
     verdicts = {row["stream"]: row for row in noise.details["channels"]} if noise else {}
-    held = sorted(extents(project), key=lambda each: each.stream.station)
+    archived = sorted(extents(project), key=lambda extent: extent.stream.station)
     context = {
         "form": form,
         "page": page,
-        "recordings": [_recording(project, *each) for each in page],
+        "recordings": [_recording(project, *span) for span in page],
         "earlier": spans[-1][0].isoformat() if has_earlier and not page.has_next() else None,
-        "channels": [(str(each.stream), each, verdicts.get(str(each.stream))) for each in held],
+        "channels": [(str(extent.stream), extent, verdicts.get(str(extent.stream))) for extent in archived],
         "known": set(project.stations.values_list("code", flat=True)),
         "noise": noise,
     }
@@ -63,7 +66,7 @@ def waveforms(request: Request) -> HttpResponse:
 
 @project_view(json=True)
 def samples(request: Request) -> HttpResponse:
-    """Each trace's samples, less their mean, so that float32 keeps every count."""
+    """Each trace's samples, minus their mean, so that float32 keeps every count."""
     window = Window.model_validate(request.GET.dict())
     segments = archive.overlapping(request.project, window.start_s, window.end_s)
     spans = segments.values_list("start", "end", "sample_rate_hz")
@@ -71,11 +74,17 @@ def samples(request: Request) -> HttpResponse:
         (min(end.timestamp(), window.end_s) - max(start.timestamp(), window.start_s)) * rate
         for start, end, rate in spans
     )
-    if count > MOST_SAMPLES:
+    if count > MAX_SAMPLES:
         raise InputError(
-            f"It holds {count / 1e6:.0f} million samples, and the limit is {MOST_SAMPLES // 10**6}. Shorten the window."
+            Message(
+                "It holds {millions:.0f} million samples, and the limit is {limit}. Shorten the window.",
+                millions=count / 1e6,
+                limit=MAX_SAMPLES // 10**6,
+            )
         )
-    inventory, described, blocks = Inventory(load_stations(request.project)), [], []
+    inventory = Inventory(load_stations(request.project))
+    described = []
+    blocks = []
     for trace in archive.read_window(segments, window.start_s, window.end_s):
         station = inventory.station(trace.network, trace.station, trace.start_s)
         channel = channel_of(trace, station.channels) if station else None
