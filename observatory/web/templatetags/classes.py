@@ -22,6 +22,5 @@ def class_state(event: Event) -> dict[str, Any]:
         "signal": event.signal,
         "first_station": event.first_station,
         "choices": choices,
-        "labels": {name: translated(name) for name in choices},
         "version": event.version,
     }

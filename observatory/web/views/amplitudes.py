@@ -168,7 +168,7 @@ def read(request: Request, key: int) -> JsonResponse:
             )
         amplitude = measuring.coda(stream, p_s, reading.time_s)
     else:
-        station = _inventory(request, code=at.station).station(stream.network, reading.station, reading.time_s)
+        station = _inventory(request, code=reading.station).station(stream.network, reading.station, reading.time_s)
         amplitude = measuring.peak_near(
             Archived(request.project), stream, station, scale, reading.time_s, reading.reach_s
         )

@@ -98,7 +98,7 @@ def station_points(project: Project) -> list[dict[str, Any]]:
 
 @project_view(json=True)
 def map_points(request: Request) -> HttpResponse:
-    """A selection's events as columns. A double-precision column is sent as two: its float32 value and the remainder."""
+    """A selection's events as columns. One of double precision is sent as two: float32 values and remainders."""
     selection = SchemaForm(Selection, request.GET).value
     extra = request.GET.get("columns", "").split()
     if not selection or not set(extra) <= set(COLUMNS):

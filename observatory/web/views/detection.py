@@ -54,7 +54,7 @@ def autopick(request: Request, key: int) -> JsonResponse:
         queue.cancel(job, request.user)
         return refusal(job.error or Message("No worker has answered in time."), 400 if job.error else 503)
     event.refresh_from_db()
-    return JsonResponse(class_state(event) | translated_within(job.result or {}, ("reason", "note", "why")))
+    return JsonResponse(class_state(event) | translated_within(job.result or {}))
 
 
 @project_view(json=True)

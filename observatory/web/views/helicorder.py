@@ -79,7 +79,7 @@ def _of_stream(segments: QuerySet[Segment], stream: Stream) -> QuerySet[Segment]
 def _hours_with_data(project: Project, stream: Stream, start_s: float) -> list[int]:
     rows = _of_stream(archive.overlapping(project, start_s, start_s + DAY_S), stream).values_list("start", "end")
     hours = {math.floor((to_seconds(moment) - start_s) / HOUR_S) for row in rows for moment in row}
-    return sorted(hours & set(range(24)))  # a segment last_times an hour at most, so its ends name all that it touches
+    return sorted(hours & set(range(24)))  # a segment lasts an hour at most, so its ends name all that it touches
 
 
 def _events(project: Project, start_s: float) -> list[dict[str, Any]]:

@@ -104,7 +104,7 @@ def _save(
         ]
         listed = "; ".join(" ".join(map(str, row)).strip() for row in differing[:20])
         text = Message(
-            "Not saved: {conflict} It has these rows that yours lacks: {rows}. Save again to make yours the next version.",
+            "Not saved: {conflict} Its rows that yours lacks: {rows}. Save again to make yours the next version.",
             conflict=cause_of(conflict),
             rows=listed or Message.in_context("rows", "none"),
         )

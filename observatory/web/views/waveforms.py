@@ -23,6 +23,8 @@ from observatory.web.packed import packed_response
 
 MAX_SAMPLES = 40_000_000
 MAX_LISTED_SEGMENTS = 50_000
+MAX_NAMED_EVENTS = 3  # beside each recording
+MAX_BROWSED_S = 600  # a longer recording opens on its beginning
 
 Instant = Annotated[float, Field(gt=-3e10, lt=2e11)]
 
@@ -38,9 +40,11 @@ class Listing(BaseModel):
 
 def _recording(project: Project, start: datetime, end: datetime) -> dict[str, Any]:
     events = project.events.filter(time__range=(start, end + timedelta(seconds=1))).only("project", "time", "name")
-    first = list(events.order_by("time")[:3])
-    more = events.count() - 3 if len(first) == 3 else 0
-    return {"start": start, "length_s": (end - start).total_seconds(), "events": first, "more": more}
+    first = list(events.order_by("time")[:MAX_NAMED_EVENTS])
+    more = events.count() - MAX_NAMED_EVENTS if len(first) == MAX_NAMED_EVENTS else 0
+    length_s = (end - start).total_seconds()
+    browse_length_s = int(length_s) + 2 if length_s < MAX_BROWSED_S else MAX_BROWSED_S
+    return {"start": start, "length_s": length_s, "browse_length_s": browse_length_s, "events": first, "more": more}
 
 
 @project_view()
