@@ -59,7 +59,7 @@ def test_the_loop_finds_a_planted_basin_and_its_correction_raises_q_edt(page, pr
 def test_a_3d_model_is_made_from_layers_viewed_and_located_in(page, project, sources):
     page.goto(f"/p/{project.slug}/models/{project.default_model_id}/")
     page.get_by_role("link", name="Make a 3D model…").click()
-    page.get_by_role("button", name="Make it", exact=True).click()
+    page.get_by_role("button", name="Make the model", exact=True).click()
     page.wait_for_function("() => document.getElementById('cut')?.data")
     page.get_by_label("A (lat, lon)").fill("38.3, 21.9")
     page.wait_for_function("() => document.getElementById('slice').data?.at(-1).y[0] === 38.3")

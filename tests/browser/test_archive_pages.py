@@ -88,7 +88,9 @@ def test_bad_input_is_explained(recorded, viewer):
     )
     assert "0.00" in viewer.get(f"{base}waveforms/availability/?start=9998-01-01").text
     page = viewer.get(f"{base}waveforms/helicorder/?channel=nope&day=soon&minutes=7&gain=nan&filter=x").text
-    assert all(word in page for word in ("no channel nope", "Day:", "Minutes:", "Gain:", "Filter:"))
+    assert all(
+        word in page for word in ("no channel nope", "Day (UTC):", "Minutes per line:", "Gain:", "Filter preset:")
+    )
     slow = viewer.get(f"{base}_/helicorder?channel=XX.A..LHZ&start_s={DAY_S}&columns=10&filter=5-20")
     assert (slow.status_code, "nothing above 5 Hz" in slow.json()["error"]) == (400, True)
 

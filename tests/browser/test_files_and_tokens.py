@@ -35,7 +35,7 @@ def test_an_export_first_says_what_it_would_lose(page, project, sources):
     page.locator("#export-picks").get_by_role("link", name="VELEST").click()
     expect(page.locator("#losses")).to_contain_text("2 events have no origin")
     with page.expect_download() as file:
-        page.get_by_role("link", name="Download it all the same").click()
+        page.get_by_role("link", name="Download it anyway").click()
     assert file.value.path().read_text().count("EVID") == 1
 
 
@@ -44,7 +44,7 @@ def test_a_token_is_made_used_and_revoked_and_the_reference_works_offline(page, 
     page.goto("/")
     page.locator("#account summary").click()
     page.get_by_role("link", name="Tokens").click()
-    page.get_by_label("What it is for").fill("script")
+    page.get_by_label("Purpose").fill("script")
     page.get_by_role("button", name="Make a token").click()
     headers = {"Authorization": f"Bearer {page.locator('#secret').inner_text()}"}
     assert requests.get(f"{stack.url}/api/v1/me", headers=headers, timeout=60).json()["username"] == "admin"

@@ -54,7 +54,7 @@ def test_two_analysts_compare_clash_merge_and_revert(page, sign_in, stack, proje
     page.get_by_role("button", name="Comment").click()
     expect(page.locator(".comment p")).to_have_text("<b>Twice?</b>")
     page.get_by_role("link", name="Inputs").first.click()
-    expect(page.locator("#arrivals").get_by_text("changed since")).to_have_count(1)
+    expect(page.locator("#arrivals").get_by_text("changed later")).to_have_count(1)
     page.get_by_role("button", name="Run it again").click()
     expect(page.locator("#preference")).to_contain_text("0 of this run's 1")
 

@@ -17,7 +17,7 @@ def magnitudes_of(context: template.Context, event: Event) -> dict[str, Any]:
 @register.simple_tag
 def counts_of(run: Run) -> dict[str, int]:
     preferred = run.project.events.filter(preferred_magnitude__run=run).count()
-    return {"preferred": preferred, "standing": run.magnitudes.filter(superseded=False).count()}
+    return {"preferred": preferred, "current": run.magnitudes.filter(superseded=False).count()}
 
 
 @register.simple_tag

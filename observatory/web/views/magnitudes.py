@@ -35,7 +35,7 @@ def magnitudes_context(event: Event, wanted: str | None) -> dict[str, Any]:
     listed = sorted(rows, key=lambda row: (row.pk != event.preferred_magnitude_id, row.superseded, -row.pk))
     shown = next((row for row in listed if row.pk == whole_number(wanted)), listed[0] if listed else None)
     context: dict[str, Any] = {
-        "standing": [row for row in listed if not row.superseded or row.pk == event.preferred_magnitude_id],
+        "current": [row for row in listed if not row.superseded or row.pk == event.preferred_magnitude_id],
         "earlier": [row for row in listed if row.superseded and row.pk != event.preferred_magnitude_id][:MAX_LISTED],
         "shown": shown,
         "scales": scales_of(event.project).values(),

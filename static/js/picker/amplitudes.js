@@ -76,7 +76,7 @@ export class Amplitudes {
       await work?.();
       try {
         if (work || this.pending === 1) {
-          const answer = await (await request(`${this.url}/sizes?${new URLSearchParams(this.#query())}`)).json();
+          const answer = await (await request(`${this.url}/magnitudes?${new URLSearchParams(this.#query())}`)).json();
           Object.assign(this, { list: answer.amplitudes, magnitudes: answer.magnitudes });
         }
       } catch (error) {
