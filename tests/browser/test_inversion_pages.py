@@ -92,7 +92,7 @@ def test_from_a_selection_to_1d_to_tomography_to_relocation(page, project, surve
     assert (relocated.model, np.median(misses_km) < 0.5) == (run.model, True)
 
     page.goto(tomography_url)
-    page.get_by_role("button", name="Run with it").last.click()
+    page.get_by_role("button", name="Run with this damping").last.click()
     finish(page)
     stiffer = project.runs.filter(method="tomography").latest("id")
     assert stiffer.summary["damping"] == pytest.approx(run.summary["trade_off"][-1]["damping"], rel=0.01)

@@ -78,7 +78,7 @@ def test_an_analyst_measures_commits_pins_and_edits_the_scale(page, project):
 def test_a_scale_is_calibrated_on_a_table_and_saved(page, project):
     page.goto(f"/p/{project.slug}/models/scales/")
     page.get_by_label("Table", exact=False).first.set_input_files(data("andes-tables/chacana-amplitudes.csv"))
-    page.get_by_label("Read as for").select_option("Cordova")
+    page.get_by_label("Amplitudes as in").select_option("Cordova")
     page.get_by_role("button", name="Fit").click()
     page.wait_for_selector("#by-distance .point")
     page.get_by_role("button", name="Save the scale").click()

@@ -123,7 +123,7 @@ def peak_near(
                 "{station} {channel} cannot be measured: {reason}.",
                 station=stream.station,
                 channel=stream.channel,
-                reason=Message.term(simulation),
+                reason=Message.term(str(simulation)),
             )
         )
     return _peak(trace, simulation, scale, time_s - reach_s, time_s + reach_s)

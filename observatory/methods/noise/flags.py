@@ -26,12 +26,12 @@ class Band(NamedTuple):
 BANDS = (Band(0.01, 0.1), Band(0.1, 1), Band(1, 10), Band(10, 30))
 _DEAD_CHANNEL_BANDS = BANDS[2::-1]  # the first of these that a channel resolves
 
-_FAR_BELOW_DB = 20.0
+_FAR_BELOW_DB = 20.0  # below a sister component or the other stations, which is a sign of a dead channel
 _BELOW_LOW_MODEL_DB = 10.0
-_DIGITISER_DB = (-30.0, 10.0)
-_STEADY_DB = 6.0
+_DIGITISER_DB = (-30.0, 10.0)  # the levels, in counts, of a digitiser's own noise
+_STEADY_DB = 6.0  # the widest span from the 10th to the 90th percentile that counts as steady
 _LONG_WINDOW_S = 600.0
-_SHORT_MARGIN_DB = 6.0
+_SHORT_MARGIN_DB = 6.0  # by which shorter windows may exceed the high noise model
 
 
 @cache
@@ -104,7 +104,7 @@ def _dead_channel_signs(channel: Levels, network: Sequence[Levels], band: Band) 
             components.append((other.median_db[band], other.stream.channel))
         elif other.stream[:2] != channel.stream[:2] and _comparable(channel, other):
             elsewhere.append(other.median_db[band])
-    signs = []
+    signs: list[str] = []
     if components and (below_db := max(components)[0] - channel.median_db[band]) >= _FAR_BELOW_DB:
         signs.append(Message("{below_db:.0f} dB below {channel}", below_db=below_db, channel=max(components)[1]))
     if elsewhere and (below_db := float(np.median(elsewhere)) - channel.median_db[band]) >= _FAR_BELOW_DB:
