@@ -32,7 +32,7 @@ def test_unterhaching_goes_from_continuous_data_to_a_queue_of_located_events(pag
     page.wait_for_function(
         f"() => {{ const {{ state }} = document.getElementById('picker').parts; return {count} > {fewer}; }}"
     )
-    expect(page.locator("#suggestion")).to_contain_text("Press V in the picker")
+    expect(page.locator("#suggestion")).to_contain_text("V confirms")
     press(page, "v")
     expect(page.locator("#class")).to_have_value(events["24:31"].suggested_class)
     with page.expect_navigation():
