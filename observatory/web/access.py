@@ -1,6 +1,6 @@
 """Who may see and do what. Every view of a project passes through `project_view`."""
 
-from collections.abc import Callable, Mapping, Mapping, Mapping
+from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any
 
@@ -75,17 +75,7 @@ def project_view(read: Role = Role.VIEWER, write: Role = Role.ANALYST, *, json: 
 
 def refusal(message: str, status: int, **more: Any) -> JsonResponse:
     """An error for a script to show, in the user's language."""
-    """An error for a script to show, in the user's language."""
-    """An error for a script to show, in the user's language."""
     return JsonResponse({"error": i18n.translated(message), **more}, status=status)
-
-
-def invalid_request(error: ValidationError, titles: Mapping[str, str] | None = None) -> JsonResponse:
-    return refusal(Message.joined(labelled_problems(problems(error), titles or {}), " "), 400)
-
-
-def invalid_request(error: ValidationError, titles: Mapping[str, str] | None = None) -> JsonResponse:
-    return refusal(Message.joined(labelled_problems(problems(error), titles or {}), " "), 400)
 
 
 def invalid_request(error: ValidationError, titles: Mapping[str, str] | None = None) -> JsonResponse:
@@ -97,8 +87,6 @@ def visible_projects(user: User) -> QuerySet[Project]:
 
 
 def context(request: HttpRequest) -> dict[str, Any]:
-    """What every template is given."""
-    """What every template is given."""
     """What every template is given."""
     role = getattr(request, "role", 0)
     return {

@@ -33,16 +33,6 @@ class BoundField(NamedTuple):
         """The value in the user's language if it is a choice, and otherwise as it was typed."""
         return translated(self.value) if self.value in self.spec.choices else self.value
 
-    @property
-    def shown_value(self) -> str:
-        """The value in the user's language if it is a choice, and otherwise as it was typed."""
-        return translated(self.value) if self.value in self.spec.choices else self.value
-
-    @property
-    def shown_value(self) -> str:
-        """The value in the user's language if it is a choice, and otherwise as it was typed."""
-        return translated(self.value) if self.value in self.spec.choices else self.value
-
 
 class SchemaForm(Generic[Model]):
     """`value` is the validated model, or None. A blank field takes its default."""
@@ -57,8 +47,6 @@ class SchemaForm(Generic[Model]):
         except ValidationError as error:
             self.errors = problems(error)
         self.general_error = self.errors.get("")
-        self.problems = labelled_problems(self.errors, field_titles(model))
-        self.problems = labelled_problems(self.errors, field_titles(model))
         self.problems = labelled_problems(self.errors, field_titles(model))
         fields = [
             BoundField(
@@ -77,19 +65,7 @@ class SchemaForm(Generic[Model]):
         return Message.joined(self.problems, " ")
 
     @property
-    def problem(self) -> Message:
-        """All that is wrong with the form, as one message."""
-        return Message.joined(self.problems, " ")
-
-    @property
-    def problem(self) -> Message:
-        """All that is wrong with the form, as one message."""
-        return Message.joined(self.problems, " ")
-
-    @property
     def unfold(self) -> bool:
-        """Whether the folded fields hold an error or a filter that the user should see."""
-        """Whether the folded fields hold an error or a filter that the user should see."""
         """Whether the folded fields hold an error or a filter that the user should see."""
         return any(field.error or (field.spec.default is None and field.value) for field in self.folded)
 
@@ -104,7 +80,7 @@ class VersionedForm(forms.ModelForm):
     def clean(self) -> dict[str, Any]:
         start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
         if start and end and end <= start:
-            self.add_error("end", gettext(gettext(gettext("The end must be after the start."))))
+            self.add_error("end", gettext("The end must be after the start."))
         return self.cleaned_data
 
     def values(self) -> dict[str, Any]:

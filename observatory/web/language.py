@@ -1,4 +1,4 @@
-"""Each user's language: their preference choice, or else their browser's."""
+"""Each user's language: their own choice, or else their browser's."""
 
 import zlib
 from collections.abc import Callable

@@ -62,7 +62,7 @@ class LoginForm(AuthenticationForm):
         ):
             attempt.delete()
             raise ValidationError(
-                gettext(gettext(gettext("There were too many wrong passwords. Try again in 15 minutes."))), code="throttled"
+                gettext("There were too many wrong passwords. Try again in 15 minutes."), code="throttled"
             )
         cleaned = super().clean()
         if self.get_user():

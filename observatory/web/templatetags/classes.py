@@ -15,8 +15,6 @@ def class_state(event: Event) -> dict[str, Any]:
     rules = parse_rules(event.project.class_rules)
     suggested, why = suggest(rules, event.signal)
     choices = list(dict.fromkeys(filter(None, (*(rule.name for rule in rules), event.classification))))
-    choices = list(dict.fromkeys(filter(None, (*(rule.name for rule in rules), event.classification))))
-    choices = list(dict.fromkeys(filter(None, (*(rule.name for rule in rules), event.classification))))
     return {
         "classification": event.classification,
         "suggested": suggested,
@@ -24,7 +22,5 @@ def class_state(event: Event) -> dict[str, Any]:
         "signal": event.signal,
         "first_station": event.first_station,
         "choices": choices,
-        "labels": {name: translated(name) for name in choices},
-        "labels": {name: translated(name) for name in choices},
         "version": event.version,
     }

@@ -34,7 +34,7 @@ from observatory.web.views.picker import Key
 from observatory.web.views.waveforms import Instant, Window
 
 MAX_WINDOW_S = 7200
-_LEFT_OUT = Message(Message(Message("left out by an analyst")))
+_LEFT_OUT = Message("left out by an analyst")
 
 
 class MagnitudeRequest(BaseModel):
@@ -208,8 +208,6 @@ def switch(request: Request, key: int) -> JsonResponse:
 @project_view(json=True)
 @require_POST
 def exchange(request: Request, key: int) -> JsonResponse:
-    """Restore some amplitudes and withdraw others, which is how the picker undoes and redoes."""
-    """Restore some amplitudes and withdraw others, which is how the picker undoes and redoes."""
     """Restore some amplitudes and withdraw others, which is how the picker undoes and redoes."""
     event = _event(request, key)
     wanted = ExchangeRequest.model_validate_json(request.body)

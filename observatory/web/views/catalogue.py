@@ -20,17 +20,17 @@ from observatory.web.packed import packed_response
 
 # Each column's key in the URL, its heading, and what it sorts by.
 _COLUMNS = {
-    "time": (gettext_lazy(gettext_lazy(gettext_lazy("Time (UTC)"))), "time"),
-    "name": (gettext_lazy(gettext_lazy(gettext_lazy("Event"))), "name"),
+    "time": (gettext_lazy("Time (UTC)"), "time"),
+    "name": (gettext_lazy("Event"), "name"),
     "magnitude": (gettext_lazy("Mag."), "preferred_magnitude__value"),
-    "latitude": (gettext_lazy(gettext_lazy(gettext_lazy("Lat (°)"))), "preferred_origin__latitude"),
-    "longitude": (gettext_lazy(gettext_lazy(gettext_lazy("Lon (°)"))), "preferred_origin__longitude"),
-    "depth": (gettext_lazy(gettext_lazy(pgettext_lazy("narrow column", "Depth (km)"))), "preferred_origin__depth_km"),
+    "latitude": (gettext_lazy("Lat (°)"), "preferred_origin__latitude"),
+    "longitude": (gettext_lazy("Lon (°)"), "preferred_origin__longitude"),
+    "depth": (pgettext_lazy("narrow column", "Depth (km)"), "preferred_origin__depth_km"),
     "rms": ("RMS (s)", "preferred_origin__rms_s"),
-    "gap": (gettext_lazy(gettext_lazy(pgettext_lazy("narrow column", "Gap (°)"))), "preferred_origin__gap_deg"),
-    "phases": (gettext_lazy(gettext_lazy(gettext_lazy("Phases"))), "preferred_origin__phase_count"),
-    "class": (gettext_lazy(gettext_lazy(gettext_lazy("Class"))), "shown_class"),
-    "status": (gettext_lazy(gettext_lazy(gettext_lazy("Status"))), "status"),
+    "gap": (pgettext_lazy("narrow column", "Gap (°)"), "preferred_origin__gap_deg"),
+    "phases": (gettext_lazy("Phases"), "preferred_origin__phase_count"),
+    "class": (gettext_lazy("Class"), "shown_class"),
+    "status": (gettext_lazy("Status"), "status"),
 }
 MAX_NAMED_EVENTS = 20_000  # a larger selection's map is sent without names, so that it arrives sooner
 _ALWAYS_SENT = ("key", "time", "latitude", "longitude", "depth_km", "magnitude")

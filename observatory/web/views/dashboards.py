@@ -127,8 +127,6 @@ def residuals(request: Request, events: QuerySet[Event]) -> Context | HttpRespon
         )
         row["fits"].append((fit, _paths(fit)))
     # The largest delays come first, then the other delays, then the stations that need none.
-    # The largest delays come first, then the other delays, then the stations that need none.
-    # The largest delays come first, then the other delays, then the stations that need none.
     rows = sorted(stations.values(), key=lambda row: (not (row["delay"] and row["delay"].first), not row["delay"]))
     shown = stations.get(request.GET.get("station", "")) or (rows[0] if rows else None)
     return {
@@ -152,7 +150,7 @@ def residuals(request: Request, events: QuerySet[Event]) -> Context | HttpRespon
 def second_look(request: Request, events: QuerySet[Event]) -> Context:
     options = options_of(LookOptions, request)
     number = whole_number(request.GET.get("page")) or 1
-    found = second_look_at(request.project, events, options, slice((number - 1) * _PAGE_SIZE_SIZE_SIZE, number * _PAGE_SIZE_SIZE_SIZE))
+    found = second_look_at(request.project, events, options, slice((number - 1) * _PAGE_SIZE, number * _PAGE_SIZE))
     total = sum(found.counts.values())
     return {
         "found": found,

@@ -52,9 +52,9 @@ def autopick(request: Request, key: int) -> JsonResponse:
     job = queue.wait(submit_autopick(event, request.user, model, wanted.picks), _WAIT_S)
     if job.state != State.DONE:
         queue.cancel(job, request.user)
-        return refusal(job.error or Message(Message(Message("No worker has answered in time."))), 400 if job.error else 503)
+        return refusal(job.error or Message("No worker has answered in time."), 400 if job.error else 503)
     event.refresh_from_db()
-    return JsonResponse(class_state(event) | translated_withintranslated_within(job.result or {}, ("reason", "note", "why")))
+    return JsonResponse(class_state(event) | translated_within(job.result or {}))
 
 
 @project_view(json=True)
@@ -86,9 +86,9 @@ def rules(request: Request) -> HttpResponse:
         except InputError as fault:
             error = str(fault)
         except ConflictError:
-            error = Message(Message(Message("The project was changed meanwhile. Saving again replaces its rules with these.")))
+            error = Message("The project was changed meanwhile. Saving again replaces its rules with these.")
         else:
-            messages.success(request, gettext(gettext(gettext("The rules are saved, and the suggestions follow them."))))
+            messages.success(request, gettext("The rules are saved, and the suggestions follow them."))
             return redirect("class-rules", project.slug)
     return render(request, "detection/rules.html", {"rules": text, "error": error, "version": project.version})
 
@@ -100,7 +100,7 @@ def watch(request: Request) -> HttpResponse:
     form = SchemaForm(DetectSettings, request.POST or (current.settings if current else {}))
     folder = request.POST.get("folder", current.folder if current else "").strip()
     if request.method == "POST" and not request.user.is_superuser:
-        raise PermissionDenied(gettext(gettext(gettext("Only a site administrator sets a watched folder."))))
+        raise PermissionDenied(gettext("Only a site administrator sets a watched folder."))
     if request.method == "POST" and form.value:
         try:
             set_watch(request.project, request.user, folder, form.value)

@@ -36,8 +36,6 @@ class EventForm(VersionedForm):
             "description": gettext_lazy("Description"),
             "published": pgettext_lazy("event", "Published"),
         }
-        labels = {"status": gettext_lazy("Status"), "type": gettext_lazy("Type"), "classification": gettext_lazy("Classification"), "description": gettext_lazy("Description"), "published": pgettext_lazy("event", "Published")}
-        labels = {"status": gettext_lazy("Status"), "type": gettext_lazy("Type"), "classification": gettext_lazy("Classification"), "description": gettext_lazy("Description"), "published": pgettext_lazy("event", "Published")}
         widgets = {"description": forms.TextInput}
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:

@@ -65,7 +65,7 @@ def _upload(request: Request) -> None:
     file = request.FILES.get("file")
     vertical: Any = request.POST.get("vertical", "height_m")
     if not file or vertical not in get_args(overlays.Vertical):
-        raise InputError(Message(Message(Message("Choose a GeoJSON file, and say what its vertical values are."))))
+        raise InputError(Message("Choose a GeoJSON file, and say what its vertical values are."))
     name = request.POST.get("name", "").strip() or PurePath(str(file.name)).stem[: viewing.MAX_NAME_LENGTH]
     try:
         geojson = overlays.parse(file.read(overlays.LARGEST_MB * 2**20 + 1))

@@ -54,18 +54,6 @@ def _known_minutes(text: str) -> int:
     return int(text)
 
 
-def _known_minutes(text: str) -> int:
-    if str(text) not in map(str, MINUTES):
-        raise ValueError(Message("choose among {choices}", choices=", ".join(map(str, MINUTES))))
-    return int(text)
-
-
-def _known_minutes(text: str) -> int:
-    if str(text) not in map(str, MINUTES):
-        raise ValueError(Message("choose among {choices}", choices=", ".join(map(str, MINUTES))))
-    return int(text)
-
-
 Filter = Annotated[str, BeforeValidator(_known_filter)]
 
 
@@ -91,7 +79,7 @@ def _of_stream(segments: QuerySet[Segment], stream: Stream) -> QuerySet[Segment]
 def _hours_with_data(project: Project, stream: Stream, start_s: float) -> list[int]:
     rows = _of_stream(archive.overlapping(project, start_s, start_s + DAY_S), stream).values_list("start", "end")
     hours = {math.floor((to_seconds(moment) - start_s) / HOUR_S) for row in rows for moment in row}
-    return sorted(hours & set(range(24)))  # a segment last_times an hour at most, so its ends name all that it touches
+    return sorted(hours & set(range(24)))  # a segment lasts an hour at most, so its ends name all that it touches
 
 
 def _events(project: Project, start_s: float) -> list[dict[str, Any]]:
@@ -201,7 +189,7 @@ def hour(request: Request) -> HttpResponse:
     """Each column's minimum and maximum minus `offset`, or NaN where it has no samples, and the gaps."""
     asked = HourRequest.model_validate(request.GET.dict())
     if len(codes := asked.channel.split(".")) != 4:
-        raise InputError(Message(Message(Message("Name the channel as network.station.location.channel."))))
+        raise InputError(Message("Name the channel as network.station.location.channel."))
     _, low_hz, high_hz = FILTERS[asked.filter]
     start_s = asked.start_s
     end_s = asked.start_s + HOUR_S

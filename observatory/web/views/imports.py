@@ -38,7 +38,7 @@ def upload(request: Request) -> HttpResponse:
             )
             return redirect("job", request.project.slug, job.pk)
         if not files:
-            messages.error(request, gettext(gettext(gettext("Choose some files or a folder first."))))
+            messages.error(request, gettext("Choose some files or a folder first."))
     recent = [
         (file, archive.original(file.digest).exists())
         for file in request.project.imported_files.select_related("user").order_by("-id")[:20]

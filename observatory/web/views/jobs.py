@@ -116,7 +116,7 @@ def prefer(request: Request, key: int) -> HttpResponse:
 @require_POST
 def cancel_job(request: Request, key: int) -> HttpResponse:
     if not queue.cancel(get_object_or_404(_listed(request), pk=key), request.user):
-        messages.info(request, gettext(gettext(gettext("The job had already ended."))))
+        messages.info(request, gettext("The job had already ended."))
     return redirect("job", request.project.slug, key)
 
 
@@ -147,7 +147,7 @@ def _preview(
         return {"problem": problem}
     done = queue.wait(submit_preview(request.project, request.user, method, form.value, selection, model), 30)
     queue.cancel(done, request.user)
-    return {"figures": done.result, "problem": "" if done.result else done.error or Message(Message(Message("No worker has answered.")))}
+    return {"figures": done.result, "problem": "" if done.result else done.error or Message("No worker has answered.")}
 
 
 @project_view(Role.ANALYST)

@@ -66,7 +66,7 @@ def _change(request: Request, event: Event) -> bool:
 
 @project_view(json=True)
 def points(request: Request) -> JsonResponse:
-    """The preferred mechanisms of a selection, the largest event's first. A tomography has its mechanism_fields origins."""
+    """The preferred mechanisms of a selection, the largest event's first. A tomography has its own origins."""
     if not (selection := SchemaForm(Selection, request.GET).value):
         return refusal(INVALID_FILTER, 400)
     model = request.project.velocity_models.filter(pk=whole_number(request.GET.get("model"))).first()

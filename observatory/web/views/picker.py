@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
-from pydantic import BaseModel, Field, ValidationError, ValidationError, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from catalog.edits import events
 from catalog.edits.magnitudes import leading_scale
@@ -146,7 +146,7 @@ def browse(request: Request) -> HttpResponse:
     wanted = SchemaForm(BrowseRequest, request.GET).value
     if not wanted or not 1000 < wanted.start.year < 8000:
         messages.error(
-            request, gettext(gettext(gettext("Give a start such as 2024-01-31 17:04:00, and a length of at most a day, in seconds.")))
+            request, gettext("Give a start such as 2024-01-31 17:04:00, and a length of at most a day, in seconds.")
         )
         return redirect("waveforms", request.project.slug)
     start_s = to_seconds(wanted.start)
@@ -170,7 +170,7 @@ def review(request: Request) -> HttpResponse:
     waiting = _selected(request).filter(status__in=UNREVIEWED).order_by("time").first()
     if waiting:
         return redirect(str(_address(request, waiting)))
-    messages.info(request, gettext(gettext(gettext("No event awaits review."))))
+    messages.info(request, gettext("No event awaits review."))
     return redirect("catalogue", request.project.slug)
 
 
@@ -207,7 +207,7 @@ def live(request: Request, key: int) -> JsonResponse:
     model = request.project.velocity_models.filter(pk=wanted.model or 0).only("project").first()
     if not model:
         raise InputError(
-            Message(Message(Message("The project has no velocity model. Add one under Models; your picks are saved meanwhile.")))
+            Message("The project has no velocity model. Add one under Models; your picks are saved meanwhile.")
         )
     job = request.project.jobs.filter(pk=wanted.job or 0, kind="live", user=request.user).first()
     job = queue.wait(job or trial_locations.submit_trial(event, request.user, wanted.settings, model), _LIVE_WAIT_S)
@@ -220,7 +220,7 @@ def live(request: Request, key: int) -> JsonResponse:
     if job.state != State.DONE or not job.result:
         queue.cancel(job, request.user)
         return refusal(
-            job.error or Message(Message(Message("No worker has answered. Your picks are saved; press L to try again."))),
+            job.error or Message("No worker has answered. Your picks are saved; press L to try again."),
             400 if job.error else 503,
         )
     return JsonResponse(

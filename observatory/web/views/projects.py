@@ -37,8 +37,8 @@ class ProjectForm(VersionedForm):
             "fdsn_server": gettext_lazy("FDSN server to fetch from"),
         }
         help_texts = {
-            "weight_table_s": gettext_lazy(gettext_lazy(gettext_lazy("For picks made from now on. Weight 4 is never used."))),
-            "fdsn_server": gettext_lazy(gettext_lazy(gettext_lazy("Its address, without /fdsnws."))),
+            "weight_table_s": gettext_lazy("For picks made from now on. Weight 4 is never used."),
+            "fdsn_server": gettext_lazy("Its address, without /fdsnws."),
         }
         widgets = {"description": forms.Textarea({"rows": 4})}
 
@@ -53,7 +53,7 @@ class ProjectForm(VersionedForm):
 def projects(request: Request) -> HttpResponse:
     if request.method == "POST":
         if not request.user.is_superuser:
-            raise PermissionDenied(gettext(gettext(gettext("Only a site administrator creates projects."))))
+            raise PermissionDenied(gettext("Only a site administrator creates projects."))
         name = request.POST.get("name", "").replace("\0", "").strip()
         try:
             return redirect("import", create(name).slug)
@@ -69,7 +69,7 @@ def projects(request: Request) -> HttpResponse:
 def project_settings(request: Request) -> HttpResponse:
     form = ProjectForm(posted(request), instance=Project.objects.get(pk=request.project.pk))
     if form.store(request):
-        messages.success(request, gettext(gettext(gettext("The settings are saved."))))
+        messages.success(request, gettext("The settings are saved."))
         return redirect("settings", request.project.slug)
     memberships = request.project.memberships.select_related("user").order_by("user__username")
     context = {

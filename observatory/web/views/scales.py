@@ -99,7 +99,7 @@ def scale(request: Request) -> HttpResponse:
 
 def _table(file: UploadedFile | None) -> list[CalibrationRecord]:
     if not file or (file.size or 0) > MAX_TABLE_BYTES:
-        raise InputError(Message(Message(Message("Choose a table of at most 8 MB."))))
+        raise InputError(Message("Choose a table of at most 8 MB."))
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "table")).write_bytes(file.read())
         try:
@@ -108,7 +108,7 @@ def _table(file: UploadedFile | None) -> list[CalibrationRecord]:
             raise InputError(error.cause, error.line, str(file.name)) from None
     if not rows:
         raise InputError(
-            Message(Message(Message("this needs the columns station, amplitude, distance_km and magnitude"))), file=str(file.name)
+            Message("this needs the columns station, amplitude, distance_km and magnitude"), file=str(file.name)
         )
     return rows
 

@@ -16,10 +16,6 @@ from observatory.web.views.catalogue import station_points
 
 _EPOCH_LABELS = {"start": gettext_lazy("Start (UTC)"), "end": gettext_lazy("End (UTC)")}
 
-_EPOCH_LABELS = {"start": gettext_lazy("Start (UTC)"), "end": gettext_lazy("End (UTC)")}
-
-_EPOCH_LABELS = {"start": gettext_lazy("Start (UTC)"), "end": gettext_lazy("End (UTC)")}
-
 
 class StationForm(VersionedForm):
     class Meta:
@@ -33,11 +29,9 @@ class StationForm(VersionedForm):
             "longitude": gettext_lazy("Longitude (°)"),
             "elevation_m": gettext_lazy("Elevation (m)"),
         }
-        labels = _EPOCH_LABELS | {"network": gettext_lazy("Network"), "code": gettext_lazy("Code"), "name": gettext_lazy("Name"), "latitude": gettext_lazy("Latitude (°)"), "longitude": gettext_lazy("Longitude (°)"), "elevation_m": gettext_lazy("Elevation (m)")}
-        labels = _EPOCH_LABELS | {"network": gettext_lazy("Network"), "code": gettext_lazy("Code"), "name": gettext_lazy("Name"), "latitude": gettext_lazy("Latitude (°)"), "longitude": gettext_lazy("Longitude (°)"), "elevation_m": gettext_lazy("Elevation (m)")}
         widgets = {"name": forms.TextInput}
         help_texts = {
-            "elevation_m": gettext_lazy(gettext_lazy(gettext_lazy("Negative on the sea floor."))),
+            "elevation_m": gettext_lazy("Negative on the sea floor."),
             "start": gettext_lazy("Where epochs overlap, the one that starts later applies."),
         }
 

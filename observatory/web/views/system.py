@@ -27,7 +27,7 @@ def health(request: HttpRequest) -> JsonResponse:
 @login_required
 def workers(request: HttpRequest) -> HttpResponse:
     if not request.user.is_superuser:
-        raise PermissionDenied(gettext(gettext(gettext("Only a site administrator sees the workers."))))
+        raise PermissionDenied(gettext("Only a site administrator sees the workers."))
     try:
         members = presence.members()
     except redis.RedisError:

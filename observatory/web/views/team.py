@@ -41,11 +41,11 @@ def _requested_change(request: Request) -> tuple[str, str | bool]:
             return "published", action == "publish"
         case status if status in STATUSES:
             return "status", status
-    raise InputError(Message(Message(Message("Choose what to do with the events."))))
+    raise InputError(Message("Choose what to do with the events."))
 
 
 def _merge(request: Request, survivor: Event, others: list[int]) -> HttpResponse:
-    messages.success(request, translated(translated(translated(merging.merge(survivor, request.user, others).summary))))
+    messages.success(request, translated(merging.merge(survivor, request.user, others).summary))
     return redirect("event", request.project.slug, survivor.pk)
 
 
@@ -56,7 +56,7 @@ def change_many(request: Request) -> HttpResponse:
     with refusals_shown(request):
         events = selected_events(request) if whole else request.project.events.filter(pk__in=_keys(request, "events"))
         if not (count := events.count()):
-            raise InputError(Message(Message(Message("Tick some events, or choose the whole selection."))))
+            raise InputError(Message("Tick some events, or choose the whole selection."))
         if request.POST.get("action") == "merge":
             return _merge(request, *merging.choose_survivor(events))
         field, value = _requested_change(request)
@@ -106,7 +106,7 @@ def revert(request: Request) -> HttpResponse:
     entry = get_object_or_404(request.project.journal, pk=whole_number(request.POST.get("entry")))
     with refusals_shown(request):
         reverting.revert(entry, request.user)
-        messages.success(request, gettext(gettext(gettext("The change is reverted."))))
+        messages.success(request, gettext("The change is reverted."))
     if entry.event_id and "journal" not in request.POST:
         return redirect("event", request.project.slug, entry.event_id)
     return redirect("journal", request.project.slug)

@@ -16,10 +16,10 @@ class NewUserForm(UserCreationForm):
     class Meta:
         model = User
         fields = ("username", "is_superuser")
-        labels = {"is_superuser": gettext_lazy(gettext_lazy(gettext_lazy("Site administrator")))}
+        labels = {"is_superuser": gettext_lazy("Site administrator")}
         help_texts = {
             "username": "",
-            "is_superuser": gettext_lazy(gettext_lazy(gettext_lazy("May add users and projects, and is an admin of every project."))),
+            "is_superuser": gettext_lazy("May add users and projects, and is an admin of every project."),
         }
 
 
@@ -28,7 +28,7 @@ def password(request: Request) -> HttpResponse:
     form = PasswordChangeForm(request.user, posted(request))
     if form.is_valid():
         update_session_auth_hash(request, form.save())
-        messages.success(request, gettext(gettext(gettext("Your password is changed."))))
+        messages.success(request, gettext("Your password is changed."))
         return redirect("projects")
     return render(request, "accounts/password.html", {"form": form})
 
@@ -36,7 +36,7 @@ def password(request: Request) -> HttpResponse:
 @login_required
 def users(request: Request) -> HttpResponse:
     if not request.user.is_superuser:
-        raise PermissionDenied(gettext(gettext(gettext("Only a site administrator manages users."))))
+        raise PermissionDenied(gettext("Only a site administrator manages users."))
     if "toggle" in request.POST:
         other = get_object_or_404(User.objects.exclude(pk=request.user.pk), pk=whole_number(request.POST["toggle"]))
         User.objects.filter(pk=other.pk).update(is_active=not other.is_active)

@@ -79,7 +79,13 @@ def samples(request: Request) -> HttpResponse:
         for start, end, rate in spans
     )
     if count > MAX_SAMPLES:
-        raise InputError(Message("It holds {millions:.0f} million samples, and the limit is {limit}. Shorten the window.", millions=count / 1e6, limit=MAX_SAMPLES // 10**6))
+        raise InputError(
+            Message(
+                "It holds {millions:.0f} million samples, and the limit is {limit}. Shorten the window.",
+                millions=count / 1e6,
+                limit=MAX_SAMPLES // 10**6,
+            )
+        )
     inventory = Inventory(load_stations(request.project))
     described = []
     blocks = []
