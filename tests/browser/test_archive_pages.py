@@ -119,8 +119,9 @@ def test_a_large_archive_opens_on_its_latest_data_and_leads_to_the_rest(project,
 
     assert 'name="start" value="2024-01-30 00:01:00"' in client.get(f"{base}availability/").text
     assert f'name="start" value="{oldest}"' in follow(f"{base}availability/", "Whole archive")
-    assert f">{oldest}</a>" not in client.get(base).text
-    assert f">{oldest}</a>" in follow(base, "Earlier recordings")
+    link_to_oldest = re.compile(rf">\s*{oldest}\s*</a>")
+    assert not link_to_oldest.search(client.get(base).text)
+    assert link_to_oldest.search(follow(base, "Earlier recordings"))
 
 
 def test_an_empty_archive_says_what_to_do_and_shows_no_other_projects_noise(recorded, project, analyst):

@@ -54,7 +54,7 @@ def test_a_selection_is_previewed_relocated_made_preferred_and_undone(page, proj
         page.get_by_role("link", name=".reloc").click()
     assert len(read_all([download.value.path()]).events) == 30
     page.get_by_role("button", name="Make the run preferred").click()
-    expect(page.locator("#preference")).to_contain_text("30 of this run's 30")
+    expect(page.locator("#preference")).to_contain_text("from this run: 30 of 30.")
     page.get_by_role("button", name="Undo").click()
     expect(page.get_by_text("30 events have their earlier origins back")).to_be_visible()
     assert project.events.filter(preferred_origin__run=located).count() == 30

@@ -14,10 +14,10 @@ def compare_promote_and_undo(page, project):
     expect(page.locator("#residuals-S .scatterlayer .point")).to_have_count(20)
     expect(page.locator("#depth_km")).to_contain_text("n = 4")
     page.get_by_role("button", name="Make the run preferred").click()
-    expect(page.locator("#compared")).to_contain_text("4 of its 4 origins")
+    expect(page.locator("#compared")).to_contain_text("in this selection: 4 of 4.")
     assert project.events.filter(preferred_origin__run=fixed).count() == 4
     page.get_by_role("button", name="Undo").click()
-    expect(page.locator("#compared")).to_contain_text("0 of its 4 origins")
+    expect(page.locator("#compared")).to_contain_text("in this selection: 0 of 4.")
     assert project.events.filter(preferred_origin__run=free).count() == 4
 
 
@@ -56,7 +56,7 @@ def test_two_analysts_compare_clash_merge_and_revert(page, sign_in, stack, proje
     page.get_by_role("link", name="Inputs").first.click()
     expect(page.locator("#arrivals").get_by_text("changed later")).to_have_count(1)
     page.get_by_role("button", name="Run it again").click()
-    expect(page.locator("#preference")).to_contain_text("0 of this run's 1")
+    expect(page.locator("#preference")).to_contain_text("from this run: 0 of 1.")
 
     page.goto(f"/p/{project.slug}/")
     page.get_by_label("Which events").select_option("selection")

@@ -33,7 +33,7 @@ PAGES = table(
     viewer="""catalogue event picker exports export review stations new-station station new-channel channel models
         model download-model waveforms browse availability helicorder helicorder-hour home explorer
         overlays selections overlay report compare bulk origin comment merge split run-again revert presence
-        class-rules autopick event-class scales scale event-magnitudes prefer-magnitudes simulated sizes
+        class-rules autopick event-class scales scale event-magnitudes prefer-magnitudes simulated trial-magnitudes
         read-amplitude measure-amplitudes switch-amplitude exchange-amplitudes mechanism reversals mechanism-points
         original jobs job cancel-job run-stations prefer-run download-run pair run-data journal
         map-points model-values samples create-event save-pick live commit
