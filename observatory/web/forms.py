@@ -28,11 +28,6 @@ class BoundField(NamedTuple):
     value: str
     error: str | None
 
-    @property
-    def shown_value(self) -> str:
-        """The value in the user's language if it is a choice, and otherwise as it was typed."""
-        return translated(self.value) if self.value in self.spec.choices else self.value
-
 
 class SchemaForm(Generic[Model]):
     """`value` is the validated model, or None. A blank field takes its default."""
