@@ -1,8 +1,8 @@
 """Keeping the ids and parameters of messages, wherever only plain text and JSON can go.
 
 `collect` makes an index of the messages within some value, by their English. The value is stored as it is, with the
-index beside it, and `restore` joins the two again. A message with no parameters is its own id, and needs no entry: it
-comes back as a plain string, so pass it through `Message.term` before nesting it in another message.
+index beside it, and `restore` joins the two again. Text that was stored with no index, as by release 0.1.0, comes back
+as a plain string, so pass stored text through `Message.term` before nesting it in another message.
 """
 
 import copy
@@ -60,7 +60,7 @@ def collect(value: object) -> Index:
     while waiting:
         item = waiting.pop()
         if isinstance(item, Message):
-            if (item.parameters or item.context) and item not in index:
+            if item not in index:
                 index[storable(item[:])] = _encoded(item)  # a slice is a plain string
         elif isinstance(item, (list, tuple)):
             if not _SCALARS.issuperset(map(type, item)):

@@ -16,6 +16,17 @@ from locator.messages import Message, has_words
 LOCALE_FOLDER = Path(__file__).parents[1] / "locale"
 SOURCE_LANGUAGE = "en"
 
+# What English pages show in place of text that output files and stored rows hold, and that therefore cannot change.
+_REWORDED = {
+    "rejected as a blunder": "rejected as an outlier",
+    "over a third of its picks are blunders": "over a third of its picks are outliers",
+}
+
+
+class _English(gettext.NullTranslations):
+    def gettext(self, message: str) -> str:
+        return _REWORDED.get(message, message)
+
 
 class _UntranslatedError(LookupError):
     """A message, or one of those within it, is not in the catalogue."""
@@ -32,6 +43,8 @@ class _NoFallback(gettext.NullTranslations):
 
 @cache
 def _catalogue(language: str) -> gettext.NullTranslations:
+    if language == SOURCE_LANGUAGE:
+        return _English()
     catalogue = gettext.translation("django", LOCALE_FOLDER, [language], fallback=True)
     catalogue.add_fallback(_NoFallback())
     return catalogue
@@ -64,19 +77,15 @@ def translated(text: str) -> str:
     A plain string is taken as its own id. That serves stored words such as a status, and the fixed sentences that
     release 0.1.0 stored. Its other messages have no id, and stay in English.
     """
-    language = current_language()
-    if language == SOURCE_LANGUAGE:
-        return text
+    message = Message.term(text)
     try:
-        return _rendered(_catalogue(language), Message.term(text))
+        return _rendered(_catalogue(current_language()), message)
     except _UntranslatedError:
-        return text
+        return _rendered(_catalogue(SOURCE_LANGUAGE), message)
 
 
 def translated_within(data: Any, keys: tuple[str, ...] = ("reason", "note")) -> Any:
     """Plain data for a script, with every message translated, and every string that stands under one of the keys."""
-    if current_language() == SOURCE_LANGUAGE:
-        return data
     if isinstance(data, Message):
         return translated(data)
     if isinstance(data, list | tuple):

@@ -18,6 +18,7 @@ PLAIN = Message("no station {code}", code="PISA")
 PLURAL = Message.plural("{count:,} pick", "{count:,} picks", 1200)
 NESTED = Message("{file}: {cause}", file="a.csv", cause=Message.joined([PLAIN, PLURAL, Message("no origin")], "; "))
 MESSAGES = {
+    "fixed": Message("no origin"),
     "plain": PLAIN,
     "plural": PLURAL,
     "nested": NESTED,

@@ -1,16 +1,8 @@
 """The labels of the keys that the summaries of several methods share. A method's own are in its declaration."""
 
 from locator.messages import Message
-from observatory.methods.common.reasons import OUTLIER_NOTE, TOO_MANY_OUTLIERS
-
-# What pages show in place of a text whose stored wording cannot change.
-REWORDED: dict[str, Message] = {
-    OUTLIER_NOTE: Message("rejected as an outlier"),
-    TOO_MANY_OUTLIERS: Message("over a third of its picks are outliers"),
-}
 
 COMMON_LABELS: dict[str, Message] = {
-    **REWORDED,
     "correlation_times": Message("Correlation times"),
     "cpu_s": Message("CPU time (s)"),
     "damping": Message("Damping"),

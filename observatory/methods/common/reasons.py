@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from locator.messages import Message
 
-# Output files and stored rows hold these two, so their wording is fixed. `labels.REWORDED` has what pages show.
+# Output files and stored rows hold these two, so their wording is fixed. `observatory.i18n` rewords them for pages.
 OUTLIER_NOTE = Message("rejected as a blunder")
 TOO_MANY_OUTLIERS = Message("over a third of its picks are blunders")
 
