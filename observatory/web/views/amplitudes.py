@@ -135,7 +135,7 @@ def trial_magnitudes(request: Request, key: int) -> JsonResponse:
         magnitudes.append(
             figures | {"scale": pending.scale.name, "stations": [row._asdict() for row in found.stations]}
         )
-    return JsonResponse({"amplitudes": list(map(as_dict, amplitudes)), "magnitudes": translated_within(magnitudes)})
+    return JsonResponse(translated_within({"amplitudes": list(map(as_dict, amplitudes)), "magnitudes": magnitudes}))
 
 
 @project_view(json=True)

@@ -128,7 +128,7 @@ def picker(request: Request, key: int) -> HttpResponse:
         "editable": request.role >= Role.ANALYST,
         "scales": [scale.model_dump(exclude={"corrections"}) for scale in scales_of(request.project).values()],
         "scale": leading_scale(event),
-        "amplitudes": [as_dict(amplitude) for amplitude in current_amplitudes(event)],
+        "amplitudes": translated_within([as_dict(amplitude) for amplitude in current_amplitudes(event)]),
     }
     return _page(
         request,
