@@ -44,7 +44,7 @@ def start(project, name, **settings):
 
 def hasten(job):
     """As if the half minute that the sweeper waits had passed."""
-    Job.objects.filter(pk=job.pk).update(heartbeat=Now() - 2 * recovery.SILENCE)
+    Job.objects.filter(pk=job.pk).update(heartbeat=Now() - 2 * recovery.HEARTBEAT_TIMEOUT)
 
 
 def held_in_mid_job(project):
