@@ -38,6 +38,15 @@ class FieldSpec:
     folded: bool
     hidden: bool
 
+    @property
+    def flag(self) -> str:
+        return flag_of(self.name)
+
+
+def flag_of(name: str) -> str:
+    """The command-line flag of a field."""
+    return "--" + name.replace("_", "-")
+
 
 @cache
 def field_specs(model: type[BaseModel]) -> list[FieldSpec]:

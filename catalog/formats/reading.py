@@ -14,7 +14,7 @@ from typing import BinaryIO, cast
 
 from catalog.errors import InputError, UnrecognisedError
 from catalog.formats.parsing import limits
-from catalog.formats.parsing.causes import cause_of_read_failure, prefixed
+from catalog.formats.parsing.causes import cause_of_read_failure, prefixed, without_prefix
 from catalog.formats.parsing.source import Options, Source
 from catalog.formats.readers import NearMissError, reader_of
 from catalog.formats.waveforms.signatures import MINISEED
@@ -54,11 +54,17 @@ def read_file(
             limits.check_file_size(os.fstat(stream.fileno()).st_size)
             yield Recognised(name, reader.title)
             for record in reader.module.read(source):
-                yield Note(prefixed(name, record.text)) if isinstance(record, Note) else record
+                yield _named(record, name) if isinstance(record, Note) else record
     except InputError as error:
         raise type(error)(error.cause, error.line, error.file or name) from None
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise InputError(cause_of_read_failure(error), file=name) from None
+
+
+def _named(note: Note, name: str) -> Note:
+    """The note after its file's name. It drops its format's name where that is the file's too, as with STATION0.HYP."""
+    repeats_name = note.text.startswith(f"{Path(name).name}: ")
+    return Note(prefixed(name, without_prefix(note.text) if repeats_name else note.text))
 
 
 def _unpacked(stream: BinaryIO) -> BinaryIO:

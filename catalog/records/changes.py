@@ -102,6 +102,8 @@ def field_value(field: str, value: Any) -> str:
         return NO_VALUE
     if isinstance(value, bool):
         return Message("yes") if value else Message("no")
+    if field == "preferred_origin":  # the field's name already says "origin"
+        return str(getattr(value, "pk", value))
     if value in _FIELD_WORDS.get(field, ()):
         return Message.term(value)
     text = str(value)

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from catalog.errors import InputError
 from catalog.formats.parsing.source import Options
-from observatory.fields import field_specs, problems
+from observatory.fields import field_specs, flag_of, problems
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -23,10 +23,6 @@ else:
     Commands = argparse._SubParsersAction
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def add_flags(parser: argparse.ArgumentParser, title: str, model: type[BaseModel]) -> None:
     """A flag for each field of a pydantic model."""
     group = parser.add_argument_group(title)
@@ -34,7 +30,7 @@ def add_flags(parser: argparse.ArgumentParser, title: str, model: type[BaseModel
         text = spec.help.replace("%", "%%") + ("" if spec.default is None else f" (default: {spec.default})")
         metavar = None if spec.choices else "TEXT" if spec.kind in ("string", "lines") else "N"
         group.add_argument(
-            _flag(spec.name), dest=f"flag_{spec.name}", choices=spec.choices or None, metavar=metavar, help=text
+            spec.flag, dest=f"flag_{spec.name}", choices=spec.choices or None, metavar=metavar, help=text
         )
 
 
@@ -43,7 +39,7 @@ def from_flags(model: type[Model], options: argparse.Namespace, **defaults: Any)
     try:
         return model(**defaults | {name: value for name, value in given.items() if value is not None})
     except ValidationError as error:
-        causes = (f"{_flag(name)}: {text}" if name else text for name, text in problems(error).items())
+        causes = (f"{flag_of(name)}: {text}" if name else text for name, text in problems(error).items())
         raise InputError("; ".join(causes)) from None
 
 

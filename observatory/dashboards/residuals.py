@@ -37,7 +37,7 @@ class ResidualOptions(Reach):
     )
     spread_limit_s: float | None = Field(
         None,
-        title="Wide above (s)",
+        title="Spread limit (s)",
         description="A wider spread needs a 3D model. By default, twice the median uncertainty of the picks.",
         gt=0,
         le=100,

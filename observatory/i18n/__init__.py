@@ -5,8 +5,11 @@ of files or a worker) is a `locator.messages.Message`, and is translated here wh
 """
 
 import gettext
+import unicodedata
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from string import Formatter
 from typing import Any
 
 from django.utils.translation import get_language
@@ -20,12 +23,43 @@ SOURCE_LANGUAGE = "en"
 _REWORDED = {
     "rejected as a blunder": "rejected as an outlier",
     "over a third of its picks are blunders": "over a third of its picks are outliers",
+    # Choices that are proper names.
+    "edt": "EDT",
+    "fuentes": "Fuentes (2015)",
+    "geiger": "Geiger",
+    "maxi": "MAXI",
+    "michael": "Michael",
+    "wood-anderson": "Wood-Anderson",
 }
+# The same, by context and id.
+_REWORDED_IN_CONTEXT = {
+    ("measure", "bandwidth_hz"): "bandwidth (Hz)",
+    ("measure", "distance_km"): "distance (km)",
+    ("measure", "dominant_hz"): "dominant frequency (Hz)",
+    ("measure", "duration_s"): "duration (s)",
+    ("measure", "s_minus_p_s"): "S−P (s)",
+}
+# A Spanish reader would take 3,071 for a decimal, so Spanish has a narrow no-break space.
+_THOUSANDS_SEPARATORS = {"es": "\u202f"}
 
 
 class _English(gettext.NullTranslations):
     def gettext(self, message: str) -> str:
         return _REWORDED.get(message, message)
+
+    def pgettext(self, context: str, message: str) -> str:
+        return _REWORDED_IN_CONTEXT.get((context, message), message)
+
+
+class _GroupingFormatter(Formatter):
+    """`str.format`, with another separator of thousands in a field such as `{count:,}`."""
+
+    def __init__(self, separator: str) -> None:
+        self._separator = separator
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        text = format(value, format_spec)
+        return text.replace(",", self._separator) if "," in format_spec else text
 
 
 class _UntranslatedError(LookupError):
@@ -63,12 +97,13 @@ def _template(catalogue: gettext.NullTranslations, message: Message) -> str:
     return catalogue.pgettext(message.context, message.id) if message.context else catalogue.gettext(message.id)
 
 
-def _rendered(catalogue: gettext.NullTranslations, message: Message) -> str:
+def _rendered(language: str, message: Message) -> str:
     parameters = {
-        name: _rendered(catalogue, value) if isinstance(value, Message) else value
+        name: _rendered(language, value) if isinstance(value, Message) else value
         for name, value in message.parameters.items()
     }
-    return _template(catalogue, message).format_map(parameters)
+    formatter = _GroupingFormatter(_THOUSANDS_SEPARATORS.get(language, ","))
+    return formatter.vformat(_template(_catalogue(language), message), (), parameters)
 
 
 def translated(text: str) -> str:
@@ -79,9 +114,20 @@ def translated(text: str) -> str:
     """
     message = Message.term(text)
     try:
-        return _rendered(_catalogue(current_language()), message)
+        return _rendered(current_language(), message)
     except _UntranslatedError:
-        return _rendered(_catalogue(SOURCE_LANGUAGE), message)
+        return _rendered(SOURCE_LANGUAGE, message)
+
+
+def _without_case_or_accents(text: str) -> str:
+    letters = unicodedata.normalize("NFD", text.strip().casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def stored_word(typed: str, words: Iterable[str]) -> str:
+    """The one of the stored words whose translation the user typed. Any other text is returned as it is."""
+    by_translation = {_without_case_or_accents(shown): word for word in words if (shown := translated(word)) != word}
+    return by_translation.get(_without_case_or_accents(typed), typed)
 
 
 def translated_within(data: Any, keys: tuple[str, ...] = ("reason", "note")) -> Any:

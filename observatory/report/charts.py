@@ -49,7 +49,7 @@ def activity(found: Activity) -> Figure:
             counts_axes.stairs(top, edges.astype("datetime64[D]"), baseline=base, fill=True, color=colour)
         )
         base = top
-    figure.legend(legend_handles, [name[:24] for name, _, _ in layers], loc="outside upper center", ncols=4)
+    figure.legend(legend_handles, [translated(name)[:24] for name, _, _ in layers], loc="outside upper center", ncols=4)
     counts_axes.set_title(gettext("Events each month") if unit == "M" else gettext("Events each day"), loc="left")
     sum_axes.set_title(gettext("Cumulative number and energy"), loc="left")
     energy_axes = sum_axes.twinx()

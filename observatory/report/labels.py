@@ -5,17 +5,19 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from catalog.records.vocabulary import CLASS_NAMES, EVENT_TYPES
 from observatory.fields import field_specs
 from observatory.i18n import translated
 
 
 def labelled(model: type[BaseModel], values: Mapping[str, Any]) -> list[tuple[str, Any]]:
-    """The title and the value of each field. A value is translated only if it is one of the field's choices."""
+    """The title and the value of each field. A value is translated only if it is a choice, a class or a type."""
     specs = {spec.name: spec for spec in field_specs(model)}
     rows = []
     for name, value in values.items():
         if spec := specs.get(name):
-            rows.append((translated(spec.title), translated(value) if value in spec.choices else value))
+            is_our_word = value in (*spec.choices, *CLASS_NAMES, *EVENT_TYPES)
+            rows.append((translated(spec.title), translated(value) if is_our_word else value))
         else:  # a setting that only an earlier release had
             rows.append((name, value))
     return rows

@@ -56,6 +56,8 @@ def _use(product: str, row: dict[str, Any]) -> Use:
         in_form_order = {name: given[name] for name in method.setting_titles | given if given.get(name) is not None}
         use.settings = labelled(method.settings, in_form_order)
         use.references = method.references or _VARIANT_REFERENCES.get(use.variant, ())
+        if use.variant == method.name:  # the title says as much
+            use.variant = ""
     return use
 
 

@@ -1,6 +1,6 @@
 """Forms made from pydantic models, and forms that carry the version they were based on."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from django import forms
@@ -30,11 +30,16 @@ class BoundField(NamedTuple):
 
 
 class SchemaForm(Generic[Model]):
-    """`value` is the validated model, or None. A blank field takes its default."""
+    """`value` is the validated model, or None. A blank field takes its default.
 
-    def __init__(self, model: type[Model], data: Mapping[str, Any]) -> None:
+    `readers` turn what was typed in some fields into the value that is meant. The form still shows what was typed.
+    """
+
+    def __init__(
+        self, model: type[Model], data: Mapping[str, Any], readers: Mapping[str, Callable[[str], str]] | None = None
+    ) -> None:
         typed = {name: str(data[name]).strip() for name in model.model_fields if data.get(name) is not None}
-        self.given = {name: text for name, text in typed.items() if text}
+        self.given = {name: (readers or {}).get(name, str)(text) for name, text in typed.items() if text}
         self.value: Model | None = None
         self.errors: dict[str, str] = {}
         try:
@@ -46,7 +51,7 @@ class SchemaForm(Generic[Model]):
         fields = [
             BoundField(
                 spec,
-                self.given.get(spec.name, "" if spec.default is None else str(spec.default)),
+                typed.get(spec.name) or ("" if spec.default is None else str(spec.default)),
                 self.errors.get(spec.name),
             )
             for spec in field_specs(model)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pydantic import BaseModel
 
 from catalog.query.selection import Selection
+from catalog.records.vocabulary import CLASS_NAMES, EVENT_TYPES
 from locator.messages import Message
 from observatory.fields import field_specs
 
@@ -39,7 +40,7 @@ _FIELD_LABELS = {
     "station": Message("Station"),
     "time_s": Message("Time (s)"),
     "uncertainty_s": Message("Uncertainty (s)"),
-    "weight_code": Message("Weight"),
+    "weight_code": Message("Weight code"),
 }
 
 # What a column of an imported table can mean. The English is the column's name in Nido's own tables.
@@ -149,6 +150,7 @@ def selection_labels(filters: Mapping[str, object]) -> list[Message]:
     """Each filter of a selection with its value, such as "Minimum magnitude 2.5"."""
     titles = field_titles(Selection)
     choices = {spec.name: spec.choices for spec in field_specs(Selection)}
+    choices |= {"classification": CLASS_NAMES, "event_type": EVENT_TYPES}
     return [
         Message(
             "{filter} {value}",

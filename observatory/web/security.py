@@ -10,7 +10,7 @@ from django.contrib.auth.forms import AuthenticationForm
 from django.core.exceptions import ValidationError
 from django.db.models.functions import Now
 from django.http import HttpRequest, HttpResponseBase
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from observatory.access.models import LoginFailure
 from observatory.access.rates import address_of
@@ -46,6 +46,10 @@ def policy(get_response: View) -> View:
 
 
 class LoginForm(AuthenticationForm):
+    error_messages = dict(AuthenticationForm.error_messages) | {
+        "invalid_login": gettext_lazy("Please enter a correct username and password. Both are case-sensitive."),
+    }
+
     def clean(self) -> dict[str, Any]:
         assert self.request
         name = self.cleaned_data.get("username", "").casefold()

@@ -18,7 +18,7 @@ export class CloudView {
   /** @param {HTMLElement} box holds a canvas */
   constructor(box) {
     this.box = box;
-    this.surface = new Surface(box.firstChild, (context) => this.#paint(context));
+    this.surface = new Surface(box.firstElementChild, (context) => this.#paint(context));
   }
 
   /** @param {number[] | null} [offsets] km east, north and down to each draw, one after another */

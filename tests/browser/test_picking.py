@@ -71,7 +71,7 @@ def test_a_dragged_pick_moves_the_live_location_and_a_named_phase_is_kept_aside(
     page.mouse.up()
     settle(page)
     assert stored(event).time_s == pytest.approx(time_s + 2, abs=0.02)
-    expect(page.locator("#residuals tr.chosen")).to_contain_text("out")
+    expect(page.locator("#residuals tr.chosen")).to_contain_text("outlier")
     assert page.locator("#solution").inner_text() != before
     press(page, "n", *"PmP", "Enter", "Shift+ArrowRight", "Space")
     settle(page)

@@ -100,6 +100,11 @@ def test_events_that_share_an_id_line_stay_apart_in_one_file(read):
     assert [amplitude.kind for event in contents.events for amplitude in event.amplitudes] == ["wood-anderson"] * 265
 
 
+def test_a_note_on_station0_names_the_file_once():
+    notes = read_all([data("alpine-fault/STATION0.HYP")]).notes
+    assert {note.count("STATION0.HYP") for note in notes} == {1}
+
+
 def test_station0_equals_its_tables():
     contents = read_all([data("alpine-fault/STATION0.HYP")])
     stations = {

@@ -47,7 +47,7 @@ def events(project):
 def test_an_import_is_summarised_with_plurals():
     report = Report(counts={"event": 2, "pick": 66, "velocity model": 1})
     assert report.preview_summary == "This would import 2 events, 66 picks, 1 velocity model"
-    assert spanish(report.preview_summary) == "Esto importaría 2 eventos, 66 lecturas, 1 modelo de velocidades"
+    assert spanish(report.preview_summary) == "Esto importaría 2 eventos, 66 lecturas, 1 modelo de velocidad"
     assert spanish(Report().summary) == "Nada nuevo que importar"
 
 

@@ -56,7 +56,7 @@ def test_the_spanish_is_that_of_andean_observatories():
 
 def test_a_message_is_translated_with_its_plural_and_the_messages_within_it(spanish):
     one, many = (Message.plural("{count:,} event", "{count:,} events", count) for count in (1, 1200))
-    assert (translated(one), translated(many)) == ("1 evento", "1,200 eventos")
+    assert (translated(one), translated(many)) == ("1 evento", "1\u202f200 eventos")
     error = InputError(Message("Input should be a valid number"), 7, "Done.csv")
     assert translated(str(error)) == "Done.csv, línea 7: El valor debe ser un número válido"
 

@@ -11,6 +11,7 @@ from catalog.records.contents import Contents
 from locator.mechanisms import p_radiation
 from observatory.report import charts, contents, maps
 from observatory.report.beachballs import compressions
+from tests.support.english import english_in
 from tests.support.faults import HOSTILE, planted, wrong_model
 from tests.support.projects import client_of, fill, run_job
 from tests.support.services import Api
@@ -77,3 +78,17 @@ def test_a_report_stands_alone_keeps_text_as_text_and_says_what_it_cuts(stack, m
     spanish = html.fromstring(client_of(api.user).get(address, headers={"Accept-Language": "es"}).text)
     assert "1 evento no tiene profundidad" in spanish.get_element_by_id("maps").text_content()
     assert "Profundidad (km)" in spanish.xpath("//svg//text/text()")
+
+
+def test_a_report_in_spanish_shows_no_english(stack):
+    project = planted(wrong_model)
+    project.events.update(classification="hybrid")
+    run_job(project, "invert-1d", starts=1)
+    client = client_of(Api(stack, project, Role.VIEWER).user)
+    client.post("/language/", {"language": "es"})
+    for kind in ("bulletin", "study"):
+        page = html.fromstring(client.get(f"/p/{project.slug}/report/?kind={kind}&classification=híbrido").text)
+        assert "híbrido 30" in page.get_element_by_id("statistics").text_content()
+        assert "Kissling y otros" in page.text_content()
+        assert not re.search("hybrid|invert-1d", page.text_content())
+        assert english_in(page, [project.name, "crust minimum 1D", "crust"]) == []

@@ -34,9 +34,17 @@ def english_words():
     return (english - spanish) | set(_ALWAYS_ENGLISH.split())
 
 
+def english_in(document, names=()):
+    """As `english_on`, for a page that lxml has parsed."""
+    return _english_among(document.xpath("//text()[not(ancestor::style or ancestor::script or ancestor::code)]"), names)
+
+
 def english_on(page, names=()):
     """The page's texts, hidden ones and tooltips too, that hold an English word outside the given proper names."""
-    texts = page.evaluate(_SHOWN_TEXT)
+    return _english_among(page.evaluate(_SHOWN_TEXT), names)
+
+
+def _english_among(texts, names):
     for name in (*names, "admin"):  # the account that the tests use
         texts = [re.sub(rf"\b{re.escape(name)}\b", "", text) for text in texts]
     return sorted({text for text in texts if _words(text) & english_words()})

@@ -35,3 +35,10 @@ def cause_of_read_failure(error: Exception) -> Message:
 def prefixed(place: str, text: str) -> Message:
     """A cause or a note, after the name of the file, column or element that it concerns."""
     return Message("{place}: {text}", place=place, text=text)
+
+
+def without_prefix(note: str) -> str:
+    """The text that `prefixed` was given. Any other note is returned as it is."""
+    if isinstance(note, Message) and note.parameters.keys() == {"place", "text"}:
+        return str(note.parameters["text"])
+    return note

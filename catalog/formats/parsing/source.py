@@ -49,11 +49,11 @@ class Options(BaseModel):
     grid_origin: str | None = Field(
         None,
         title="Origin of a MOD file",
-        description="Latitude,longitude and perhaps ,rotation anticlockwise.",
+        description="Latitude, longitude and, optionally, anticlockwise rotation, separated by commas.",
         pattern=r"^\s*-?\d+\.?\d*(\s*,\s*-?\d+\.?\d*){1,2}\s*$",
     )
     grid_x: Literal["west", "east"] | None = Field(
-        None, title="Its x points", description="Where a MOD file's x is positive. In SIMULPS, west."
+        None, title="Direction of x in a MOD file", description="Where a MOD file's x is positive. In SIMULPS, west."
     )
 
 

@@ -7,10 +7,10 @@ from observatory.methods.settings import Settings, setting
 
 class BValueSettings(Settings):
     method: Literal["likelihood", "least-squares"] = setting(
-        "likelihood", "b-value by", "Maximum likelihood, or least squares on the cumulative counts."
+        "likelihood", "Method for the b-value", "Maximum likelihood, or least squares on the cumulative counts."
     )
     completeness: Literal["curvature", "stability"] = setting(
-        "curvature", "Completeness by", "Maximum curvature with its correction, or the stability of b."
+        "curvature", "Method for Mc", "Maximum curvature with its correction, or the stability of b."
     )
     mc: float | None = setting(
         None, "Mc", "A magnitude of completeness of your own, in place of the estimate.", ge=-10, le=10
@@ -24,7 +24,7 @@ class BValueSettings(Settings):
     bin_width: float | None = setting(
         None, "Bin width", "By default 0.1, or the catalogue's own step if coarser.", folded=True, ge=0.01, le=1
     )
-    correction: float = setting(0.2, "Correction", "Added to Mc by maximum curvature.", folded=True, ge=-1, le=2)
+    correction: float = setting(0.2, "Correction to Mc", "Added to Mc by maximum curvature.", folded=True, ge=-1, le=2)
     stability_range: float = setting(
         0.5, "Stability range", "The span of magnitudes over which b must be stable.", folded=True, ge=0.1, le=3
     )

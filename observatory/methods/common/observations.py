@@ -44,7 +44,9 @@ class UncertaintySettings(Settings):
 
 class PickSettings(UncertaintySettings):
     phases: Literal["PS", "P"] = setting("PS", "Phases", "Use P and S picks, or P alone.", folded=True)
-    vp_vs: float = setting(1.73, "Vp/Vs", "Gives Vs where the model has none.", folded=True, gt=1, le=5)
+    vp_vs: float = setting(
+        1.73, "Vp/Vs if the model has no Vs", "A model's own Vs is always used.", folded=True, gt=1, le=5
+    )
 
 
 @dataclass(frozen=True)

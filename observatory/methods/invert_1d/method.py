@@ -40,5 +40,5 @@ METHOD = Method(
     write=write,
     warm=warm,
     compiler="second",
-    references=("Kissling and others (1994)",),
+    references=(Message("Kissling and others (1994)"),),
 )

@@ -21,6 +21,6 @@ METHOD = Method(
     variant_references={
         "geiger": ("Geiger (1912)",),
         "edt": ("Zhou (1994)", "Lomax (2005)"),
-        "maxi": ("Font and others (2004)", "Theunissen and others (2012)", "Fuentes (2015)"),
+        "maxi": (Message("Font and others (2004)"), Message("Theunissen and others (2012)"), "Fuentes (2015)"),
     },
 )

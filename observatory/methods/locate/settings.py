@@ -15,12 +15,12 @@ _TERR: dict[str, Any] = {"ge": 0.001, "le": 20, "folded": True}
 
 class LocateSettings(TimeSettings):
     method: Literal["auto", "geiger", "edt", "maxi"] = setting(
-        "auto", "Method", "Auto is edt in a 3D model and geiger in a 1D one."
+        "auto", "Method", "Auto is EDT in a 3D model and Geiger in a 1D one."
     )
     weighting: Literal["robust", "plain"] = setting(
         "robust",
         "Weighting",
-        "Robust rejects outliers and allows for model error. Plain is least squares, and is only for geiger.",
+        "Robust rejects outliers and allows for model error. Plain is least squares, and is only for Geiger.",
     )
     fixed_depth_km: float | None = setting(None, "Fixed depth (km)", "Hold every event at this depth.", **_DEPTH)
     min_depth_km: float | None = setting(
@@ -28,22 +28,27 @@ class LocateSettings(TimeSettings):
     )
     max_depth_km: float = setting(700, "Maximum depth (km)", "No event is put deeper.", folded=True, **_DEPTH)
     terr_min_s: float = setting(
-        0.4, "Minimum TERR (s)", "For MAXI: half the thickness of its thinnest volumes.", **_TERR
+        0.4, "MAXI minimum TERR (s)", "For MAXI: half the thickness of its thinnest volumes.", **_TERR
     )
     terr_max_s: float = setting(
-        0.8, "Maximum TERR (s)", "For MAXI: half the thickness of its thickest volumes.", **_TERR
+        0.8, "MAXI maximum TERR (s)", "For MAXI: half the thickness of its thickest volumes.", **_TERR
     )
-    terr_step_s: float = setting(0.1, "TERR step (s)", "For MAXI: the step from one TERR to the next.", **_TERR)
+    terr_step_s: float = setting(0.1, "MAXI TERR step (s)", "For MAXI: the step from one TERR to the next.", **_TERR)
     node_spacing_km: float | None = setting(
         None,
-        "Node spacing (km)",
+        "MAXI node spacing (km)",
         "For MAXI: by default 5 km for each second of the minimum TERR.",
         folded=True,
         ge=0.001,
         le=100,
     )
     v2_margin: float = setting(
-        0.25, "V2 margin", "For MAXI: V2 holds the nodes within this share of the best score.", folded=True, ge=0, le=1
+        0.25,
+        "MAXI V2 margin",
+        "For MAXI: V2 holds the nodes within this share of the best score.",
+        folded=True,
+        ge=0,
+        le=1,
     )
 
     @property

@@ -41,5 +41,5 @@ METHOD = Method(
     files=FILES,
     write=write,
     warm=warm,
-    references=("Hardebeck and Shearer (2002)",),
+    references=(Message("Hardebeck and Shearer (2002)"),),
 )

@@ -13,7 +13,9 @@ class MechanismSettings(RaySettings):
         "single", "Kind", "Single solves each event. Composite gives one mechanism for all their polarities."
     )
     min_polarities: int = setting(8, "Minimum polarities", "With fewer there is no solution.", ge=3, le=1000)
-    wrong_share: float = setting(0.1, "Wrong polarities", "The share that is expected to be wrong.", ge=0, le=0.5)
+    wrong_share: float = setting(
+        0.1, "Fraction of wrong polarities", "The fraction of the polarities that you expect to be wrong.", ge=0, le=0.5
+    )
     least_wrong: int = setting(
         2,
         "Misfits always allowed",

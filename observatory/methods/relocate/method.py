@@ -60,5 +60,5 @@ METHOD = Method(
     preview=preview,
     warm=warm,
     compiler="second",
-    references=("Waldhauser and Ellsworth (2000)", "Tarantola and Valette (1982)"),
+    references=(Message("Waldhauser and Ellsworth (2000)"), Message("Tarantola and Valette (1982)")),
 )

@@ -10,7 +10,7 @@ class StressSettings(Settings):
         "iterative", "Method", "Iterative chooses each fault plane. Michael takes both. Dihedra suits a few mechanisms."
     )
     worst_quality: Literal["A", "B", "C", "D", "E", "F"] = setting(
-        "D", "Worst quality", "Poorer mechanisms are left out. An analyst's, or one with no grade, is always used."
+        "D", "Minimum quality", "Poorer mechanisms are left out. An analyst's, or one with no grade, is always used."
     )
     friction: float = setting(0.6, "Friction", "Decides which plane is nearer to failure.", folded=True, ge=0.05, le=2)
     resamples: int = setting(500, "Resamples", "The number of bootstrap samples.", folded=True, ge=20, le=5000)

@@ -45,5 +45,5 @@ METHOD = Method(
     write=write,
     warm=warm,
     compiler="second",
-    references=("Tarantola and Valette (1982)",),
+    references=(Message("Tarantola and Valette (1982)"),),
 )

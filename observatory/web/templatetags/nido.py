@@ -1,6 +1,7 @@
 import math
 from collections.abc import Mapping
-from datetime import datetime
+from contextlib import suppress
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +27,12 @@ def link(context: template.Context, name: str, *arguments: Any) -> str:
 
 @register.filter
 def utc(moment: datetime | None, decimals: int = 0) -> str:
+    """A time with decimals is rounded, as in the picker. Without them it is the second in which the moment falls."""
     if not isinstance(moment, datetime):
         return "–"
+    if decimals:
+        with suppress(OverflowError):  # the last instant of the year 9999
+            moment += timedelta(microseconds=500_000 // 10**decimals)
     return moment.isoformat(" ", "microseconds")[: 20 + decimals if decimals else 19]
 
 

@@ -17,6 +17,7 @@ from observatory.web.access import Request, project_view, refusal
 from observatory.web.forms import SchemaForm
 from observatory.web.notices import INVALID_FILTER
 from observatory.web.packed import packed_response
+from observatory.web.selection import selection_form
 
 # Each column's key in the URL, its heading, and what it sorts by.
 _COLUMNS = {
@@ -53,7 +54,7 @@ def _slice(keys: Any, start: int, stop: int, count: int) -> list[int]:
 
 @project_view()
 def catalogue(request: Request) -> HttpResponse:
-    form = SchemaForm(Selection, request.GET)
+    form = selection_form(request)
     sort = request.GET.get("sort", "-time")
     events = form.value.events(request.project) if form.value else request.project.events.none()
     events = events.annotate(shown_class=SHOWN_CLASS)
@@ -99,7 +100,7 @@ def station_points(project: Project) -> list[dict[str, Any]]:
 @project_view(json=True)
 def map_points(request: Request) -> HttpResponse:
     """A selection's events as columns. One of double precision is sent as two: float32 values and remainders."""
-    selection = SchemaForm(Selection, request.GET).value
+    selection = selection_form(request).value
     extra = request.GET.get("columns", "").split()
     if not selection or not set(extra) <= set(COLUMNS):
         return refusal(INVALID_FILTER, 400)

@@ -11,11 +11,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from catalog.models import Event, Origin, Run
 from catalog.models.messages import restored
 from catalog.query.comparison import Comparison, Side, compare
-from catalog.query.selection import Selection
 from observatory.methods.registry import METHODS
 from observatory.web.access import Request, project_view
-from observatory.web.forms import SchemaForm, whole_number
+from observatory.web.forms import whole_number
 from observatory.web.notices import refusals_shown
+from observatory.web.selection import selection_form
 from observatory.web.views.catalogue import station_points
 from observatory.web.views.jobs import change_preference
 from observatory.web.views.team import selected_events
@@ -69,7 +69,7 @@ def _preference(run: Run, events: Any) -> dict[str, Any]:
 @project_view()
 def compare_runs(request: Request) -> HttpResponse:
     project = request.project
-    selection = SchemaForm(Selection, request.GET)
+    selection = selection_form(request)
     if request.method == "POST":
         with refusals_shown(request):
             run = get_object_or_404(project.runs, pk=whole_number(request.POST.get("run")))

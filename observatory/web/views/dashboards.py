@@ -15,7 +15,7 @@ from pydantic import BaseModel
 
 from catalog.errors import ConflictError, InputError
 from catalog.models import Event
-from catalog.query.selection import SHOWN_CLASS, Selection
+from catalog.query.selection import SHOWN_CLASS
 from catalog.records.vocabulary import UNREVIEWED
 from observatory.dashboards import residuals as fitting
 from observatory.dashboards.activity import activity as activity_of
@@ -29,6 +29,7 @@ from observatory.methods.locate.corrections import BINS
 from observatory.web.access import Request, View, project_view
 from observatory.web.forms import SchemaForm, whole_number
 from observatory.web.notices import show_error
+from observatory.web.selection import selection_form
 from observatory.web.views.corrections import bars
 
 Options = TypeVar("Options", bound=BaseModel)
@@ -42,7 +43,7 @@ def _dashboard(figures: Callable[[Request, QuerySet[Event]], Context | HttpRespo
 
     @wraps(figures)
     def view(request: Request) -> HttpResponse:
-        form = SchemaForm(Selection, request.GET)
+        form = selection_form(request)
         context: Context = {"form": form, "selection": urlencode(form.given)}
         try:
             found = figures(request, form.value.for_jobs(request.project)) if form.value else {}

@@ -26,6 +26,7 @@ from observatory.methods.detect.settings import DetectSettings
 from observatory.services.autopick import submit_autopick
 from observatory.web.access import Request, project_view, refusal
 from observatory.web.forms import SchemaForm, whole_number
+from observatory.web.selection import selection_form
 from observatory.web.templatetags.classes import class_state
 
 _WAIT_S = 25.0
@@ -67,7 +68,7 @@ def event_class(request: Request, key: int) -> JsonResponse:
         journal.update(request.project, request.user, event, wanted.version, values)
     except ConflictError as conflict:
         return refusal(str(conflict), 409, version=conflict.current[0])
-    selected = (SchemaForm(Selection, request.GET).value or Selection()).events(request.project)
+    selected = (selection_form(request).value or Selection()).events(request.project)
     following = neighbour(event, selected.filter(status__in=UNREVIEWED))
     slug = request.project.slug
     name, arguments = ("picker", [slug, following.pk]) if following else ("catalogue", [slug])

@@ -16,18 +16,18 @@ from catalog.edits import viewing
 from catalog.errors import InputError
 from catalog.formats.geojson import overlays
 from catalog.query.quantities import CATEGORIES, QUANTITIES
-from catalog.query.selection import Selection
 from locator.messages import Message
 from observatory import i18n
 from observatory.web.access import Request, project_view
-from observatory.web.forms import SchemaForm, whole_number
+from observatory.web.forms import whole_number
 from observatory.web.notices import INVALID_FILTER, refusals_shown
+from observatory.web.selection import selection_form
 from observatory.web.views.catalogue import selection_context
 
 
 @project_view()
 def explorer(request: Request) -> HttpResponse:
-    form = SchemaForm(Selection, request.GET)
+    form = selection_form(request)
     project = request.project
     titles = {name: i18n.translated(quantity.title) for name, quantity in (QUANTITIES | CATEGORIES).items()}
     context = selection_context(request, form) | {
@@ -53,7 +53,7 @@ def selections(request: Request) -> HttpResponse:
             saved = get_object_or_404(request.project.selections, pk=whole_number(request.POST["remove"]))
             viewing.remove_selection(saved, request.user)
             messages.success(request, gettext("The selection {name} is removed.").format(name=saved.name))
-        elif selection := SchemaForm(Selection, request.GET).value:
+        elif selection := selection_form(request).value:
             saved = viewing.save_selection(request.project, request.user, request.POST.get("name", ""), selection)
             messages.success(request, gettext("The selection {name} is saved.").format(name=saved.name))
         else:

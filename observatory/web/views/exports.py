@@ -5,16 +5,16 @@ from urllib.parse import urlencode
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
+from catalog.formats.parsing.causes import without_prefix
 from catalog.formats.writers import EXPORTED, WRITERS
-from catalog.query.selection import Selection
 from observatory.services.downloads import exported, original_file
 from observatory.web.access import Request, project_view
-from observatory.web.forms import SchemaForm
+from observatory.web.selection import selection_form
 
 
 @project_view()
 def choose(request: Request) -> HttpResponseBase:
-    form = SchemaForm(Selection, request.GET)
+    form = selection_form(request)
     if not form.value:
         raise Http404
     tables = {table: {writer.title: name for name, writer in reversed(WRITERS[table].items())} for table in EXPORTED}
@@ -28,14 +28,15 @@ def choose(request: Request) -> HttpResponseBase:
 
 @project_view()
 def download(request: Request, table: str) -> HttpResponseBase:
-    selection = SchemaForm(Selection, request.GET).value
+    selection = selection_form(request).value
     name = request.GET.get("format", "csv")
     if not selection or table not in EXPORTED or name not in WRITERS[table]:
         raise Http404
     response, notes = exported(request.project, table, name, selection.events(request.project))
     if notes and "anyway" not in request.GET:
         response.file_to_stream.close()  # type: ignore[union-attr]
-        return render(request, "exports/losses.html", {"notes": notes, "title": WRITERS[table][name].title})
+        losses = [without_prefix(note) for note in notes]  # the page's heading names the format
+        return render(request, "exports/losses.html", {"notes": losses, "title": WRITERS[table][name].title})
     return response
 
 

@@ -26,6 +26,7 @@ from observatory.methods.registry import METHODS
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, page_of, whole_number
 from observatory.web.notices import show_error
+from observatory.web.selection import selection_form
 from observatory.web.templatetags.methods import summary_label
 from observatory.web.views.imports import import_context
 
@@ -158,7 +159,7 @@ def new_job(request: Request, name: str) -> HttpResponse:
     project = request.project
     settings_files = page_of_method(method).settings_files
     # The address holds the selection. For a method that takes no events, it may fill in the form instead.
-    selection = SchemaForm(Selection, request.GET if method.takes_events else {})
+    selection = selection_form(request, request.GET if method.takes_events else {})
     filled_by_address = request.method == "GET" and not method.takes_events
     typed = request.GET.dict() if filled_by_address else _form_values(request, settings_files)
     settings = SchemaForm(method.settings, typed)

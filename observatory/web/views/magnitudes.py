@@ -6,7 +6,6 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
 from catalog.edits import magnitudes as edits
@@ -20,6 +19,7 @@ from catalog.records.inventory import Inventory
 from catalog.store.amplitudes import current_amplitudes
 from catalog.store.stations import load_stations
 from locator.messages import Message
+from observatory.i18n import translated
 from observatory.web.access import Request, project_view
 from observatory.web.forms import whole_number
 from observatory.web.notices import cause_of, show_error
@@ -88,10 +88,12 @@ def change(request: Request, key: int) -> HttpResponse:
 def prefer(request: Request, key: int) -> HttpResponse:
     run = get_object_or_404(request.project.runs, job=key)
     if "undo" in request.POST:
-        text = gettext("Events that have their earlier magnitudes back: {count:,}.")
         count = edits.undo_run(run, request.user)
+        text = Message("Events that have their earlier magnitudes back: {count:,}.", count=count)
     else:
-        text = gettext("Magnitudes that became preferred: {count:,}. Pinned ones and analysts' always stay.")
         count = edits.prefer_run(run, request.user)
-    messages.success(request, text.format(count=count))
+        text = Message(
+            "Magnitudes that became preferred: {count:,}. Pinned ones and analysts' always stay.", count=count
+        )
+    messages.success(request, translated(text))
     return redirect("job", request.project.slug, key)

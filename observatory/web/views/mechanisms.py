@@ -7,7 +7,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from catalog.edits.mechanisms import pin_mechanism
 from catalog.errors import ConflictError
 from catalog.models import Event, Origin
-from catalog.query.selection import Selection
 from catalog.store.mechanisms import mechanism_record
 from observatory.methods.mechanism.focal_sphere import Planes, current_motions, has_changed, save_planes
 from observatory.methods.mechanism.solutions import plane_of
@@ -15,6 +14,7 @@ from observatory.services.velocity_models import made_by
 from observatory.web.access import Request, project_view, refusal
 from observatory.web.forms import SchemaForm, whole_number
 from observatory.web.notices import INVALID_FILTER, show_conflict, show_error
+from observatory.web.selection import selection_form
 
 MAX_DRAWN_MECHANISMS = 5000
 
@@ -67,7 +67,7 @@ def _change(request: Request, event: Event) -> bool:
 @project_view(json=True)
 def points(request: Request) -> JsonResponse:
     """The preferred mechanisms of a selection, the largest event's first. A tomography has its own origins."""
-    if not (selection := SchemaForm(Selection, request.GET).value):
+    if not (selection := selection_form(request).value):
         return refusal(INVALID_FILTER, 400)
     model = request.project.velocity_models.filter(pk=whole_number(request.GET.get("model"))).first()
     events = selection.for_jobs(request.project).filter(preferred_mechanism__isnull=False)

@@ -39,6 +39,7 @@ from observatory.services import trial_locations
 from observatory.web.access import Request, invalid_request, project_view, refusal
 from observatory.web.forms import SchemaForm
 from observatory.web.labels import field_titles
+from observatory.web.selection import selection_form
 from observatory.web.views.waveforms import Instant, Window
 
 _LIVE_WAIT_S = 2.0  # how long one request waits for a trial location
@@ -104,7 +105,7 @@ def _page(request: Request, window_s: tuple[float, float], state: dict[str, Any]
 
 def _selected(request: Request) -> QuerySet[Event]:
     """The catalogue's filter travels with the picker's address, and says which events come next."""
-    return (SchemaForm(Selection, request.GET).value or Selection()).events(request.project)
+    return (selection_form(request).value or Selection()).events(request.project)
 
 
 def _address(request: Request, event: Event | None) -> str | None:

@@ -2,17 +2,17 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from catalog.query.selection import Selection
 from locator.messages import Message
 from observatory.report import ReportOptions, report_response
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm
 from observatory.web.notices import INVALID_FILTER, show_error
+from observatory.web.selection import selection_form
 
 
 @project_view()
 def report(request: Request) -> HttpResponse:
-    selection = SchemaForm(Selection, request.GET).value
+    selection = selection_form(request).value
     options = SchemaForm(ReportOptions, request.GET).value
     if selection and options:
         return report_response(request.project, selection, options.kind, "download" in request.GET)

@@ -12,18 +12,18 @@ from django.views.decorators.http import require_POST
 from catalog.edits import bulk, merging, reverting, team
 from catalog.errors import InputError
 from catalog.models import Event
-from catalog.query.selection import Selection
 from catalog.records import STATUSES
 from locator.messages import Message
 from observatory.i18n import translated
 from observatory.web.access import Request, project_view
-from observatory.web.forms import SchemaForm, whole_number
+from observatory.web.forms import whole_number
 from observatory.web.notices import INVALID_FILTER, refusals_shown
+from observatory.web.selection import selection_form, stored_class
 
 
 def selected_events(request: Request) -> QuerySet[Event]:
     """The events of the selection in the address. A mistyped filter must not select them all."""
-    if not (selection := SchemaForm(Selection, request.GET).value):
+    if not (selection := selection_form(request).value):
         raise InputError(INVALID_FILTER)
     return selection.events(request.project)
 
@@ -36,7 +36,7 @@ def _requested_change(request: Request) -> tuple[str, str | bool]:
     """The field to change, and its new value."""
     match request.POST.get("action", ""):
         case "class":
-            return "classification", request.POST.get("classification", "").strip()
+            return "classification", stored_class(request.project, request.POST.get("classification", "").strip())
         case "publish" | "withdraw" as action:
             return "published", action == "publish"
         case status if status in STATUSES:
@@ -67,8 +67,8 @@ def change_many(request: Request) -> HttpResponse:
             request, translated(done.entry.summary) if done.entry else gettext("No event needed that change.")
         )
         if done.merged:
-            text = gettext("Events skipped because they are merged into others: {count:,}.")
-            messages.info(request, text.format(count=done.merged))
+            text = Message("Events skipped because they are merged into others: {count:,}.", count=done.merged)
+            messages.info(request, translated(text))
     return redirect(reverse("catalogue", args=[request.project.slug], query=request.GET))
 
 

@@ -21,6 +21,9 @@ class NewUserForm(UserCreationForm):
             "username": "",
             "is_superuser": gettext_lazy("May add users and projects, and is an admin of every project."),
         }
+        error_messages = {
+            "username": {"invalid": gettext_lazy("A username may hold only letters, digits and the signs @ . + - _")}
+        }
 
 
 @login_required

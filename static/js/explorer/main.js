@@ -15,7 +15,7 @@ import { View3d } from "./view3d.js";
 const page = byId("explorer");
 const all = (selector) => [...page.querySelectorAll(selector)];
 const scene = new Scene(pageData("setup"), page.dataset.base);
-const hint = (text) => Object.assign(byId("hint"), { textContent: text });
+const hint = (text) => Object.assign(byId("hint"), { textContent: text, title: text });
 
 function showViews() {
   const view = ["slices", "solid"].includes(scene.get("view")) ? scene.get("view") : "map";

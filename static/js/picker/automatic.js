@@ -28,7 +28,9 @@ function show({ classification, suggested, why, signal, first_station, choices }
     ...names.map((name) => MEASURES[name](signal[name])),
     first_station && interpolate(gettext("first arrival at %(station)s"), { station: first_station }),
   ];
-  byId("why").textContent = why ? `${eventClassName(suggested)}: ${why}` : measurements.filter(Boolean).join(", ");
+  byId("why").textContent = why
+    ? interpolate(gettext("%(name)s, because %(conditions)s"), { name: eventClassName(suggested), conditions: why })
+    : measurements.filter(Boolean).join(", ");
   byId("why").title = measurements.filter(Boolean).join(", ");
 }
 

@@ -12,7 +12,7 @@ function summary({ scale, type, value, uncertainty, station_count, reason }, fir
           element(
             "span",
             { className: "muted", title: reason },
-            interpolate(gettext("No magnitude: %(reason)s."), { reason }),
+            interpolate(gettext("No %(scale)s: %(reason)s."), { scale, reason }),
           ),
         ]
       : [];

@@ -21,9 +21,9 @@ import { Zoom } from "./zoom.js";
 const setup = pageData("state");
 const url = `${setup.base}_/events/${setup.event?.key}`;
 const state = new PickerState(setup, new PickStore(`${url}/picks`, setup.picks));
-const section = new Section(byId("section").firstChild, state);
-const zoom = new Zoom(byId("zoom").firstChild, state);
-const spectrum = new Surface(byId("spectrum").firstChild, (context) => drawSpectrum(context, spectrum, state));
+const section = new Section(byId("section").firstElementChild, state);
+const zoom = new Zoom(byId("zoom").firstElementChild, state);
+const spectrum = new Surface(byId("spectrum").firstElementChild, (context) => drawSpectrum(context, spectrum, state));
 const panels = [section, new Controls(state), new SaveStatus(state)];
 byId("picker").parts = { state, section, zoom };
 

@@ -42,12 +42,12 @@ function solution({ result, failure, doing }, stored) {
       [gettext("Epicentre"), `${origin.latitude.toFixed(4)}°, ${origin.longitude.toFixed(4)}°`],
       [gettext("Depth"), `${origin.depth_km.toFixed(2)} ± ${origin.depth_error_km.toFixed(2)} km`],
       [
-        gettext("68% ellipse"),
+        gettext("68% ellipse semi-axes"),
         `${ellipse.major_km.toFixed(2)} × ${ellipse.minor_km.toFixed(2)} km, ${ellipse.azimuth_deg.toFixed(0)}°`,
       ],
       ["RMS", `${origin.rms_s.toFixed(3)} s, ${phases}`],
       [gettext("Gap, nearest station"), `${origin.gap_deg.toFixed(0)}°, ${origin.nearest_km.toFixed(1)} km`],
-      ...(stored ? [[gettext("Shift from the saved origin"), shift(stored, origin)]] : []),
+      ...(stored ? [[gettext("From saved origin"), shift(stored, origin)]] : []),
       ...("q_edt" in origin.quality ? [["Q_EDT", origin.quality.q_edt.toFixed(2)]] : []),
     ]),
     ...origin.flags.map((flag) => element("span", { className: "tag warn" }, flag)),
@@ -65,7 +65,7 @@ export class SidePanel {
     this.state = state;
     this.map = new MapView(byId("map"));
     this.cloud = new CloudView(byId("cloud"));
-    this.wadati = new Wadati(byId("wadati").firstChild, state);
+    this.wadati = new Wadati(byId("wadati").firstElementChild, state);
   }
 
   /** Cheap when nothing that it shows has changed, since it is called on every move of the mouse. */
@@ -133,8 +133,8 @@ export class SidePanel {
         weight
           ? weight.toFixed(2)
           : weight === 0
-            ? pgettext("weight of an outlier", "out")
-            : pgettext("weight of a pick that is switched off", "off"),
+            ? pgettext("weight of an outlier", "outlier")
+            : pgettext("weight of a pick that is switched off", "unused"),
       ),
       cell(signed(residual, 2), weight === 0 ? "bad" : ""),
       cell(bar, "residual"),
