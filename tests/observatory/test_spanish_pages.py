@@ -121,7 +121,7 @@ def test_the_journal_and_the_list_of_losses_name_a_thing_once():
 
 def test_the_sentences_of_a_summary_are_not_joined_by_commas(project, sources):
     job = run_job(project)
-    job.run.summary |= {"warnings": ["One.", "Two."], "codes": ["A", "B"]}
-    page = render_to_string("jobs/run.html", {"project": project, "job": job, "run": job.run})
+    summary = [("Warnings", ["One.", "Two."]), ("Stations", ["A", "B"])]
+    page = render_to_string("jobs/run.html", {"project": project, "job": job, "run": job.run, "summary": summary})
     text = " ".join(html.fromstring(page).text_content().split())
     assert all(joined in text for joined in ("One. Two.", "A, B"))
