@@ -1,3 +1,4 @@
+import ast
 import re
 
 import pytest
@@ -41,6 +42,16 @@ def test_every_translation_keeps_its_placeholders_and_markup(domain):
         assert set(PLACEHOLDER.findall(forms[-1])) == set(PLACEHOLDER.findall(ids[-1])), ids
         assert set(PLACEHOLDER.findall(forms[0])) <= set(PLACEHOLDER.findall("".join(ids))), ids
         assert sorted(re.findall(r"</?[a-z]+\b", forms[-1])) == sorted(re.findall(r"</?[a-z]+\b", ids[-1])), ids
+
+
+def test_only_messages_group_thousands_since_gettext_would_keep_the_comma_in_spanish():
+    calls = (
+        node
+        for path in (extract.ROOT / "observatory").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Call) and "gettext" in getattr(node.func, "id", "")
+    )
+    assert [text for text in map(ast.unparse, calls) if ":," in text] == []
 
 
 def test_the_spanish_is_that_of_andean_observatories():

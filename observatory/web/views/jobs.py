@@ -6,7 +6,7 @@ from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext, ngettext
+from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 from pydantic import TypeAdapter
 
@@ -16,7 +16,7 @@ from catalog.formats.parsing.source import Options, Source
 from catalog.models import Event, Role, Run, VelocityModel
 from catalog.query.selection import Selection
 from locator.messages import Message
-from observatory.i18n import translated_within
+from observatory.i18n import translated, translated_within
 from observatory.jobs import queue
 from observatory.jobs.models import TRANSIENT_KINDS, Job
 from observatory.jobs.submitting import submit_preview, submit_run
@@ -93,17 +93,17 @@ def run_data(request: Request, key: int, name: str) -> JsonResponse:
 def change_preference(request: Request, run: Run, events: QuerySet[Event] | None = None) -> None:
     if "undo" in request.POST:
         count = runs.undo(run, request.user, events)
-        text = ngettext(
+        text = Message.plural(
             "{count:,} event has its earlier origin back.", "{count:,} events have their earlier origins back.", count
         )
     else:
         count = runs.make_preferred(run, request.user, "over_analysts" in request.POST, events)
-        text = ngettext(
+        text = Message.plural(
             "{count:,} origin became preferred. Pinned origins always stay.",
             "{count:,} origins became preferred. Pinned origins always stay.",
             count,
         )
-    messages.success(request, text.format(count=count))
+    messages.success(request, translated(text))
 
 
 @project_view()
