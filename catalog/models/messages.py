@@ -14,7 +14,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any, ClassVar, Self, TypeVar
 
 from django.db import models, transaction
-from django.db.models.expressions import RawSQL
+from django.db.models.expressions import Combinable, RawSQL
 
 from catalog.messages import Index, collect, restore
 
@@ -27,9 +27,14 @@ def restored(value: Value, messages: Mapping[str, Index] | None, column: str) ->
     return restore(value, messages.get(column)) if messages else value
 
 
-def _merged(indexes: Mapping[str, Index]) -> RawSQL:
-    """Replaces the indexes of some columns and keeps the rest, which another process may have just written."""
-    return RawSQL("COALESCE(messages, '{}') || %s::jsonb", [json.dumps(indexes)], models.JSONField())
+def _merged(indexes: Mapping[str, Index], base: Combinable | None = None) -> models.Func:
+    """Replaces the indexes of some columns and keeps the rest, which another process may have just written.
+
+    `base` is what the same update already does to `messages`, if anything.
+    """
+    stored = RawSQL("COALESCE(messages, '{}')", []) if base is None else base
+    added = RawSQL("%s::jsonb", [json.dumps(indexes)])
+    return models.Func(stored, added, template="%(expressions)s", arg_joiner=" || ", output_field=models.JSONField())
 
 
 class MessagesField(models.JSONField):
@@ -46,7 +51,7 @@ class MessageQuerySet(models.QuerySet[Row]):
 
     def update(self, **values: Any) -> int:
         if indexes := self.model.collect_messages(values):
-            values["messages"] = _merged(indexes)
+            values["messages"] = _merged(indexes, values.get("messages"))
         return super().update(**values)
 
     def bulk_update(self, objs: Iterable[Row], fields: Iterable[str], batch_size: int | None = None) -> int:

@@ -8,9 +8,10 @@ from django.utils import translation
 
 from catalog.edits.events import pin_origin
 from catalog.models import Origin
+from locator.messages import Message
 from observatory.i18n import translated
 from observatory.jobs import queue, recovery, runs
-from observatory.jobs.attempt import Attempt, SupersededError
+from observatory.jobs.attempt import Attempt, SupersededError, log_line
 from observatory.jobs.execution import describe_failure
 from observatory.jobs.models import Job
 from observatory.worker import run_job as run_job_task
@@ -108,3 +109,12 @@ def test_an_expected_failure_is_told_from_a_fault(project, sources):
     Job.objects.filter(pk=job.pk).update(parameters={})
     queue.send(job)
     assert "a fault in Nido" in queue.wait(job, 60).error
+
+
+def test_a_log_line_and_an_error_written_together_both_keep_their_ids(project):
+    job = unsent_job(project, state="failed")
+    line, error = Message("line {number}", number=1), Message("line {number}", number=2)
+    Job.objects.filter(pk=job.pk).update(error=error, **log_line(line))
+    job.refresh_from_db()
+    [(_, logged)] = job.log_lines
+    assert (logged.parameters, job.error.parameters) == ({"number": 1}, {"number": 2})
