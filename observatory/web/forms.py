@@ -18,7 +18,7 @@ from observatory.fields import FieldSpec, field_specs, problems
 from observatory.i18n import translated
 from observatory.web.access import Request
 from observatory.web.labels import field_titles, labelled_problems
-from observatory.web.notices import cause_of
+from observatory.web.notices import message_of
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -108,7 +108,7 @@ class VersionedForm(forms.ModelForm):
             self.data = {**{name: self.data.get(name) for name in self.fields}, "based_on": version}
             text = Message(
                 "{conflict} Saving again will make these changes: {changes}.",
-                conflict=cause_of(conflict),
+                conflict=message_of(conflict),
                 changes=describe(changes),
             )
             self.add_error(None, translated(text))

@@ -17,7 +17,7 @@ from observatory.i18n import translated
 INVALID_FILTER = Message("The filter is not valid.")
 
 
-def cause_of(error: Exception) -> Message:
+def message_of(error: Exception) -> Message:
     """An error's text as a parameter of another message, which is then translated whole or not at all."""
     return Message.term(str(error))
 
@@ -31,7 +31,7 @@ def show_conflict(request: HttpRequest, conflict: ConflictError) -> None:
     _, changes = conflict.current
     text = Message(
         "{conflict} Nothing was saved. Doing it again will make these changes: {changes}.",
-        conflict=cause_of(conflict),
+        conflict=message_of(conflict),
         changes=describe(changes),
     )
     show_error(request, text)

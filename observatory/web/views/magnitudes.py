@@ -22,7 +22,7 @@ from locator.messages import Message
 from observatory.i18n import translated
 from observatory.web.access import Request, project_view
 from observatory.web.forms import whole_number
-from observatory.web.notices import cause_of, show_error
+from observatory.web.notices import message_of, show_error
 
 MAX_LISTED = 50
 
@@ -73,7 +73,7 @@ def change(request: Request, key: int) -> HttpResponse:
             request,
             Message(
                 "{conflict} Nothing was saved. Check the event, and repeat the change if it still applies.",
-                conflict=cause_of(conflict),
+                conflict=message_of(conflict),
             ),
         )
     except InputError as error:

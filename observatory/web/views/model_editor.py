@@ -17,7 +17,7 @@ from locator.messages import Message
 from locator.traveltime import GridModel, LayeredModel
 from observatory.web.access import Request, project_view
 from observatory.web.forms import whole_number
-from observatory.web.notices import cause_of, show_error
+from observatory.web.notices import message_of, show_error
 from observatory.web.views.models import Rows, delay_rows, layer_rows
 
 
@@ -96,7 +96,7 @@ def _save(
         typed = _typed_model(form, old)
         return save_model(request.project, request.user, typed, parent, form["note"], form["based_on"])
     except ValueError as error:
-        show_error(request, Message("Not saved: {cause}.", cause=cause_of(error)))
+        show_error(request, Message("Not saved: {cause}.", cause=message_of(error)))
     except ConflictError as conflict:
         stored = model_record(conflict.current)
         differing = [row for row in layer_rows(stored) if row not in layer_rows(typed)] + [
@@ -105,7 +105,7 @@ def _save(
         listed = "; ".join(" ".join(map(str, row)).strip() for row in differing[:20])
         text = Message(
             "Not saved: {conflict} Its rows that yours lacks: {rows}. Save again to make yours the next version.",
-            conflict=cause_of(conflict),
+            conflict=message_of(conflict),
             rows=listed or Message.in_context("rows", "none"),
         )
         show_error(request, text)

@@ -20,7 +20,7 @@ from observatory.access import tokens
 from observatory.i18n import translated
 from observatory.web.access import Request, project_view, visible_projects
 from observatory.web.forms import VersionedForm, page_of, posted, whole_number
-from observatory.web.notices import cause_of, show_error
+from observatory.web.notices import message_of, show_error
 
 
 class ProjectForm(VersionedForm):
@@ -58,7 +58,7 @@ def projects(request: Request) -> HttpResponse:
         try:
             return redirect("import", create(name).slug)
         except InputError as error:
-            show_error(request, Message("The project was not created: {cause}.", cause=cause_of(error)))
+            show_error(request, Message("The project was not created: {cause}.", cause=message_of(error)))
     counts = {"total": Count("events"), "waiting": Count("events", filter=Q(events__status__in=UNREVIEWED))}
     return render(
         request, "projects/list.html", {"projects": visible_projects(request.user).annotate(**counts).order_by("name")}

@@ -25,7 +25,7 @@ from observatory.methods.calibrate.settings import FitSettings
 from observatory.services.downloads import attachment
 from observatory.web.access import Request, project_view
 from observatory.web.forms import SchemaForm, whole_number
-from observatory.web.notices import cause_of, show_error
+from observatory.web.notices import message_of, show_error
 
 MAX_TABLE_BYTES = 8 * 2**20
 
@@ -84,7 +84,7 @@ def scale(request: Request) -> HttpResponse:
             except ConflictError as conflict:
                 form = SchemaForm(Scale, request.POST.dict() | {"version": conflict.current.version})
                 form.general_error = Message(
-                    "{conflict} Saving again will make yours the next version.", conflict=cause_of(conflict)
+                    "{conflict} Saving again will make yours the next version.", conflict=message_of(conflict)
                 )
                 shown = Scale(**conflict.current.definition)
             else:
